@@ -1,0 +1,68 @@
+"""Whatever a user gives as an expression or a number, made exact."""
+
+import numbers
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+from polycert.algebra.parser import exact_decimal, parse_polynomial, parse_quotient
+from polycert.algebra.polynomial import Polynomial
+from polycert.algebra.printing import format_number
+from polycert.algebra.quotient import Quotient
+from polycert.errors import ExpressionError
+
+# A string, a number, a Polynomial, or a SymPy or SymEngine expression. The last two have no common type.
+Expression = Any
+
+
+def as_polynomial(value: Expression) -> Polynomial:
+    return value if isinstance(value, Polynomial) else parse_polynomial(as_text(value))
+
+
+def as_quotient(value: Expression) -> Quotient:
+    if isinstance(value, Polynomial):
+        return Quotient(value)
+    return value if isinstance(value, Quotient) else parse_quotient(as_text(value))
+
+
+def as_number(value: Expression) -> Fraction:
+    """An exact number. A float stands for its shortest decimal, so 0.1 is 1/10."""
+    polynomial = as_polynomial(value)
+    if not polynomial.is_constant:
+        raise ExpressionError(f"expected a number, found {str(polynomial)[:60]!r}")
+    return polynomial.constant_term
+
+
+def as_text(value: Expression) -> str:
+    """The value in the input syntax, so that one parser applies one set of rules and limits."""
+    if isinstance(value, str):
+        return value
+    if isinstance(value, Polynomial):
+        return str(value)
+    if type(value).__module__.partition(".")[0] in ("sympy", "symengine") and hasattr(value, "args"):
+        return _tree_text(value)
+    if isinstance(value, numbers.Rational) and not isinstance(value, bool):
+        return format_number(Fraction(int(value.numerator), int(value.denominator)))
+    if isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool):
+        return format_number(exact_decimal(Decimal(str(value))))
+    raise ExpressionError(f"expected an expression, found {type(value).__name__} {str(value)[:60]!r}")
+
+
+def _tree_text(node: Any) -> str:
+    """Walk the tree: a library's own printer would show Euler's number and a variable E alike."""
+    if getattr(node, "is_Poly", False):
+        return _tree_text(node.as_expr())
+    if getattr(node, "is_Symbol", False) and not getattr(node, "is_Dummy", False):
+        if not node.name.isidentifier():
+            raise ExpressionError(f"the symbol {node.name!r} is not a name of letters, digits and '_'")
+        return str(node.name)
+    if getattr(node, "is_Rational", False):
+        return as_text(Fraction(int(node.p), int(node.q)))
+    if getattr(node, "is_Float", False):
+        # A float with more than double precision prints all of its digits.
+        return as_text(Decimal(str(node)) if getattr(node, "_prec", 53) > 53 else float(node))
+    for kind, operator in (("is_Add", " + "), ("is_Mul", "*"), ("is_Pow", "^")):
+        if getattr(node, kind, False):
+            parts = map(_tree_text, node.args)
+            return operator.join(p if p.isidentifier() or p.isdigit() else f"({p})" for p in parts)
+    raise ExpressionError(f"{str(node)[:60]} is not a polynomial with rational coefficients")

@@ -1,0 +1,44 @@
+"""Monomials that name only their own variables, so that their size does not grow with the program's."""
+
+from collections import Counter
+from collections.abc import Iterable
+from itertools import combinations_with_replacement
+
+# (name, positive exponent) pairs, sorted by name. The empty tuple is 1.
+Monomial = tuple[tuple[str, int], ...]
+
+
+def degree(monomial: Monomial) -> int:
+    return sum(exponent for _, exponent in monomial)
+
+
+def multiply(left: Monomial, right: Monomial) -> Monomial:
+    exponents = dict(left)
+    for name, exponent in right:
+        exponents[name] = exponents.get(name, 0) + exponent
+    return tuple(sorted(exponents.items()))
+
+
+def divide(monomial: Monomial, divisor: Monomial) -> Monomial | None:
+    """The quotient, or None if it is no monomial."""
+    exponents = dict(monomial)
+    for name, exponent in divisor:
+        exponents[name] = exponents.get(name, 0) - exponent
+        if exponents[name] < 0:
+            return None
+    return tuple((name, exponent) for name, exponent in exponents.items() if exponent)
+
+
+def graded_order(monomial: Monomial) -> tuple[int, list[tuple[str, int]]]:
+    """A sort key that gives 1, x, y, x^2, x*y, y^2."""
+    return degree(monomial), [(name, -exponent) for name, exponent in monomial]
+
+
+def monomials_up_to(variables: Iterable[str], highest: int, lowest: int = 0) -> list[Monomial]:
+    """Every monomial whose total degree is between `lowest` and `highest`, in graded order."""
+    names = sorted(variables)
+    return [
+        tuple(Counter(factors).items())
+        for total in range(max(lowest, 0), highest + 1)
+        for factors in combinations_with_replacement(names, total)
+    ]

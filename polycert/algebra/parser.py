@@ -1,0 +1,217 @@
+"""The expression syntax. Numbers are exact, every identifier is a variable, and nothing is evaluated."""
+
+import re
+from decimal import Decimal
+from fractions import Fraction
+from math import comb
+from typing import NamedTuple
+
+from polycert.algebra.polynomial import Polynomial
+from polycert.algebra.quotient import Quotient
+from polycert.checker.limits import excess
+from polycert.errors import ExpressionError, InputError, LimitError
+
+TOKEN = re.compile(
+    r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
+    r"|(?P<name>[^\W\d](?:\w|[\u0300-\u036f])*)"
+    r"|(?P<symbol>\*\*|[<>=]=|\S)"
+)
+RELATIONS = {">=": ">=", "<=": "<=", ">": ">", "<": "<", "=": "=", "==": "="}
+SPELLINGS = {"−": "-", "–": "-", "×": "*", "·": "*", "≥": ">=", "≤": "<=", "[": "(", "]": ")", ",": "."}
+
+
+class Token(NamedTuple):
+    kind: str
+    text: str
+    start: int
+
+
+def parse_polynomial(text: str) -> Polynomial:
+    return _Parser(text, quotients=False).whole().numerator
+
+
+def parse_quotient(text: str) -> Quotient:
+    """A rational function. Nothing is cancelled, so the denominator vanishes wherever a divisor does."""
+    return _Parser(text, quotients=True).whole()
+
+
+def parse_relation(text: str) -> tuple[Polynomial, str, Polynomial]:
+    """The left side, one of >=, <=, >, < and =, and the right side."""
+    parser = _Parser(text, quotients=False)
+    left = parser.sum()
+    if parser.next.text not in RELATIONS:
+        raise parser.unexpected("a comparison (>=, <=, >, < or =)")
+    relation = RELATIONS[parser.take().text]
+    return left.numerator, relation, parser.whole().numerator
+
+
+def exact_decimal(value: Decimal) -> Fraction:
+    """A finite decimal as a fraction, if it is within the limit on digits."""
+    _, digits, exponent = value.as_tuple()
+    if not isinstance(exponent, int):
+        raise ExpressionError(f"{value} is not a finite number")
+    if message := excess("digits", max(len(digits), len(digits) + exponent, -exponent)):
+        raise LimitError(f"this number is {message}")
+    return Fraction(value)
+
+
+class _Parser:
+    """Recursive descent. Every value is a Quotient, whose denominator is 1 unless `quotients` is set."""
+
+    def __init__(self, text: str, quotients: bool) -> None:
+        self.text, self.quotients, self.depth = text, quotients, 0
+        self.tokens = (Token(str(m.lastgroup), m.group(), m.start()) for m in TOKEN.finditer(text))
+        self.next = Token("end", "", 0)
+        self.take()
+
+    def take(self) -> Token:
+        token, self.next = self.next, next(self.tokens, Token("end", "", len(self.text)))
+        return token
+
+    def error(self, token: Token, cause: str, kind: type[InputError] = ExpressionError) -> InputError:
+        first, last = max(token.start - 30, 0), token.start + 30
+        excerpt = ("..." if first else "") + self.text[first:last] + ("..." if last < len(self.text) else "")
+        return kind(f"character {token.start + 1} of {excerpt!r}: {cause}")
+
+    def unexpected(self, wanted: str) -> InputError:
+        token = self.next
+        cause = f"expected {wanted}, found {repr(token.text[:20]) if token.text else 'the end'}"
+        if token.text in SPELLINGS:
+            cause += f" (write {SPELLINGS[token.text]!r})"
+        elif token.kind in ("name", "number") or token.text == "(":
+            cause += " (a product needs '*')"
+        return self.error(token, cause)
+
+    def within(self, limit: str, size: int, token: Token) -> None:
+        if message := excess(limit, size):
+            raise self.error(token, message, LimitError)
+
+    def whole(self) -> Quotient:
+        value = self.sum()
+        if self.next.kind != "end":
+            raise self.unexpected("an operator or the end")
+        return value
+
+    def sum(self) -> Quotient:
+        start, parts = self.next, [self.product()]
+        while self.next.text in ("+", "-"):
+            parts.append(self.product())  # The sign is read as part of the term.
+        if len(parts) == 1:
+            return parts[0]
+        total = Quotient(Polynomial.sum(part.numerator for part in parts if part.denominator == 1))
+        for part in (part for part in parts if part.denominator != 1):
+            if part.denominator == total.denominator:
+                total = Quotient(total.numerator + part.numerator, total.denominator)
+                continue
+            left = self.times(total.numerator, part.denominator, start)
+            right = self.times(part.numerator, total.denominator, start)
+            total = Quotient(left + right, self.times(total.denominator, part.denominator, start))
+        return total
+
+    def product(self) -> Quotient:
+        value = self.signed()
+        while self.next.text in ("*", "/"):
+            operator, factor = self.take(), self.signed()
+            if operator.text == "/":
+                factor = self.reciprocal(factor, operator)
+            value = self.multiply(value, factor, operator)
+        return value
+
+    def reciprocal(self, value: Quotient, token: Token) -> Quotient:
+        top, bottom = value.numerator, value.denominator
+        if not top:
+            raise self.error(token, "division by zero")
+        if not (top.is_constant or self.quotients):
+            raise self.error(token, "dividing by a variable does not give a polynomial")
+        if bottom != 1:
+            # 1/(a/b) is undefined where b vanishes, so b must stay in the denominator.
+            return Quotient(self.times(bottom, bottom, token), self.times(top, bottom, token))
+        return Quotient(bottom / top.constant_term) if top.is_constant else Quotient(bottom, top)
+
+    def signed(self) -> Quotient:
+        negative = False
+        while self.next.text in ("+", "-"):
+            negative ^= self.take().text == "-"
+        self.depth += 1
+        self.within("nesting", self.depth - 1, self.next)
+        try:
+            value = self.power()
+        except RecursionError:
+            raise self.error(self.next, "nested more deeply than Python allows", LimitError) from None
+        self.depth -= 1
+        return Quotient(-value.numerator, value.denominator) if negative else value
+
+    def power(self) -> Quotient:
+        base = self.atom()
+        if self.next.text not in ("^", "**"):
+            return base
+        operator, place, given = self.take(), self.next, self.signed()
+        exponent = given.numerator.constant_term
+        if not given.numerator.is_constant or given.denominator != 1 or exponent.denominator != 1:
+            raise self.error(place, "an exponent must be a whole number, or this is not a polynomial")
+        if exponent < 0:
+            if not (base.numerator.is_constant or self.quotients):
+                raise self.error(place, "a negative power of a variable is not a polynomial")
+            base = self.reciprocal(base, operator)
+        count = abs(int(exponent))
+        self.within("exponent", count, place)
+        for part in (base.numerator, base.denominator):
+            self.within("exponent", count * part.degree(), place)
+            self.within("digits", count * _digits(part), place)
+            choices = comb(len(part.terms) + count - 1, count) if part else 0
+            self.within("terms", min(choices, _dense_size(part.variables, count * part.degree())), place)
+        return Quotient(base.numerator**count, base.denominator ** (count if base.denominator != 1 else 1))
+
+    def multiply(self, left: Quotient, right: Quotient, token: Token) -> Quotient:
+        return Quotient(
+            self.times(left.numerator, right.numerator, token),
+            self.times(left.denominator, right.denominator, token),
+        )
+
+    def times(self, left: Polynomial, right: Polynomial, token: Token) -> Polynomial:
+        if right == 1:
+            return left
+        degree, pairs = left.degree() + right.degree(), len(left.terms) * len(right.terms)
+        self.within("exponent", degree, token)
+        self.within("digits", _digits(left) + _digits(right), token)
+        self.within("terms", min(pairs, _dense_size(left.variables | right.variables, degree)), token)
+        return left * right
+
+    def atom(self) -> Quotient:
+        token = self.next
+        if token.kind == "number":
+            self.take()
+            # Decimal itself refuses an exponent of many digits.
+            self.within("digits", 10 ** min(len(token.text.lower().partition("e")[2]) // 2, 18), token)
+            try:
+                return Quotient(Polynomial.constant(exact_decimal(Decimal(token.text))))
+            except LimitError as error:
+                raise self.error(token, str(error), LimitError) from None
+        if token.kind == "name":
+            self.take()
+            if not token.text.isidentifier():
+                raise self.error(token, f"{token.text!r} is not a name (write a power with '^')")
+            if self.next.text == "(":
+                cause = (
+                    f"{token.text}(...) is not a polynomial: there are no functions, and a product needs '*'"
+                )
+                raise self.error(token, cause)
+            return Quotient(Polynomial.variable(token.text))
+        if token.text != "(":
+            raise self.unexpected("a number, a name or '('")
+        self.take()
+        value = self.sum()
+        if self.next.text != ")":
+            raise self.unexpected(f"')' to close the '(' at character {token.start + 1}")
+        self.take()
+        return value
+
+
+def _digits(polynomial: Polynomial) -> int:
+    """About the most decimal digits in a numerator or denominator."""
+    sizes = (max(abs(c.numerator), c.denominator).bit_length() for c in polynomial.terms.values())
+    return max(sizes, default=0) * 3 // 10
+
+
+def _dense_size(variables: frozenset[str], degree: int) -> int:
+    return comb(len(variables) + max(degree, 0), len(variables))

@@ -1,0 +1,243 @@
+"""Immutable sparse polynomials with rational coefficients."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Iterable, Mapping
+from fractions import Fraction
+from functools import lru_cache
+from math import prod
+from typing import Any
+
+import symengine
+
+from polycert.algebra import flint_bridge
+from polycert.algebra.monomials import Monomial, degree
+from polycert.algebra.printing import format_terms
+
+Scalar = int | Fraction
+
+# FLINT multiplies about 30 times faster than SymEngine, which pays for the conversion from this many
+# pairs of terms. Its exponent vectors are dense, so it loses when there are very many variables.
+FLINT_PAIRS = 20_000
+FLINT_VARIABLES = 64
+
+
+class Polynomial:
+    """A polynomial in named variables.
+
+    SymEngine does the arithmetic, on an expression that is always expanded. `terms` is the same
+    polynomial as a dictionary. Each form is made from the other when it is first needed.
+    """
+
+    __slots__ = ("_expression", "_terms")
+
+    def __init__(self, terms: Mapping[Monomial, Scalar] | None = None) -> None:
+        self._expression: Any = None
+        self._terms: dict[Monomial, Fraction] | None = {
+            monomial: value if isinstance(value, Fraction) else Fraction(value)
+            for monomial, value in (terms or {}).items()
+            if value
+        }
+
+    @classmethod
+    def _from_expanded(cls, expression: Any) -> Polynomial:
+        polynomial = cls.__new__(cls)
+        polynomial._expression, polynomial._terms = expression, None
+        return polynomial
+
+    @classmethod
+    def constant(cls, value: Scalar) -> Polynomial:
+        return cls({(): value})
+
+    @classmethod
+    def variable(cls, name: str) -> Polynomial:
+        return cls({((name, 1),): 1})
+
+    @classmethod
+    def of(cls, value: Polynomial | Scalar) -> Polynomial:
+        return value if isinstance(value, Polynomial) else cls.constant(value)
+
+    @classmethod
+    def sum(cls, parts: Iterable[Polynomial | Scalar]) -> Polynomial:
+        """The sum in one pass; adding one by one would copy the total each time."""
+        return cls._from_expanded(symengine.Add(*(cls.of(part).expression for part in parts)))
+
+    @property
+    def expression(self) -> Any:
+        """The expanded SymEngine expression."""
+        if self._expression is None:
+            self._expression = symengine.Add(
+                *(_to_symengine(value) * _power_product(monomial) for monomial, value in self.terms.items())
+            )
+        return self._expression
+
+    @property
+    def terms(self) -> Mapping[Monomial, Fraction]:
+        """The nonzero coefficients."""
+        if self._terms is None:
+            self._terms = _read_terms(self._expression)
+        return self._terms
+
+    @property
+    def variables(self) -> frozenset[str]:
+        return frozenset(name for monomial in self.terms for name, _ in monomial)
+
+    @property
+    def constant_term(self) -> Fraction:
+        return self.terms.get((), Fraction(0))
+
+    @property
+    def is_constant(self) -> bool:
+        return not any(self.terms)
+
+    def degree(self, variables: Collection[str] | None = None) -> int:
+        """The total degree, in all variables or in the given ones. It is -1 for zero."""
+        if variables is None:
+            return max(map(degree, self.terms), default=-1)
+        return max((sum(k for name, k in m if name in variables) for m in self.terms), default=-1)
+
+    def derivative(self, variable: str) -> Polynomial:
+        return self._from_expanded(self.expression.diff(symengine.Symbol(variable)))
+
+    def substitute(self, values: Mapping[str, Polynomial | Scalar]) -> Polynomial:
+        """Replace variables, all at once. Variables that are not named stay."""
+        values = {name: values[name] for name in self.variables if name in values}
+        if any(isinstance(value, Polynomial) for value in values.values()):
+            replacements = {symengine.Symbol(name): self.of(v).expression for name, v in values.items()}
+            return self._from_expanded(symengine.expand(self.expression.xreplace(replacements)))
+        terms: dict[Monomial, Any] = {}
+        for monomial, coefficient in self.terms.items():
+            rest = tuple(factor for factor in monomial if factor[0] not in values)
+            factors = (values[name] ** k for name, k in monomial if name in values)
+            terms[rest] = terms.get(rest, 0) + prod(factors, start=coefficient)
+        return Polynomial(terms) if values else self
+
+    def evaluate(self, point: Mapping[str, Scalar]) -> Fraction:
+        """The exact value at a point that names every variable."""
+        values = (c * prod(point[name] ** k for name, k in m) for m, c in self.terms.items())
+        return sum(values, Fraction(0))
+
+    def select(self, keep: Callable[[Monomial], bool]) -> Polynomial:
+        """The terms whose monomial passes the test."""
+        return Polynomial({monomial: value for monomial, value in self.terms.items() if keep(monomial)})
+
+    def collect(self, variables: Collection[str]) -> dict[Monomial, Polynomial]:
+        """As a polynomial in `variables`, with coefficients that are polynomials in the others."""
+        groups: dict[Monomial, dict[Monomial, Fraction]] = {}
+        for monomial, value in self.terms.items():
+            inside = tuple(factor for factor in monomial if factor[0] in variables)
+            outside = tuple(factor for factor in monomial if factor[0] not in variables)
+            groups.setdefault(inside, {})[outside] = value
+        return {monomial: Polynomial(terms) for monomial, terms in groups.items()}
+
+    def _size(self) -> int:
+        """About the number of terms, without reading them."""
+        if self._terms is not None:
+            return len(self._terms)
+        return len(self._expression.args) if self._expression.is_Add else 1
+
+    def __add__(self, other: Polynomial | Scalar) -> Polynomial:
+        if not isinstance(other, Polynomial | int | Fraction):
+            return NotImplemented
+        return self._from_expanded(self.expression + self.of(other).expression)
+
+    __radd__ = __add__
+
+    def __neg__(self) -> Polynomial:
+        return self * -1
+
+    def __sub__(self, other: Polynomial | Scalar) -> Polynomial:
+        return self + -other
+
+    def __rsub__(self, other: Scalar) -> Polynomial:
+        return -self + other
+
+    def __mul__(self, other: Polynomial | Scalar) -> Polynomial:
+        if isinstance(other, int | Fraction):
+            return self._from_expanded(symengine.expand(self.expression * _to_symengine(other)))
+        if not isinstance(other, Polynomial):
+            return NotImplemented
+        smaller, larger = sorted((self, other), key=lambda p: p._terms is None)
+        if smaller._size() > 8 and smaller._size() * larger._size() >= FLINT_PAIRS:
+            names = self.variables | other.variables
+            if len(names) <= FLINT_VARIABLES:
+                left, right = flint_bridge.to_flint([self.terms, other.terms], names)
+                return Polynomial(flint_bridge.from_flint(left * right))
+        return self._from_expanded(symengine.expand(self.expression * other.expression))
+
+    __rmul__ = __mul__
+
+    def __truediv__(self, divisor: Scalar) -> Polynomial:
+        return self * (1 / Fraction(divisor))
+
+    def __pow__(self, exponent: int) -> Polynomial:
+        if exponent < 0:
+            raise ValueError("a polynomial has no negative powers")
+        if exponent <= 1:
+            return self if exponent else self.constant(1)
+        half = self ** (exponent // 2)
+        return half * half * self if exponent % 2 else half * half
+
+    def __bool__(self) -> bool:
+        return bool(self._terms) if self._terms is not None else self._expression != 0
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Polynomial | int | Fraction):
+            return NotImplemented
+        return self.terms == self.of(other).terms
+
+    def __hash__(self) -> int:
+        return hash(self.constant_term) if self.is_constant else hash(frozenset(self.terms.items()))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Polynomial, (self.terms,)
+
+    def __str__(self) -> str:
+        return format_terms(self.terms)
+
+    def __repr__(self) -> str:
+        return f"Polynomial({str(self)!r})"
+
+    def to_sympy(self) -> Any:
+        import sympy
+
+        return sympy.Add(
+            *(
+                sympy.Mul(
+                    sympy.Rational(value.numerator, value.denominator),
+                    *(sympy.Symbol(name) ** exponent for name, exponent in monomial),
+                )
+                for monomial, value in self.terms.items()
+            )
+        )
+
+
+def _to_symengine(value: Scalar) -> Any:
+    return symengine.Integer(value.numerator) / symengine.Integer(value.denominator)
+
+
+@lru_cache(maxsize=1 << 16)
+def _power_product(monomial: Monomial) -> Any:
+    return symengine.Mul(*(symengine.Symbol(name) ** exponent for name, exponent in monomial))
+
+
+def _read_terms(expression: Any) -> dict[Monomial, Fraction]:
+    terms: dict[Monomial, Fraction] = {}
+    for product, value in expression.as_coefficients_dict().items():
+        if isinstance(product, int) or product.is_Number:
+            # The constant term comes as {1: c} in a sum, but as {c: 1} on its own.
+            monomial, value = (), value * product
+        else:
+            monomial = tuple(sorted(map(_read_factor, product.args if product.is_Mul else (product,))))
+        if value != 0:
+            whole = isinstance(value, int) or value.is_Integer
+            terms[monomial] = Fraction(int(value)) if whole else Fraction(*map(int, value.get_num_den()))
+    return terms
+
+
+@lru_cache(maxsize=1 << 16)
+def _read_factor(factor: Any) -> tuple[str, int]:
+    if factor.is_Symbol:
+        return factor.name, 1
+    base, exponent = factor.args
+    return base.name, int(exponent)
