@@ -1,0 +1,1 @@
+"""Systems, problems, measurements, and the design of controllers."""

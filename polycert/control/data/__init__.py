@@ -1,0 +1,1 @@
+"""Measurements, and the sets of unknowns that fit them."""
