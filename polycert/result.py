@@ -1,0 +1,96 @@
+"""The answer to a problem. A verdict other than `unknown` comes from the checker, here and nowhere else."""
+
+from collections.abc import Iterable
+from enum import StrEnum
+from html import escape
+from typing import Any, Self
+
+from polycert import checker
+from polycert.certificate import Certificate
+from polycert.clock import Clock
+
+
+class Verdict(StrEnum):
+    PROVED = "proved"
+    REFUTED = "refuted"
+    UNKNOWN = "unknown"
+
+
+class Result:
+    """A verdict with its certificate. It is true only when proved.
+
+    `blocks` holds the sizes of the Gram blocks, and `seconds` the time spent in each stage.
+    """
+
+    def __init__(self, message: str, clock: Clock, blocks: Iterable[int] = ()) -> None:
+        self._verdict = Verdict.UNKNOWN
+        self._certificate: Certificate | None = None
+        self.message = message
+        self.blocks = [int(size) for size in blocks]
+        self.seconds = dict(clock.seconds)
+
+    @classmethod
+    def unknown(cls, message: str, clock: Clock, blocks: Iterable[int] = ()) -> Self:
+        """No certificate. The message says what was tried and what to try next."""
+        return cls(message, clock, blocks)
+
+    @classmethod
+    def certified(cls, certificate: Certificate, clock: Clock, blocks: Iterable[int] = ()) -> Self:
+        """The checker's verdict on the certificate. Raises `checker.Rejected` if it does not hold."""
+        with clock.stage("check"):
+            # What is checked, and kept, is exactly what a reader of the saved file will find.
+            document = checker.loads(certificate.to_text())
+            statement = checker.verify(document)
+        result = cls(statement.summary, clock, blocks)
+        result._verdict = Verdict(statement.verdict)
+        result._certificate = Certificate(document["claim"], document["witness"])
+        return result
+
+    @property
+    def verdict(self) -> Verdict:
+        return self._verdict
+
+    @property
+    def certificate(self) -> Certificate | None:
+        """The certificate that the checker accepted. None when the verdict is `unknown`."""
+        return self._certificate
+
+    def to_json(self) -> dict[str, Any]:
+        """The object that the command prints under --json."""
+        return {
+            "verdict": self.verdict.value,
+            "message": self.message,
+            **self._json_fields(),
+            "blocks": list(self.blocks),
+            "seconds": {stage: round(spent, 4) for stage, spent in self.seconds.items()},
+        }
+
+    def _json_fields(self) -> dict[str, Any]:
+        """What a kind of result adds to the JSON object."""
+        return {}
+
+    def _formulas(self) -> list[tuple[str, str]]:
+        """What a kind of result shows under the message, as (name, value). A value may have several lines."""
+        return []
+
+    def __bool__(self) -> bool:
+        return self.verdict is Verdict.PROVED
+
+    def __str__(self) -> str:
+        lines = [
+            f"  {name} = " + value.replace("\n", "\n" + " " * (len(name) + 5))
+            for name, value in self._formulas()
+        ]
+        return "\n".join([f"{self.verdict}: {self.message}", *([""] if lines else []), *lines])
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} {self}>"
+
+    def _repr_html_(self) -> str:
+        # Notebooks look for $...$ in HTML, except inside <pre> and <code>.
+        return preformatted(self.verdict, str(self).removeprefix(self.verdict))
+
+
+def preformatted(heading: str, text: str) -> str:
+    """HTML that shows both texts as they are."""
+    return f'<pre style="white-space: pre-wrap"><b>{escape(heading)}</b>{escape(text)}</pre>'
