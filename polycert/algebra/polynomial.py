@@ -224,6 +224,7 @@ def _power_product(monomial: Monomial) -> Any:
 def _read_terms(expression: Any) -> dict[Monomial, Fraction]:
     terms: dict[Monomial, Fraction] = {}
     for product, value in expression.as_coefficients_dict().items():
+        monomial: Monomial
         if isinstance(product, int) or product.is_Number:
             # The constant term comes as {1: c} in a sum, but as {c: 1} on its own.
             monomial, value = (), value * product

@@ -1,0 +1,64 @@
+"""A certificate as a whole: its JSON, its version, and which rules judge its claim."""
+
+import json
+from collections.abc import Callable
+from typing import Any, NoReturn
+
+from polycert.checker import reading
+from polycert.checker.matrix_method import MatrixMethod
+from polycert.checker.outcome import NotACertificate, Statement, require
+from polycert.checker.stability import StabilityClaim
+
+FORMAT = "polycert-certificate"
+VERSION = 1
+
+
+def loads(text: str | bytes) -> dict[str, Any]:
+    """Read JSON that every reader understands alike: no repeated keys, and no floats."""
+
+    def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        if len(dict(pairs)) != len(pairs):
+            raise ValueError("a key is repeated")
+        return dict(pairs)
+
+    def inexact(token: str) -> NoReturn:
+        raise ValueError(f"the number {token[:20]} is not exact")
+
+    try:
+        document = json.loads(text, object_pairs_hook=unique, parse_float=inexact, parse_constant=inexact)
+    except (ValueError, RecursionError) as error:
+        raise NotACertificate(f"not a certificate: {error}") from None
+    _require_format(document)
+    return dict(document)
+
+
+def verify(document: dict[str, Any]) -> Statement:
+    """What the certificate establishes. Raises Rejected or NotACertificate if it establishes nothing."""
+    _require_format(document)
+    reading.fields(document, "the certificate", ["format", "version", "claim", "witness"])
+    claim, witness = document["claim"], document["witness"]
+    require(isinstance(claim, dict) and isinstance(witness, dict), "shape", "claim and witness are objects")
+    require(claim.get("kind") in list(KINDS), "shape", "the claim is of no known kind")
+    return KINDS[claim["kind"]](claim, witness)
+
+
+def _require_format(document: Any) -> None:
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        raise NotACertificate(f'not a certificate: it lacks "format": "{FORMAT}"')
+    version = document.get("version")
+    if type(version) is not int or version < 1:
+        raise NotACertificate("not a certificate: it has no format version")
+    if version > VERSION:
+        raise NotACertificate(
+            f"format version {version} is newer than {VERSION}: upgrade polycert to check it"
+        )
+
+
+def _stability(claim: dict[str, Any], witness: dict[str, Any]) -> Statement:
+    stability = StabilityClaim(claim, witness)
+    require(witness.get("method") == "matrix", "shape", "the witness is of no known method")
+    MatrixMethod(stability, witness).verify()
+    return stability.statement()
+
+
+KINDS: dict[str, Callable[[dict[str, Any], dict[str, Any]], Statement]] = {"stability": _stability}

@@ -1,0 +1,91 @@
+"""Expressions as certificates write them: + - * / ^, parentheses, exact numbers and names."""
+
+import re
+from decimal import Decimal
+from fractions import Fraction
+from math import comb
+
+from polycert.checker.outcome import require, within_limit
+from polycert.checker.polynomial import Poly, as_poly, total, variable
+
+NUMBER = r"[0-9]+(?:\.[0-9]+)?"
+TOKEN = re.compile(NUMBER + r"|[^-+*/^() ]+|[^ ]")
+
+
+def integer(text: str) -> int:
+    if len(text) < 600:  # the least that Python's own limit on digits can be set to
+        return int(text)
+    within_limit("digits", len(text))
+    return int(Decimal(text))
+
+
+def parse(text: str) -> Poly:
+    tokens = ["", *reversed(TOKEN.findall(text))]
+    value = _sum(tokens, 0)
+    require(tokens == [""], "syntax", f"cannot read {text[:60]!r}")
+    return value
+
+
+def _sum(tokens: list[str], depth: int) -> Poly:
+    within_limit("nesting", depth)
+    terms = [_product(tokens, depth)]
+    while tokens[-1] in ("+", "-"):
+        terms.append(_product(tokens, depth))
+    return total(terms)
+
+
+def _product(tokens: list[str], depth: int) -> Poly:
+    negative = tokens[-1] in ("+", "-") and tokens.pop() == "-"
+    value = _power(tokens, depth)
+    while tokens[-1] in ("*", "/"):
+        operator, factor = tokens.pop(), _power(tokens, depth)
+        if operator == "/":
+            require(factor != 0 and not factor.variables, "syntax", "a divisor must be a nonzero number")
+            factor = as_poly(1 / Fraction(factor.at_origin))
+        _require_small([value, factor], 1, len(value.terms) * len(factor.terms))
+        value = value * factor
+    return value * -1 if negative else value
+
+
+def _power(tokens: list[str], depth: int) -> Poly:
+    base = _atom(tokens, depth)
+    if tokens[-1] != "^":
+        return base
+    _, digits = tokens.pop(), tokens.pop()
+    require(re.fullmatch("[0-9]+", digits), "syntax", "an exponent must be a plain nonnegative integer")
+    exponent = integer(digits)
+    within_limit("exponent", exponent)
+    _require_small([base], exponent, comb(len(base.terms) + exponent, exponent))
+    value = as_poly(1)
+    for _ in range(exponent):
+        value = value * base
+    return value
+
+
+def _atom(tokens: list[str], depth: int) -> Poly:
+    token = tokens.pop()
+    if token == "(":
+        value = _sum(tokens, depth + 1)
+        require(tokens.pop() == ")", "syntax", "a ')' is missing")
+        return value
+    if re.fullmatch(NUMBER, token):
+        whole, _, decimals = token.partition(".")
+        digits = integer(whole + decimals)
+        return as_poly(Fraction(digits, 10 ** len(decimals)) if decimals else digits)
+    require(token.removeprefix("@").isidentifier(), "syntax", f"expected a number or a name: {token[:20]!r}")
+    return variable(token)
+
+
+def _require_small(factors: list[Poly], power: int, terms: int) -> None:
+    """Refuse a product that would be past a limit, before it is expanded."""
+    degree = power * sum(factor.degree for factor in factors)
+    bits = sum(
+        max((abs(c.numerator * c.denominator).bit_length() for c in f.terms.values()), default=0)
+        for f in factors
+    )
+    if degree > 20 or power * bits > 1_000 or terms > 100:  # Nearly all products are tiny.
+        within_limit("exponent", degree)
+        within_limit("digits", power * bits // 7)
+        within_limit(
+            "terms", min(terms, comb(len(set().union(*(f.variables for f in factors))) + degree, degree))
+        )

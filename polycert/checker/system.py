@@ -1,0 +1,39 @@
+"""The system of a claim: x' = f(x; θ) + g(x; θ) u."""
+
+from typing import Any
+
+from polycert.checker import reading
+from polycert.checker.outcome import require
+from polycert.checker.polynomial import Poly
+
+
+class System:
+    def __init__(self, value: Any) -> None:
+        reading.fields(value, "the system", ["states", "inputs", "unknowns", "dynamics"])
+        self.states: list[str] = reading.items(value["states"], "states")
+        self.inputs: list[str] = reading.items(value["inputs"], "inputs")
+        self.unknowns: list[str] = reading.items(value["unknowns"], "unknowns")
+        names = self.states + self.inputs + self.unknowns
+        require_names(names)
+        require(self.states, "shape", "a system needs a state")
+        dynamics = reading.fields(value["dynamics"], "the dynamics", self.states)
+        self.dynamics = [
+            reading.polynomial(dynamics[x], f"the derivative of {x}", names) for x in self.states
+        ]
+        self.f = [row.substitute(dict.fromkeys(self.inputs, 0)) for row in self.dynamics]
+        self.g = [[row.derivative(u) for u in self.inputs] for row in self.dynamics]
+        affine = all(entry.variables.isdisjoint(self.inputs) for row in self.g for entry in row)
+        require(affine, "affine-inputs", "the dynamics must be affine in the inputs")
+        self.unactuated = [x for x, row in zip(self.states, self.g, strict=True) if all(e == 0 for e in row)]
+
+    def gradient(self, function: Poly) -> list[Poly]:
+        return [function.derivative(x) for x in self.states]
+
+    def describe(self) -> list[str]:
+        return ["System:", *(f"  {x}' = {row}" for x, row in zip(self.states, self.dynamics, strict=True))]
+
+
+def require_names(names: list[Any]) -> None:
+    """Identifiers hold no '@', space or control character, so they can neither shadow nor garble."""
+    require(all(isinstance(name, str) and name.isidentifier() for name in names), "names", "a bad name")
+    require(len(set(names)) == len(names), "distinct-names", "a name is declared twice")

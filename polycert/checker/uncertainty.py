@@ -1,0 +1,117 @@
+"""The set of unknowns that a claim is about, and obligations that hold for every system in it."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from polycert.checker import reading
+from polycert.checker.outcome import require
+from polycert.checker.polynomial import (
+    Matrix,
+    Number,
+    Poly,
+    adjugate_and_determinant,
+    apply,
+    as_poly,
+    auxiliary,
+    bordered,
+    diagonal,
+    dot,
+    form,
+    show,
+    variable,
+)
+from polycert.checker.proofs import Proofs
+from polycert.checker.system import System
+
+
+class UnknownsSet:
+    """Σ = {θ : every constraint is nonnegative}."""
+
+    def __init__(self, value: Any, system: System) -> None:
+        self.constraints: list[Poly] = []
+        self.lines: list[str] = []
+        reading.fields(value, "the uncertainty", [], ["ranges", "data"])
+        ranges = reading.fields(value.get("ranges", {}), "the ranges", [], system.unknowns)
+        for name in (name for name in system.unknowns if name in ranges):
+            low, high = reading.vector(ranges[name], f"the range of {name}", 2)
+            self.constraints += [variable(name) - low, high - variable(name)]
+            self.lines.append(f"  {low} <= {name} <= {high}")
+        if "data" in value:
+            self._read_data(value["data"], system)
+
+    def _read_data(self, data: Any, system: System) -> None:
+        bound = "noise_norm" if isinstance(data, dict) and "noise_norm" in data else "noise_energy"
+        reading.fields(data, "the data", ["count", "digest", bound, "energy"])
+        count, digest = reading.whole(data["count"], "the number of samples", 1, 10**12), data["digest"]
+        require(
+            isinstance(digest, str) and re.fullmatch("sha256:[0-9a-f]{64}", digest), "digest", "a bad digest"
+        )
+        noise = reading.number(data[bound], bound)
+        require(noise >= 0, "noise", "a noise bound cannot be negative")
+        most = count * noise**2 if bound == "noise_norm" else noise
+        energy = reading.polynomial(data["energy"], "the residual energy", system.unknowns)
+        self.constraints.append(as_poly(most) - energy)
+        self.lines.append(f"  the residual energy of {count} samples ({digest}) is at most {show(most)}")
+        self.lines.append(f"  where that energy is {energy}")
+
+    def require_member(self, point: dict[str, Number]) -> None:
+        inside = all(constraint.substitute(point).at_origin >= 0 for constraint in self.constraints)
+        require(inside, "member", "the given values of the unknowns do not meet the bounds")
+
+
+class Family:
+    """Every system of a claim, covered by θ = c + S δ with δ in the unit ball or the unit box."""
+
+    def __init__(
+        self, claim: dict[str, Any], witness: dict[str, Any], system: System, proofs: Proofs
+    ) -> None:
+        self.proofs, size = proofs, len(system.unknowns)
+        self.delta, self.is_ball = auxiliary("d", size), False
+        self.theta: dict[str, Poly] = {}
+        self.lines: list[str] = []
+        require(bool(size) == ("uncertainty" in claim), "shape", "unknowns and uncertainty come together")
+        if not size:
+            return
+        unknowns = UnknownsSet(claim["uncertainty"], system)
+        self.lines = [f"For all {', '.join(system.unknowns)} such that:", *unknowns.lines]
+        # Anything is true of every system in an empty set.
+        unknowns.require_member(reading.point(witness.get("point"), "the point", system.unknowns))
+        cover = reading.fields(witness.get("cover"), "the cover", ["shape", "centre", "scale"])
+        require(cover["shape"] in ("ball", "box"), "shape", "a cover is a ball or a box")
+        self.is_ball = cover["shape"] == "ball"
+        centre = reading.vector(cover["centre"], "the cover's centre", size)
+        scale = reading.matrix(cover["scale"], "the cover's scale", size, size)
+        # With S invertible every θ is c + S δ for some δ, and the proofs bound δ for each θ in Σ.
+        require(adjugate_and_determinant(scale)[1] != 0, "cover-invertible", "the cover is flat")
+        offsets = apply(scale, self.delta)
+        self.theta = {name: c + d for name, c, d in zip(system.unknowns, centre, offsets, strict=True)}
+        constraints = [constraint.substitute(self.theta) for constraint in unknowns.constraints]
+        bounds = [as_poly(1) - dot(self.delta, self.delta)] if self.is_ball else self._faces()
+        for k, bound in enumerate(bounds):
+            proofs.nonnegative(f"cover {k}", bound, constraints)
+
+    def _faces(self) -> list[Poly]:
+        return [as_poly(1) + d * sign for d in self.delta for sign in (1, -1)]
+
+    def arrow(self, matrix: Matrix) -> Matrix:
+        """[[m₀, mᵀ], [m, m₀ I]], where yᵀ M y = m₀ + mᵀδ.
+
+        If it is semidefinite then m₀ ≥ 0, and the vector (1, δ) gives m₀ (1 + |δ|²) + 2 mᵀδ ≥ 0. For
+        |δ| ≤ 1 the left side is at most 2 yᵀ M y.
+        """
+        value = form(matrix, "y").substitute(self.theta)
+        names = [name for d in self.delta for name in d.variables]
+        m0, m = value.substitute(dict.fromkeys(names, 0)), [value.derivative(name) for name in names]
+        require(
+            all(e.variables.isdisjoint(names) for e in m), "affine-unknowns", "not affine in the unknowns"
+        )
+        require(self.is_ball, "ball", "this condition needs the cover to be a ball")
+        return bordered([[m0]], [m], diagonal([m0] * len(m)))
+
+    def semidefinite(self, name: str, matrix: Matrix, where: Sequence[Poly] = ()) -> None:
+        """The matrix is positive semidefinite for every θ in Σ, wherever all of `where` are nonnegative."""
+        if self.is_ball:
+            self.proofs.nonnegative(name, form(self.arrow(matrix)), where)
+        else:
+            self.proofs.nonnegative(name, form(matrix).substitute(self.theta), [*where, *self._faces()])
