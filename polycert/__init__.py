@@ -1,3 +1,45 @@
 """Polynomial problems turned into proofs that anyone can check in exact arithmetic."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
 __version__ = "0.1.0"
+
+# Names load on first use, so that `python -m polycert.checker` runs where nothing else is installed.
+_HOMES = {
+    "Certificate": "certificate",
+    "Design": "control.design",
+    "ExpressionError": "errors",
+    "InputError": "errors",
+    "LimitError": "errors",
+    "Result": "result",
+    "System": "control.system",
+    "Verdict": "result",
+    "Verification": "verification",
+    "check": "verification",
+    "stabilize": "control.stabilize",
+}
+
+if TYPE_CHECKING:
+    from polycert.certificate import Certificate as Certificate
+    from polycert.control.design import Design as Design
+    from polycert.control.stabilize import stabilize as stabilize
+    from polycert.control.system import System as System
+    from polycert.errors import ExpressionError as ExpressionError
+    from polycert.errors import InputError as InputError
+    from polycert.errors import LimitError as LimitError
+    from polycert.result import Result as Result
+    from polycert.result import Verdict as Verdict
+    from polycert.verification import Verification as Verification
+    from polycert.verification import check as check
+else:
+    __all__ = sorted(_HOMES)
+
+    def __getattr__(name: str) -> Any:
+        if name not in _HOMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        value = globals()[name] = getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+        return value
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

@@ -25,6 +25,7 @@ class Result:
     def __init__(self, message: str, clock: Clock, blocks: Iterable[int] = ()) -> None:
         self._verdict = Verdict.UNKNOWN
         self._certificate: Certificate | None = None
+        self._statement: str | None = None
         self.message = message
         self.blocks = [int(size) for size in blocks]
         self.seconds = dict(clock.seconds)
@@ -43,6 +44,7 @@ class Result:
             statement = checker.verify(document)
         result = cls(statement.summary, clock, blocks)
         result._verdict = Verdict(statement.verdict)
+        result._statement = statement.text
         result._certificate = Certificate(document["claim"], document["witness"])
         return result
 
@@ -54,6 +56,11 @@ class Result:
     def certificate(self) -> Certificate | None:
         """The certificate that the checker accepted. None when the verdict is `unknown`."""
         return self._certificate
+
+    @property
+    def statement(self) -> str | None:
+        """The whole claim in the checker's words, formulas included. None when the verdict is `unknown`."""
+        return self._statement
 
     def to_json(self) -> dict[str, Any]:
         """The object that the command prints under --json."""

@@ -1,0 +1,30 @@
+"""polycert check"""
+
+from typing import Annotated
+
+import typer
+
+import polycert
+from polycert.cli import options, output
+
+
+def check(
+    certificate: Annotated[str, typer.Argument(metavar="CERT", help="The certificate, in JSON.")],
+    problem: Annotated[
+        str | None,
+        typer.Option("--problem", metavar="PROBLEM", help="Require the claim to be about this problem file."),
+    ] = None,
+    as_json: options.Json = False,
+) -> int:
+    """Verify a certificate and print what it claims.
+
+    Exit codes: 0 valid (a refutation too), 2 not a certificate, 4 invalid or about another problem.
+
+    \b
+    Example:
+      polycert check design.json --problem problem.toml
+    """
+    with output.working("Checking the certificate"):
+        verification = polycert.check(certificate, problem)
+    output.show(verification, as_json)
+    return 0 if verification.valid else output.EXIT_CODES[verification.verdict]

@@ -1,0 +1,21 @@
+"""Options that several commands share. The library validates their values."""
+
+from typing import Annotated
+
+import typer
+
+ProblemFile = Annotated[str, typer.Argument(metavar="PROBLEM", help="The problem file, in TOML.")]
+Output = Annotated[
+    str | None, typer.Option("-o", "--output", metavar="CERT", help="Write the certificate to this file.")
+]
+TimeLimit = Annotated[float, typer.Option("--time-limit", metavar="SECONDS", help="Give up after this long.")]
+Solver = Annotated[str, typer.Option("--solver", metavar="NAME", help="auto, scs or clarabel.")]
+Reductions = Annotated[
+    str,
+    typer.Option(
+        "--reductions",
+        metavar="LIST",
+        help="all, none, or some of newton, diagonal, facial and sign, with commas between them.",
+    ),
+]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object, for errors too.")]

@@ -1,0 +1,43 @@
+"""The course of every command that searches for a certificate."""
+
+import os
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+
+from polycert.cli import output
+from polycert.errors import InputError
+from polycert.files import require_writable
+from polycert.result import Result
+
+
+def run_search(
+    search: Callable[[], Result], activity: str, *, reads: Iterable[str], path: str | None, as_json: bool
+) -> int:
+    """Search, save the certificate at `path`, print the result, and return the exit code."""
+    if path is not None:
+        require_writable(path)
+        for source in reads:
+            if _same_file(path, source):
+                raise InputError(f"-o {path}: the certificate would overwrite the input {source}")
+        if as_json and _same_file(path, 1) and not _same_file(path, os.devnull):
+            raise InputError(f"-o {path}: this is standard output, which --json keeps for its one object")
+    with output.working(activity):
+        result = search()
+    try:
+        if path is not None and result.certificate is not None:
+            result.certificate.save(path)
+    except InputError:
+        if not as_json:
+            output.show(result, as_json)
+        raise
+    output.show(result, as_json)
+    if path is not None and not as_json:
+        written = "The certificate is in" if result.certificate is not None else "Nothing was written to"
+        output.say(f"\n{written} {path}")
+    return output.EXIT_CODES[result.verdict]
+
+
+def _same_file(path: str, other: str | int) -> bool:
+    with suppress(OSError, ValueError):
+        return os.path.samestat(os.stat(path), os.stat(other))
+    return False

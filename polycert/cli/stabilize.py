@@ -1,0 +1,32 @@
+"""polycert stabilize"""
+
+import polycert
+from polycert.cli import options
+from polycert.cli.search import run_search
+
+
+def stabilize(
+    problem: options.ProblemFile,
+    path: options.Output = None,
+    time_limit: options.TimeLimit = 60,
+    solver: options.Solver = "auto",
+    reductions: options.Reductions = "all",
+    as_json: options.Json = False,
+) -> int:
+    """Design a controller and certify it.
+
+    With a [candidate] in the problem file, certify that design and search for no other.
+
+    Exit codes: 0 proved, 2 bad input, 3 no certificate found, 4 refuted.
+
+    \b
+    Example:
+      polycert stabilize problem.toml -o design.json
+    """
+    return run_search(
+        lambda: polycert.stabilize(problem, time_limit=time_limit, solver=solver, reductions=reductions),
+        "Designing a controller",
+        reads=[problem],
+        path=path,
+        as_json=as_json,
+    )

@@ -1,0 +1,93 @@
+"""Checking a certificate, and that it is about a given problem."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from polycert import checker
+from polycert.certificate import Certificate, not_a_certificate
+from polycert.clock import Clock
+from polycert.errors import InputError
+from polycert.files import FilePath
+from polycert.result import Result, preformatted
+
+if TYPE_CHECKING:
+    from polycert.control.problem import Problem
+    from polycert.control.system import System
+
+INVALID = "invalid"
+
+
+@dataclass(frozen=True, repr=False)
+class Verification:
+    """What `check` found. It is true only when the certificate is valid, that of a refutation too.
+
+    For a valid certificate, `verdict` is "proved" or "refuted" and `message` states the claim. Otherwise
+    `verdict` is "invalid", which says nothing about whether the claim is true, and `message` says why.
+    """
+
+    verdict: str
+    message: str
+
+    @property
+    def valid(self) -> bool:
+        return self.verdict != INVALID
+
+    def to_json(self) -> dict[str, Any]:
+        """The object that the command prints under --json."""
+        return {"verdict": str(self.verdict), "valid": self.valid, "message": self.message}
+
+    def __bool__(self) -> bool:
+        return self.valid
+
+    def __str__(self) -> str:
+        return f"{self.verdict}: {self.message}"
+
+    def __repr__(self) -> str:
+        return f"<Verification {self}>"
+
+    def _repr_html_(self) -> str:
+        return preformatted(self.verdict, f": {self.message}")
+
+
+def check(
+    certificate: FilePath | Certificate, problem: FilePath | System | Problem | None = None, **tables: Any
+) -> Verification:
+    """Verify a certificate in exact arithmetic.
+
+    With a `problem`, the certificate must also be about its system, data and ranges, and about its
+    candidate, controller and goals where it has them. The keywords give those tables, as for `stabilize`.
+    Raises InputError for a file that is no certificate, or a problem that cannot be read.
+    """
+    loaded = certificate if isinstance(certificate, Certificate) else Certificate.load(certificate)
+    stated = _read_problem(problem, tables)
+    try:
+        result = Result.certified(loaded, Clock())
+    except checker.Rejected as error:
+        return Verification(INVALID, f"The certificate does not establish its claim: {error}")
+    except (checker.NotACertificate, RecursionError) as error:
+        fault = not_a_certificate("it is nested too deeply" if type(error) is RecursionError else str(error))
+        raise (fault if isinstance(certificate, Certificate) else fault.at(os.fspath(certificate))) from None
+    assert result.certificate is not None and result.statement is not None
+    if stated is None:
+        return Verification(result.verdict, result.statement)
+
+    from polycert.control.comparison import difference
+
+    name = stated.source or "the given problem"
+    if cause := difference(result.certificate, stated):
+        return Verification(INVALID, f"The certificate is about another problem than {name}: {cause}")
+    return Verification(result.verdict, f"{result.statement.rstrip()}\nThe certificate agrees with {name}.")
+
+
+def _read_problem(problem: FilePath | System | Problem | None, tables: dict[str, Any]) -> Problem | None:
+    if problem is None:
+        if tables:
+            raise InputError(f"{', '.join(tables)}: give the problem too, as a file or a System")
+        return None
+    # Without a problem, a check needs none of the numerical libraries.
+    from polycert.control.problem_file import as_problem
+
+    return as_problem(problem, **tables)
