@@ -2,6 +2,7 @@
 
 import json
 import os
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
@@ -9,6 +10,12 @@ from typing import Any, Self
 from polycert import checker
 from polycert.errors import InputError
 from polycert.files import FilePath, write_whole
+
+LINE_WIDTH = 100
+
+
+class DamagedCertificate(InputError):
+    """A file that is marked as a certificate, but does not consist of a claim and a witness."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -21,16 +28,20 @@ class Certificate:
     @classmethod
     def load(cls, path: FilePath) -> Self:
         """Read a certificate, without checking it."""
-        document = read_document(path)
-        for key, expected in (("format", checker.FORMAT), ("version", checker.VERSION)):
-            found = document.get(key)
-            if type(found) is not type(expected) or found != expected:
-                raise not_a_certificate(f'"{key}" must be {json.dumps(expected)}').at(os.fspath(path))
+        if not isinstance(path, str | os.PathLike):
+            raise InputError(f"expected a certificate or the path of one, found {type(path).__name__}")
+        place = os.fspath(path)
+        try:
+            document = checker.loads(Path(path).read_bytes())
+        except checker.NotACertificate as error:
+            raise InputError(f"{place}: {error}") from None
+        except (OSError, ValueError) as error:
+            raise InputError(f"{place}: cannot read: {getattr(error, 'strerror', None) or error}") from None
         for key in ("claim", "witness"):
             if not isinstance(document.get(key), dict):
-                raise not_a_certificate(f'"{key}" must be an object').at(os.fspath(path))
+                raise DamagedCertificate(f'{place}: "{key}" must be an object')
         if extra := sorted(document.keys() - {"format", "version", "claim", "witness"}):
-            raise not_a_certificate(f"unexpected key {extra[0]!r}").at(os.fspath(path))
+            raise DamagedCertificate(f"{place}: a certificate may not hold {extra[0][:40]!r}")
         return cls(document["claim"], document["witness"])
 
     def save(self, path: FilePath) -> None:
@@ -46,37 +57,23 @@ class Certificate:
         return f"<Certificate of kind {self.claim.get('kind')!r}>"
 
 
-def read_document(path: FilePath) -> dict[str, Any]:
-    """A file's JSON object, as the checker reads it."""
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(f"expected a certificate or the path of one, found {type(path).__name__}")
-    try:
-        content = Path(path).read_bytes()
-    except (OSError, ValueError) as error:
-        cause = getattr(error, "strerror", None) or error
-        raise InputError(f"{os.fspath(path)}: cannot read: {cause}") from None
-    try:
-        return checker.loads(content)
-    except checker.NotACertificate as error:
-        raise not_a_certificate(str(error)).at(os.fspath(path)) from None
-
-
-def not_a_certificate(cause: str) -> InputError:
-    return InputError(f"not a certificate: {cause}")
-
-
 def _indented(value: Any, margin: str) -> str:
-    """JSON with a line for each row of a matrix. `json.dumps(indent=...)` spends one on each entry."""
+    """Indented JSON that keeps a short list, such as a row of a matrix, on one line."""
     inner = margin + "  "
     if isinstance(value, dict) and value:
         brackets = "{}"
         lines = [f"{_compact(str(key))}: {_indented(item, inner)}" for key, item in value.items()]
-    elif isinstance(value, list | tuple) and any(isinstance(item, dict | list | tuple) for item in value):
+    elif isinstance(value, list | tuple) and not _fits_a_line(value):
         brackets = "[]"
         lines = [_indented(item, inner) for item in value]
     else:
         return _compact(value)
     return f"{brackets[0]}\n{inner}" + f",\n{inner}".join(lines) + f"\n{margin}{brackets[1]}"
+
+
+def _fits_a_line(items: Sequence[Any]) -> bool:
+    nested = any(isinstance(item, dict | list | tuple) for item in items)
+    return not nested and len(_compact(items)) <= LINE_WIDTH
 
 
 def _compact(value: Any) -> str:

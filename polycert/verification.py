@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from polycert import checker
-from polycert.certificate import Certificate, not_a_certificate
+from polycert.certificate import Certificate, DamagedCertificate
 from polycert.clock import Clock
 from polycert.errors import InputError
 from polycert.files import FilePath
@@ -61,15 +61,11 @@ def check(
     candidate, controller and goals where it has them. The keywords give those tables, as for `stabilize`.
     Raises InputError for a file that is no certificate, or a problem that cannot be read.
     """
-    loaded = certificate if isinstance(certificate, Certificate) else Certificate.load(certificate)
     stated = _read_problem(problem, tables)
     try:
-        result = Result.certified(loaded, Clock())
-    except checker.Rejected as error:
+        result = _certified(certificate)
+    except (checker.Rejected, DamagedCertificate) as error:
         return Verification(INVALID, f"The certificate does not establish its claim: {error}")
-    except (checker.NotACertificate, RecursionError) as error:
-        fault = not_a_certificate("it is nested too deeply" if type(error) is RecursionError else str(error))
-        raise (fault if isinstance(certificate, Certificate) else fault.at(os.fspath(certificate))) from None
     assert result.certificate is not None and result.statement is not None
     if stated is None:
         return Verification(result.verdict, result.statement)
@@ -80,6 +76,17 @@ def check(
     if cause := difference(result.certificate, stated):
         return Verification(INVALID, f"The certificate is about another problem than {name}: {cause}")
     return Verification(result.verdict, f"{result.statement.rstrip()}\nThe certificate agrees with {name}.")
+
+
+def _certified(source: FilePath | Certificate) -> Result:
+    certificate = source if isinstance(source, Certificate) else Certificate.load(source)
+    try:
+        return Result.certified(certificate, Clock())
+    except checker.NotACertificate as error:
+        fault = InputError(str(error))
+    except RecursionError:
+        fault = InputError("not a certificate: it is nested too deeply")
+    raise fault if isinstance(source, Certificate) else fault.at(os.fspath(source))
 
 
 def _read_problem(problem: FilePath | System | Problem | None, tables: dict[str, Any]) -> Problem | None:

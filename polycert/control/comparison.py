@@ -94,7 +94,7 @@ def _goals(certificate: Certificate, problem: Problem) -> str | None:
 
 def _flattened(goals: Mapping[str, Any]) -> dict[str, Any]:
     """The goals that are set, with an entry for each side of a box."""
-    flat = {}
+    flat: dict[str, Any] = {}
     for goal, value in goals.items():
         if isinstance(value, Mapping):
             flat |= {f"{goal}.{state}": bound for state, bound in value.items()}

@@ -1,0 +1,53 @@
+"""These certificates hold only what the comparison reads: the checker has had its say before it."""
+
+from fractions import Fraction
+
+import pytest
+
+from polycert import Certificate, System
+from polycert.algebra import PolyMatrix, as_polynomial
+from polycert.control.comparison import difference
+from polycert.control.problem import Candidate, Goals, Problem, Template
+
+SYSTEM = System({"x": "y + u", "y": "v"}, inputs=["u", "v"])
+REORDERED = System({"y": "v", "x": "u + y"}, inputs=["v", "u"])
+WITNESS = {"method": "matrix", "Z": ["x", "y"], "P": [["1", "0"], ["0", "2"]], "L": [["3", "4"], ["5", "6"]]}
+REGIONAL = {"level": "1", "goals": {"start": {"x": "1/4", "y": "0.5"}, "input_limit": "3"}}
+START = {"x": Fraction(1, 4), "y": Fraction(1, 2)}
+
+
+def certificate(**claim):
+    return Certificate({"kind": "stability", "system": SYSTEM.to_json()} | claim, WITNESS)
+
+
+def test_a_candidate_is_read_in_its_own_problems_order():
+    same_numbers = Candidate(PolyMatrix.diagonal([1, 2]), PolyMatrix([[3, 4], [5, 6]]))
+    reordered = Candidate(PolyMatrix.diagonal([2, 1]), PolyMatrix([[6, 5], [4, 3]]))
+    assert difference(certificate(), Problem(SYSTEM, candidate=same_numbers)) is None
+    assert difference(certificate(), Problem(REORDERED, candidate=reordered)) is None
+    assert "[candidate] P" in difference(certificate(), Problem(REORDERED, candidate=same_numbers))
+    template = Template(Z=(as_polynomial("2*x"), as_polynomial("y")))
+    assert "Z is" in difference(certificate(), Problem(SYSTEM, template=template, candidate=same_numbers))
+
+
+@pytest.mark.parametrize("limit", [None, Fraction(3), "minimize"])
+def test_goals_that_the_claim_meets(limit):
+    assert difference(certificate(**REGIONAL), Problem(SYSTEM, goals=Goals(START, input_limit=limit))) is None
+
+
+@pytest.mark.parametrize(
+    ("goals", "cause"),
+    [
+        (None, "asks for global stability"),
+        (Goals(START | {"y": Fraction(1)}), "start.y is 0.5 in the certificate, but 1"),
+        (Goals(START, within={"x": Fraction(1)}), "within.x"),
+        (Goals(START, input_limit=Fraction(2)), "input_limit"),
+        (Goals(START, input_energy="minimize"), "input_energy"),
+    ],
+)
+def test_other_goals(goals, cause):
+    assert cause in difference(certificate(**REGIONAL), Problem(SYSTEM, goals=goals))
+
+
+def test_a_kind_without_comparisons_matches_no_problem():
+    assert "'other'" in difference(certificate(kind="other"), Problem(SYSTEM))
