@@ -9,6 +9,7 @@ from typing import Literal
 from polycert.algebra import PolyMatrix, Polynomial, Quotient
 from polycert.control.data.measurements import Measurements
 from polycert.control.system import System
+from polycert.errors import InputError
 
 CONDITIONS = ("paper", "plain", "ball", "box")
 
@@ -22,6 +23,15 @@ class Data:
     measurements: Measurements
     noise_norm: Fraction | None = None
     noise_energy: Fraction | None = None
+
+    @property
+    def noise_bound(self) -> tuple[str, Fraction]:
+        """The key of the bound that was given, and its value."""
+        if self.noise_norm is not None:
+            return "noise_norm", self.noise_norm
+        if self.noise_energy is None:
+            raise InputError("[data]: give noise_norm or noise_energy")
+        return "noise_energy", self.noise_energy
 
 
 @dataclass(frozen=True)

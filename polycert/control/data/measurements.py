@@ -12,6 +12,9 @@ from operator import mul
 
 import numpy as np
 
+from polycert.checker.limits import excess
+from polycert.errors import LimitError
+
 
 @dataclass(frozen=True)
 class Column:
@@ -22,7 +25,11 @@ class Column:
 
     @classmethod
     def from_ratios(cls, ratios: Sequence[tuple[int, int]]) -> Column:
-        denominator = lcm(*{bottom for _, bottom in ratios})
+        denominator = 1
+        for bottom in {bottom for _, bottom in ratios}:
+            denominator = lcm(denominator, bottom)
+            if message := excess("digits", denominator.bit_length() * 3 // 10):
+                raise LimitError(f"the common denominator of the values is {message}")
         return cls([top * (denominator // bottom) for top, bottom in ratios], denominator)
 
     @classmethod
@@ -41,6 +48,9 @@ class Column:
 
     def __mul__(self, other: Column) -> Column:
         return Column(list(map(mul, self.numerators, other.numerators)), self.denominator * other.denominator)
+
+    def __pow__(self, exponent: int) -> Column:
+        return Column([value**exponent for value in self.numerators], self.denominator**exponent)
 
     def dot(self, other: Column) -> Fraction:
         return Fraction(
