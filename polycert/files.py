@@ -1,6 +1,5 @@
-"""Reading a user's text file, and writing a file whole or not at all."""
+"""Writing a file whole or not at all."""
 
-import codecs
 import os
 import stat
 import sys
@@ -14,26 +13,13 @@ from polycert.errors import InputError
 FilePath = str | os.PathLike[str]
 
 
-def read_text(path: FilePath) -> str:
-    """Text in UTF-8, or in the UTF-16 that some Windows programs write, less any byte order mark."""
-    with _reported(path, "read"):
-        data = Path(path).read_bytes()
-        encoding = "UTF-16" if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "UTF-8"
-        data = data.removeprefix(codecs.BOM_UTF8)
-        try:
-            return data.decode(encoding)
-        except UnicodeDecodeError as error:
-            line = data[: error.start].decode(encoding, "replace").count("\n") + 1
-            raise ValueError(f"line {line} is not {encoding} text; save the file as UTF-8") from None
-
-
 def write_whole(path: FilePath, content: str | bytes) -> None:
     """Write `content`, text as UTF-8. If that fails, an earlier file stays as it was.
 
     A symbolic link is followed, and an earlier file's permissions are kept. What cannot be replaced (a
     device, a pipe, this process's own output) is written to directly.
     """
-    with _reported(path, "write"):
+    with _reported(path):
         data = content.encode() if isinstance(content, str) else content
         earlier = _writable_status(path)
         if earlier and (descriptor := _own_output(earlier)):
@@ -48,7 +34,7 @@ def write_whole(path: FilePath, content: str | bytes) -> None:
 
 def require_writable(path: FilePath) -> None:
     """Fail now, and not after a long computation, if `write_whole` would. Nothing is left behind."""
-    with _reported(path, "write"):
+    with _reported(path):
         earlier = _writable_status(path)
         if not earlier or (stat.S_ISREG(earlier.st_mode) and not _own_output(earlier)):
             with _draft_beside(Path(os.path.realpath(path))):
@@ -106,9 +92,9 @@ def _own_output(status: os.stat_result) -> int | None:
 
 
 @contextmanager
-def _reported(path: FilePath, action: str) -> Iterator[None]:
+def _reported(path: FilePath) -> Iterator[None]:
     try:
         yield
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error
-        raise InputError(f"{os.fspath(path) or repr('')}: cannot {action}: {cause}") from None
+        raise InputError(f"{os.fspath(path) or repr('')}: cannot write: {cause}") from None

@@ -7,7 +7,7 @@ import sys
 import pytest
 
 from polycert.errors import InputError
-from polycert.files import read_text, require_writable, write_whole
+from polycert.files import require_writable, write_whole
 
 
 def test_text_is_utf8_and_bytes_are_kept(tmp_path):
@@ -92,15 +92,3 @@ def test_trying_a_path_changes_nothing(tmp_path):
     require_writable(tmp_path / "old")
     require_writable(tmp_path / "new")
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("old", "earlier")]
-
-
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
-def test_reading_text(tmp_path, encoding):
-    (tmp_path / "a").write_text("θ\n", encoding=encoding)
-    assert read_text(tmp_path / "a") == "θ\n"
-
-
-def test_reading_another_encoding_names_the_line(tmp_path):
-    (tmp_path / "a").write_text("x\nµ\n", encoding="latin-1")
-    with pytest.raises(InputError, match="a: cannot read: line 2 is not UTF-8"):
-        read_text(tmp_path / "a")
