@@ -1,8 +1,10 @@
 """The energy in completed-square form, and a ball of short decimals that covers one of its sublevel sets."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import count
+from operator import mul
 from typing import Any
 
 import flint
@@ -74,11 +76,22 @@ class LeastSquares:
         # This ends: without rounding, the test passes with room to spare.
         for digits in count(3):
             steps = [unit / 10**digits for unit in units]
-            centre = [round_to(value, step) for value, step in zip(self.centre, steps, strict=True)]
-            scale = [[round_to(entry, step) for entry in row] for row, step in zip(axes, steps, strict=True)]
+            centre = self._round_column(self.centre, steps)
+            columns = [self._round_column(column, steps) for column in zip(*axes, strict=True)]
+            scale = [list(row) for row in zip(*columns, strict=True)]
             if self._is_covered(padded, centre, scale, multiplier):
                 break
         return Cover("ball", centre, scale, multiplier)
+
+    def _round_column(self, column: Sequence[Fraction], steps: list[Fraction]) -> list[Fraction]:
+        """Each entry makes up for the errors above it, which correlated unknowns would otherwise amplify."""
+        rounded: list[Fraction] = []
+        errors: list[Fraction] = []
+        for value, row, step in zip(column, self._lower, steps, strict=True):
+            target = value + sum(map(mul, row, errors))
+            rounded.append(round_to(target, step))
+            errors.append(rounded[-1] - target)
+        return rounded
 
     def _is_covered(self, rho: Fraction, centre: list[Fraction], scale: Matrix, multiplier: Fraction) -> bool:
         """Whether 1 − |S⁻¹(θ − c)|² − λ (ρ − eᵀ G e) is positive definite in (1, e), where e = θ − θ̂."""
