@@ -94,13 +94,16 @@ class LeastSquares:
         return rounded
 
     def _is_covered(self, rho: Fraction, centre: list[Fraction], scale: Matrix, multiplier: Fraction) -> bool:
-        """Whether 1 − |S⁻¹(θ − c)|² − λ (ρ − eᵀ G e) is positive definite in (1, e), where e = θ − θ̂."""
+        """Whether 1 − |δ|² − λ (ρ − eᵀ G e) is positive definite in (δ, 1), where e = c + S δ − θ̂.
+
+        That also makes S invertible. In this order, only the last pivot meets the long numbers of θ̂ and ρ.
+        """
         size = len(centre)
-        offset = [[self.centre[i] - centre[i], *(Fraction(i == j) for j in range(size))] for i in range(size)]
-        delta = _to_flint(scale).solve(_to_flint(offset))
-        form = [[1 - multiplier * rho] + [Fraction(0)] * size]
-        form += [[Fraction(0)] + [multiplier * entry for entry in row] for row in self.gram]
-        return len(_ldl(_to_flint(form) - delta.transpose() * delta)[1]) == size + 1
+        error = _to_flint([[*row, centre[k] - self.centre[k]] for k, row in enumerate(scale)])
+        weighted = _to_flint([[multiplier * entry for entry in row] for row in self.gram])
+        diagonal = [Fraction(-1)] * size + [1 - multiplier * rho]
+        rest = _to_flint([[value * (i == j) for j in range(size + 1)] for i, value in enumerate(diagonal)])
+        return len(_ldl(error.transpose() * (weighted * error) + rest)[1]) == size + 1
 
 
 def _require_full_rank(gram: Any, regression: Regression) -> None:
