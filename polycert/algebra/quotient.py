@@ -36,5 +36,8 @@ class Quotient:
             return str(self.numerator)
         return f"({self.numerator})/({self.denominator})"
 
+    def to_json(self) -> dict[str, str]:
+        return {"numerator": str(self.numerator), "denominator": str(self.denominator)}
+
     def to_sympy(self) -> Any:
         return self.numerator.to_sympy() / self.denominator.to_sympy()

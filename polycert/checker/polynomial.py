@@ -62,7 +62,7 @@ class Poly:
     def __str__(self) -> str:
         text = ""
         for monomial, value in sorted(self.terms.items(), key=lambda term: (len(term[0]), term[0])):
-            factors = [show(abs(value))] if abs(value) != 1 or not monomial else []
+            factors = [show(value).lstrip("-")] if value not in (1, -1) or not monomial else []
             factors += [name if k == 1 else f"{name}^{k}" for name, k in Counter(monomial).items()]
             text += (" - " if value < 0 else " + ") + "*".join(factors)
         return "0" if not text else text[3:] if text[1] == "+" else "-" + text[3:]
@@ -73,7 +73,7 @@ Matrix = list[list[Poly]]
 
 def show(value: Number) -> str:
     """A short decimal or a fraction. Decimal prints integers of any length, which str does not."""
-    scaled, sign = abs(value) * 10**12, "-" if value < 0 else ""
+    scaled, sign = abs(Fraction(value)) * 10**12, "-" if value < 0 else ""
     if scaled.denominator != 1:
         return f"{Decimal(value.numerator):f}/{Decimal(value.denominator):f}"
     digits = f"{Decimal(scaled.numerator):f}".zfill(13)

@@ -1,0 +1,1 @@
+"""From a solver's floating-point answer to an exact point with a witness of positivity."""

@@ -1,0 +1,117 @@
+"""A Gram system as a scaled conic problem in floating point, and the way back."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from polycert.rounding.gram_system import GramSystem
+from polycert.rounding.linear import UNIT, LinearForm, Rational
+from polycert.sdp.conic import ConicProblem, Floats, Indices, pack, triangle, unpack
+
+
+@dataclass(frozen=True)
+class FloatPoint:
+    """Decisions and Gram blocks, in the embedding's scaled units and before dividing by τ."""
+
+    decisions: Floats
+    blocks: list[list[Floats]]
+
+
+class Embedding:
+    """The decisions and the Gram entries are the conic problem's dual variables.
+
+    That leaves the solver one primal variable for each equation, in place of one for each Gram entry.
+    Identity i is divided by 2^identity_shift[i], and decision j is counted in units of
+    2^decision_shift[j], so that coefficients of any size come out near 1.
+    """
+
+    def __init__(self, system: GramSystem) -> None:
+        from scipy import sparse
+
+        self.system = system
+        self.variables = sorted({UNIT, *(v for part in system for form in part.targets for v in form)})
+        self.column = {variable: j for j, variable in enumerate(self.variables)}
+        self.first_row = np.cumsum([0, *(len(part.targets) for part in system)])
+        forms = [form for part in system for form in part.targets]
+        rows = np.repeat(np.arange(len(forms)), [len(form) for form in forms])
+        columns = np.array([self.column[variable] for form in forms for variable in form], dtype=np.intp)
+        split = np.array([_split(value) for form in forms for value in form.values()]).reshape(-1, 2)
+        mantissas, exponents = split[:, 0], split[:, 1].astype(np.intp)
+        identities = np.searchsorted(self.first_row, rows, side="right") - 1
+        self.identity_shift, self.decision_shift = self._balance(identities, columns, exponents)
+        values = np.ldexp(mantissas, exponents - self.identity_shift[identities] + self.decision_shift[columns])
+        self.targets = sparse.csr_matrix((values, (rows, columns)), shape=(len(forms), len(self.variables)))
+        # Scalars come before matrices in the cone.
+        places = [(i, k) for i, part in enumerate(system) for k in range(len(part.blocks))]
+        self.places = sorted(places, key=lambda place: len(system[place[0]].blocks[place[1]]) > 1)
+        self.sizes = [len(system[i].blocks[k]) for i, k in self.places]
+        labels = [self.first_row[i] + system[i].blocks[k][triangle(n)[:2]] for (i, k), n in self._blocks()]
+        weights = np.concatenate([triangle(size)[2] for size in self.sizes])
+        entries = (weights, (np.concatenate(labels), np.arange(len(weights))))
+        self.sums = sparse.csr_matrix(entries, shape=(len(forms), len(weights)))
+        self.identity = np.concatenate([pack(np.eye(size)) for size in self.sizes])
+
+    def _blocks(self) -> list[tuple[tuple[int, int], int]]:
+        return list(zip(self.places, self.sizes, strict=True))
+
+    def _balance(self, identities: Indices, columns: Indices, exponents: Indices) -> tuple[Indices, Indices]:
+        """Shifts that bring the largest coefficient of each decision and each identity near 1."""
+
+        def largest(groups: Indices, count: int, sizes: Indices) -> Indices:
+            result = np.full(count, -(2**40))
+            np.maximum.at(result, groups, sizes)
+            return np.where(result == -(2**40), 0, result)
+
+        # A bound such as τ ≥ 1 has no scale of its own, so it gets no say in its decision's.
+        alone = np.array([len(part.targets) == 1 and len(part.targets[0]) == 1 for part in self.system])
+        voting = ~alone[identities]
+        identity_shift = largest(identities, len(self.system), exponents)
+        sizes = exponents - identity_shift[identities]
+        decision_shift = -largest(columns[voting], len(self.variables), sizes[voting])
+        return largest(identities, len(self.system), exponents + decision_shift[columns]), decision_shift
+
+    def interior_problem(self, cost: Floats | None = None) -> ConicProblem:
+        """Ask for every block to be at least I. The system is homogeneous, so any interior point scales
+        to one of these, and a rough answer is then enough to round."""
+        from scipy import sparse
+
+        equations = sparse.hstack([-self.targets, self.sums], format="csr")
+        b = np.zeros(equations.shape[1])
+        if cost is not None:
+            b[: len(cost)] = cost
+        return self._problem(equations, -(self.sums @ self.identity), b)
+
+    def _problem(self, equations: object, right: Floats, cost: Floats) -> ConicProblem:
+        matrices = tuple(size for size in self.sizes if size > 1)
+        scalars = len(self.sizes) - len(matrices)
+        return ConicProblem(-right, equations.T.tocsc(), cost, len(self.variables), scalars, matrices)  # type: ignore[attr-defined]
+
+    def point(self, y: Floats, floor: float = 1.0) -> FloatPoint:
+        """The solver's answer, moved orthogonally onto the equations: each residual is spread evenly."""
+        decisions, packed = y[: len(self.variables)], y[len(self.variables) :] + floor * self.identity
+        counts = np.asarray(self.sums.power(2).sum(axis=1)).ravel()
+        packed = packed + self.sums.T @ ((self.targets @ decisions - self.sums @ packed) / counts)
+        blocks: list[list[Floats]] = [[np.empty(0)] * len(part.blocks) for part in self.system]
+        offset = 0
+        for (i, k), size in self._blocks():
+            length = size * (size + 1) // 2
+            blocks[i][k] = unpack(packed[offset : offset + length], size)
+            offset += length
+        return FloatPoint(decisions, blocks)
+
+    def scaled(self, form: LinearForm) -> Floats:
+        """A linear form's coefficients on the scaled decisions."""
+        coefficients = np.zeros(len(self.variables))
+        for variable, value in form.items():
+            if (j := self.column.get(variable)) is not None:
+                mantissa, exponent = _split(value)
+                coefficients[j] = math.ldexp(mantissa, exponent + int(self.decision_shift[j]))
+        return coefficients
+
+
+def _split(value: Rational) -> tuple[float, int]:
+    """m and e with value ≈ m · 2^e and |m| near 1, also beyond the range of floats."""
+    exponent = value.p.bit_length() - value.q.bit_length()
+    top, bottom = int(value.p), int(value.q)
+    return (top / (bottom << exponent) if exponent >= 0 else (top << -exponent) / bottom), exponent

@@ -1,0 +1,48 @@
+"""Drive the solvers until an answer rounds to an exact point."""
+
+from collections.abc import Iterator
+
+from polycert.clock import Clock
+from polycert.rounding.embedding import Embedding
+from polycert.rounding.gram_system import ExactPoint, GramSystem, NoSolution
+from polycert.rounding.projection import round_point
+from polycert.sdp.backend import Backend, Solvers, run
+from polycert.sdp.conic import ConicProblem, ConicSolution, Status
+
+# Blocks are asked to be at least I, so a residual well below 1 can be absorbed.
+ROUGH_TOLERANCES = (0.3, 0.1, 0.03, 0.01, 1e-3, 1e-4)
+INTERIOR_TOLERANCE = 1e-9
+
+
+def find_exact_point(system: GramSystem, solvers: Solvers, clock: Clock) -> ExactPoint:
+    with clock.stage("reduce"):
+        embedding = Embedding(system)
+        problem = embedding.interior_problem()
+    reason = "the program needs more memory than the solver may use"
+    backends = solvers.in_order(problem, clock.remaining / 2)
+    for backend in backends:
+        # Leave the next backend the time that it needs.
+        reserve = backends[-1].seconds(problem) if backend is not backends[-1] else 0
+        share = clock.limited_to(min(clock.remaining - reserve, 2 * reserve) if reserve > 1 else clock.remaining)
+        for solution in _ever_closer(backend, problem, share):
+            if solution.status is Status.DUAL_INFEASIBLE:
+                raise NoSolution("the solver found no strictly feasible point")
+            reason = f"the solver's answer did not round ({solution.detail})"
+            if solution.status in (Status.SOLVED, Status.STOPPED):
+                with clock.stage("round"):
+                    if exact := round_point(embedding, embedding.point(solution.y)):
+                        return exact
+        clock.require_time()
+        if backend.interior_point:
+            break  # Where the accurate method fails, a rough one will too.
+    raise NoSolution(reason)
+
+
+def _ever_closer(backend: Backend, problem: ConicProblem, clock: Clock) -> Iterator[ConicSolution]:
+    solution = None
+    for tolerance in (INTERIOR_TOLERANCE,) if backend.interior_point else ROUGH_TOLERANCES:
+        with clock.stage("solve"):
+            solution = run(backend, problem, tolerance, clock.remaining, solution)
+        yield solution
+        if solution.status is not Status.SOLVED:
+            return

@@ -1,0 +1,93 @@
+"""Exact evidence that a rational matrix is positive semidefinite."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import flint
+import numpy as np
+
+from polycert.sdp.conic import Floats
+
+Integers = Any  # a NumPy array of Python integers
+
+# Exact LDLᵀ gives squares that a person can read, but its numbers grow with the size.
+LARGEST_LDL = 5
+
+
+@dataclass(frozen=True)
+class Squares:
+    """Q = Σ weight · v vᵀ, with positive weights."""
+
+    terms: list[tuple[Fraction, list[Fraction]]]
+
+
+@dataclass(frozen=True)
+class Factored:
+    """Q = gram/denominator, where gram − weight · factor factorᵀ is diagonally dominant."""
+
+    gram: Integers
+    denominator: int
+    factor: Integers
+    weight: Fraction
+
+
+Positivity = Squares | Factored
+
+
+def show_semidefinite(gram: Integers, denominator: int) -> Positivity | None:
+    if len(gram) <= LARGEST_LDL:
+        return exact_squares(gram, denominator)
+    return _dominant_remainder(gram, denominator)
+
+
+def exact_squares(gram: Integers, denominator: int) -> Squares | None:
+    """LDLᵀ in rational arithmetic. It also serves singular matrices."""
+    rest = [[Fraction(int(entry), denominator) for entry in row] for row in gram]
+    terms = []
+    for i, row in enumerate(rest):
+        pivot = row[i]
+        if pivot < 0 or (pivot == 0 and any(row)):
+            return None
+        if pivot:
+            vector = [entry / pivot for entry in row]
+            terms.append((pivot, vector))
+            for j in range(i + 1, len(rest)):
+                if row[j]:
+                    rest[j] = [entry - row[j] * v for entry, v in zip(rest[j], vector, strict=True)]
+    return Squares(terms)
+
+
+def to_integers(values: Floats) -> Integers:
+    rounded = np.rint(values)
+    if np.abs(rounded).max(initial=0) < 2**62:
+        return rounded.astype(np.int64).astype(object)
+    return np.vectorize(int, otypes=[object])(rounded)
+
+
+def _dominant_remainder(gram: Integers, denominator: int) -> Factored | None:
+    """Round a Cholesky factor of the matrix less half its least eigenvalue; that half absorbs the error."""
+    size = len(gram)
+    if min(gram.diagonal()) <= 0:
+        return None
+    # An even shift brings the largest entry to about 2^60, in the range of floats.
+    shift = 2 * ((max(gram.diagonal()).bit_length() - 60) // 2)
+    values = (gram >> shift if shift > 0 else gram << -shift).astype(float)
+    lengths = np.sqrt(np.maximum(values.diagonal(), 1))
+    unit = values / np.outer(lengths, lengths)
+    least = np.linalg.eigvalsh(unit)[0]
+    if least < 1e-14:
+        return None
+    try:
+        cholesky = lengths[:, None] * np.linalg.cholesky(unit - least / 2 * np.eye(size))
+    except np.linalg.LinAlgError:
+        return None
+    # Rounding to a grid of this step changes a row's sum by well under the diagonal that was set aside.
+    step = math.floor(math.log2(least * lengths.min() ** 2 / (4 * lengths.sum())))
+    factor, weight = to_integers(np.ldexp(cholesky, -step)), Fraction(2) ** (2 * step + shift)
+    exact = flint.fmpz_mat(factor.tolist())
+    rest = flint.fmpz_mat(gram.tolist()) * weight.denominator - exact * exact.transpose() * weight.numerator
+    if all(2 * row[i] >= sum(map(abs, row)) for i, row in enumerate(rest.tolist())):
+        return Factored(gram, denominator, factor, weight)
+    return None

@@ -1,0 +1,1 @@
+"""Conic programs in standard form, and the solvers behind one interface."""

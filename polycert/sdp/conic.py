@@ -1,0 +1,69 @@
+"""The conic standard form, and what a solver returns."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Indices = NDArray[np.intp]
+
+
+@dataclass(frozen=True)
+class ConicProblem:
+    """Minimise cᵀx subject to b − A x ∈ K. The dual maximises −bᵀy subject to Aᵀy + c = 0 and y ∈ K*.
+
+    K is `zero` zeros (free in the dual), then `nonnegative` scalars, then semidefinite blocks of the
+    sizes in `semidefinite`, each laid out by `pack`.
+    """
+
+    c: Floats
+    A: Any  # a SciPy sparse matrix
+    b: Floats
+    zero: int
+    nonnegative: int
+    semidefinite: tuple[int, ...]
+
+
+class Status(StrEnum):
+    SOLVED = "solved"
+    STOPPED = "stopped"  # short of the tolerance; the point may still be of use
+    PRIMAL_INFEASIBLE = "primal infeasible"
+    DUAL_INFEASIBLE = "dual infeasible"
+    FAILED = "failed"  # no point
+
+
+@dataclass(frozen=True)
+class ConicSolution:
+    status: Status
+    x: Floats
+    y: Floats
+    s: Floats
+    detail: str = ""
+    restart: Any = None  # whatever else the solver needs to go on from here
+
+    @classmethod
+    def failed(cls, detail: str) -> "ConicSolution":
+        return cls(Status.FAILED, np.empty(0), np.empty(0), np.empty(0), detail)
+
+
+@lru_cache(maxsize=256)
+def triangle(size: int) -> tuple[Indices, Indices, Floats]:
+    """Row, column and weight of each packed entry: the lower triangle by columns, off-diagonals times √2."""
+    columns, rows = np.triu_indices(size)
+    return rows, columns, np.where(rows == columns, 1.0, np.sqrt(2.0))
+
+
+def pack(matrix: Floats) -> Floats:
+    rows, columns, weights = triangle(len(matrix))
+    return matrix[rows, columns] * weights
+
+
+def unpack(packed: Floats, size: int) -> Floats:
+    rows, columns, weights = triangle(size)
+    matrix = np.empty((size, size))
+    matrix[rows, columns] = matrix[columns, rows] = packed / weights
+    return matrix

@@ -1,0 +1,33 @@
+"""Linear programs, through HiGHS's own bindings: they import in a twentieth of scipy.optimize's time."""
+
+from typing import Any
+
+import numpy as np
+
+from polycert.sdp.conic import Floats
+
+
+def maximise(
+    gain: Floats, matrix: Any, rows: tuple[Floats, Floats], bounds: tuple[Floats, Floats], time_limit: float
+) -> Floats | None:
+    """Maximise gainᵀx with `matrix` x between `rows` and x between `bounds`. None if that fails."""
+    import highspy
+    from scipy import sparse
+
+    columns = sparse.csc_matrix(matrix)
+    model = highspy.HighsLp()
+    model.num_row_, model.num_col_ = columns.shape
+    model.col_cost_ = -gain
+    model.row_lower_, model.row_upper_ = rows
+    model.col_lower_, model.col_upper_ = bounds
+    model.a_matrix_.start_, model.a_matrix_.index_ = columns.indptr, columns.indices
+    model.a_matrix_.value_ = columns.data
+    solver = highspy.Highs()
+    solver.setOptionValue("output_flag", False)
+    solver.setOptionValue("small_matrix_value", 1e-12)
+    solver.setOptionValue("time_limit", max(float(time_limit), 1e-3))
+    solver.passModel(model)
+    solver.run()
+    if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        return None
+    return np.array(solver.getSolution().col_value)

@@ -1,0 +1,53 @@
+"""SCS: a first-order method. Its steps are cheap, so it is the one for large blocks."""
+
+import math
+
+import numpy as np
+
+from polycert.sdp.conic import ConicProblem, ConicSolution, Status
+
+# By SCS's `status_val`. An "inaccurate" infeasibility (-6, -7) is a guess, and comes without a point.
+STATUSES = {1: Status.SOLVED, 2: Status.STOPPED, -2: Status.PRIMAL_INFEASIBLE, -1: Status.DUAL_INFEASIBLE}
+INTERRUPTED = -5
+MAX_STEPS = 50_000
+
+
+class SCS:
+    name = "scs"
+    interior_point = False
+
+    def seconds(self, problem: ConicProblem) -> float:
+        step = sum(5e-6 + 1.2e-7 * n**2 + 2e-10 * n**3 for n in problem.semidefinite) + 1e-8 * problem.A.nnz
+        return 0.05 + 1000 * step
+
+    def memory(self, problem: ConicProblem) -> float:
+        return 600.0 * (problem.A.nnz + sum(problem.A.shape))
+
+    def solve(
+        self, problem: ConicProblem, tolerance: float, time_limit: float, start: ConicSolution | None
+    ) -> ConicSolution:
+        import scs
+
+        data = {"A": problem.A.tocsc(), "b": problem.b.astype(float), "c": problem.c.astype(float)}
+        cone = {"z": problem.zero, "l": problem.nonnegative, "s": list(problem.semidefinite)}
+        try:
+            solver = scs.SCS(
+                data,
+                cone,
+                verbose=False,
+                eps_abs=tolerance,
+                eps_rel=tolerance * 1e-6,
+                max_iters=MAX_STEPS,
+                time_limit_secs=0 if math.isinf(time_limit) else max(time_limit, 1e-3),  # 0 means none
+                scale=start.restart if start else 0.1,
+                linear_solver="qdldl",
+            )
+            answer = solver.solve(x=start.x, y=start.y, s=start.s) if start else solver.solve()
+        except (ValueError, MemoryError) as error:
+            return ConicSolution.failed(f"SCS: {error}")
+        info = answer["info"]
+        if info["status_val"] == INTERRUPTED:  # SCS catches Ctrl-C itself.
+            raise KeyboardInterrupt
+        x, y, s = (np.asarray(answer[name]) for name in "xys")
+        status = STATUSES.get(info["status_val"], Status.FAILED)
+        return ConicSolution(status, x, y, s, f"SCS: {info['status']} in {info['iter']} steps", info["scale"])

@@ -1,0 +1,102 @@
+"""SOS programs: scalar and matrix constraints that are affine in the decisions."""
+
+from collections.abc import Iterable
+from itertools import combinations_with_replacement
+
+from polycert.algebra import Monomial, PolyMatrix, Polynomial
+from polycert.algebra.flint_bridge import to_fmpq
+from polycert.algebra.monomials import multiply
+from polycert.errors import InputError
+from polycert.rounding.gram_system import NoSolution
+from polycert.rounding.linear import UNIT, LinearForm
+from polycert.rounding.search import find_exact_point
+from polycert.sos.decisions import decision_name, split_decision
+from polycert.sos.gram_program import GramProgram, Identity
+from polycert.sos.settings import Settings
+from polycert.sos.solution import Solution
+
+Coefficients = dict[Monomial, LinearForm]
+
+
+class Program:
+    """Decisions are variables of a Polynomial like any other, under names that no user can write."""
+
+    def __init__(self) -> None:
+        self._labels = ["1"]
+        self._identities = [Identity({(): {UNIT: to_fmpq(1)}}, [((), frozenset([()]))], strict=True)]
+        self._equations: list[LinearForm] = []
+
+    def polynomial(self, monomials: Iterable[Monomial], label: str = "an unknown") -> Polynomial:
+        """A polynomial with a new decision as the coefficient of each monomial."""
+        terms = {}
+        for monomial in monomials:
+            terms[((decision_name(len(self._labels)), 1), *monomial)] = 1
+            self._labels.append(label)
+        return Polynomial(terms)
+
+    def scalar(self, label: str = "an unknown") -> Polynomial:
+        return self.polynomial([()], label)
+
+    def positive(self, label: str = "an unknown") -> Polynomial:
+        value = self.scalar(label)
+        self._identities[self.sos(value)].strict = True
+        return value
+
+    def symmetric(self, size: int, monomials: list[Monomial], label: str = "an unknown") -> PolyMatrix:
+        upper = {pair: self.polynomial(monomials, label) for pair in combinations_with_replacement(range(size), 2)}
+        return PolyMatrix([upper[min(i, j), max(i, j)] for j in range(size)] for i in range(size))
+
+    def zero(self, polynomial: Polynomial) -> None:
+        """Require every coefficient to vanish."""
+        self._equations += self._coefficients(polynomial).values()
+
+    def sos(self, constraint: Polynomial | PolyMatrix) -> int:
+        """Require a sum of squares, and return the constraint's number.
+
+        For a symmetric matrix M, that is vᵀ M v in the variables `@v0`, `@v1`, ...
+        """
+        matrix = constraint if isinstance(constraint, PolyMatrix) else PolyMatrix([[constraint]])
+        size = len(matrix.rows)
+        v: list[Monomial] = [((f"@v{i}", 1),) if size > 1 else () for i in range(size)]
+        coefficients, rows, read = {}, [], {}
+        for i, j in combinations_with_replacement(range(size), 2):
+            entry = matrix[i, j]
+            if id(entry) not in read:  # One large polynomial often fills a whole diagonal.
+                read[id(entry)] = self._coefficients(entry)
+            pair = multiply(v[i], v[j])
+            for monomial, form in read[id(entry)].items():
+                doubled = form if i == j else {variable: 2 * value for variable, value in form.items()}
+                coefficients[multiply(pair, monomial)] = doubled
+            if i == j:
+                rows.append((v[i], frozenset(read[id(entry)])))
+        self._identities.append(Identity(coefficients, rows))
+        return len(self._identities) - 1
+
+    def _coefficients(self, polynomial: Polynomial) -> Coefficients:
+        coefficients: Coefficients = {}
+        for monomial, value in sorted(polynomial.terms.items()):
+            decisions, rest = split_decision(monomial)
+            if len(decisions) > 1:
+                first, second = (self._labels[decision] for decision in decisions[:2])
+                raise InputError(f"a product of the unknowns {first} and {second}: constraints must be affine")
+            coefficients.setdefault(rest, {})[decisions[0] if decisions else UNIT] = to_fmpq(value)
+        return coefficients
+
+    def reduced(self, settings: Settings) -> GramProgram:
+        with settings.clock.stage("reduce"):
+            program = GramProgram([Identity(i.coefficients, i.rows, i.strict) for i in self._identities])
+            program.impose(self._equations)
+            for reduction in settings.reductions:
+                reduction(program, settings.clock)
+            return program
+
+    def solve(self, settings: Settings) -> Solution:
+        """An exact solution. Raises NoSolution or OutOfTime."""
+        program = self.reduced(settings)
+        with settings.clock.stage("reduce"):
+            system = program.to_system()
+        try:
+            return Solution(program, find_exact_point(system, settings.solvers, settings.clock))
+        except NoSolution as failure:
+            failure.sizes = program.sizes
+            raise

@@ -1,0 +1,60 @@
+"""Facial reduction by linear programming: find the diagonal Gram entries that vanish at every solution.
+
+An equation with no Gram entry constrains the decisions, and one with diagonal entries only is a linear
+inequality on them. Where such an inequality can never be strict, its monomials go. Without this the
+programs of control have no interior, and solvers stall.
+"""
+
+import numpy as np
+
+from polycert.clock import Clock
+from polycert.rounding.linear import LinearForm
+from polycert.sdp import lp
+from polycert.sos.gram_program import GramProgram, key
+from polycert.sos.reductions.diagonal import drop_squares, lone_squares
+
+
+def reduce(program: GramProgram, clock: Clock) -> None:
+    while True:
+        clock.require_time()
+        program.impose_unmatched()
+        places, forms = [], []
+        for i, identity in enumerate(program.identities):
+            by_key = {key(monomial): form for monomial, form in identity.coefficients.items()}
+            for square in lone_squares(identity).tolist():
+                places.append((i, square))
+                forms.append(by_key.get(square, {}))
+        zero: dict[int, list[int]] = {}
+        for k in _never_positive(forms, clock):
+            zero.setdefault(places[k][0], []).append(places[k][1])
+        if not zero:
+            return
+        for i, squares in zero.items():
+            drop_squares(program.identities[i], np.array(squares, dtype=np.uint64))
+
+
+def _never_positive(forms: list[LinearForm], clock: Clock) -> list[int]:
+    """Some of the forms that are zero whenever all are nonnegative; none only if there are none."""
+    signs = {(variable, value > 0) for form in forms if len(form) == 1 for variable, value in form.items()}
+    pinned = {variable for variable, sign in signs if (variable, not sign) in signs}
+    obvious = [k for k, form in enumerate(forms) if form.keys() <= pinned]
+    if obvious or all(len(form) == 1 for form in forms):
+        return obvious
+    from scipy import sparse
+
+    column = {variable: j for j, variable in enumerate(sorted({v for form in forms for v in form}))}
+    rows = [k for k, form in enumerate(forms) for _ in form]
+    largest = [max(map(abs, form.values())) for form in forms]
+    values = [float(value / size) for form, size in zip(forms, largest, strict=True) for value in form.values()]
+    matrix = sparse.csr_matrix((values, (rows, [column[v] for form in forms for v in form])))
+    matrix = matrix @ sparse.diags(1 / np.maximum(abs(matrix).max(axis=0).toarray().ravel(), 1e-300))
+    # The solutions are a cone, so all forms that can be positive can be at least 1 together.
+    count, free = len(forms), np.full(len(column), np.inf)
+    answer = lp.maximise(
+        np.r_[np.zeros(len(free)), np.ones(count)],
+        sparse.hstack([matrix, -sparse.identity(count)]),
+        (np.zeros(count), np.full(count, np.inf)),
+        (np.r_[-free, np.zeros(count)], np.r_[free, np.ones(count)]),
+        clock.remaining,
+    )
+    return [] if answer is None else np.flatnonzero(answer[len(free) :] < 1e-6).tolist()

@@ -1,0 +1,82 @@
+"""Newton-polytope pruning: the squares of p use only monomials in half the convex hull of p's exponents."""
+
+import numpy as np
+
+from polycert.algebra.monomials import Monomial, graded_order, multiply
+from polycert.clock import Clock
+from polycert.sdp import lp
+from polycert.sdp.conic import Floats, Indices
+from polycert.sos.gram_program import Basis, GramProgram, keys
+
+
+def reduce(program: GramProgram, clock: Clock) -> None:
+    known: dict[frozenset[Monomial], Basis] = {}
+    for identity in program.identities:
+        for _, support in identity.rows:
+            if support not in known:
+                known[support] = half_polytope(support, clock)
+        identity.bases = [[multiply(row, m) for row, support in identity.rows for m in known[support]]]
+
+
+def half_polytope(support: frozenset[Monomial], clock: Clock) -> Basis:
+    # A vertex of an SOS polynomial's polytope is a square, so the other terms can be left out.
+    squares = sorted(monomial for monomial in support if all(k % 2 == 0 for _, k in monomial))
+    if len(squares) <= 1:
+        return [tuple((name, k // 2) for name, k in monomial) for monomial in squares]
+    names = sorted({name for monomial in squares for name, _ in monomial})
+    column = {name: j for j, name in enumerate(names)}
+    corners = np.zeros((len(squares), len(names)), dtype=np.intp)
+    for i, monomial in enumerate(squares):
+        for name, exponent in monomial:
+            corners[i, column[name]] = exponent // 2
+    points = _inside(_candidates(corners, clock), corners, names, clock)
+    basis = [tuple((names[j], int(point[j])) for j in np.flatnonzero(point)) for point in points]
+    return sorted(basis, key=graded_order)
+
+
+def _candidates(corners: Indices, clock: Clock) -> Indices:
+    """The lattice points within the corners' bounds on each exponent and on each partial sum of them."""
+    partial = corners.cumsum(axis=1)
+    points, totals = np.zeros((1, 0), dtype=np.intp), np.zeros(1, dtype=np.intp)
+    for j in range(corners.shape[1]):
+        clock.require_time()
+        exponents = np.arange(corners[:, j].min(), corners[:, j].max() + 1)
+        sums = totals[:, None] + exponents
+        old, new = np.nonzero((partial[:, j].min() <= sums) & (sums <= partial[:, j].max()))
+        points, totals = np.column_stack([points[old], exponents[new]]), sums[old, new]
+    return points
+
+
+def _inside(points: Indices, corners: Indices, names: list[str], clock: Clock) -> Indices:
+    """Those of the points that lie in the corners' convex hull."""
+    weights = keys([((name, 1),) for name in names])
+    own, known = points.astype(np.uint64) @ weights, corners.astype(np.uint64) @ weights
+    inside = np.isin(own, known)
+    if inside.all():
+        return points
+    possible = np.ones(len(points), dtype=bool)
+
+    def cut(directions: Floats) -> None:
+        possible[((points @ directions) > (corners @ directions).max(axis=0) + 1e-6).any(axis=1)] = False
+
+    cut(np.random.default_rng(0).integers(-1, 3, (len(names), 48)).astype(float))
+    while True:
+        # The midpoint of two points inside is inside.
+        found = np.isin(own + own, np.add.outer(own[inside], own[inside])) & ~inside
+        inside |= found
+        undecided = np.flatnonzero(possible & ~inside)
+        if not len(undecided):
+            return points[inside]
+        if not found.any():
+            clock.require_time()
+            cut(_separating_direction(points[undecided[0]], corners, clock)[:, None])
+            inside[undecided[0]] = possible[undecided[0]]
+
+
+def _separating_direction(point: Indices, corners: Indices, clock: Clock) -> Floats:
+    """The direction in which the point sticks out furthest beyond every corner."""
+    count, size = corners.shape
+    matrix = np.column_stack([corners - point, np.ones(count)])
+    rows, box = (np.full(count, -np.inf), np.zeros(count)), np.ones(size + 1)
+    answer = lp.maximise(np.eye(size + 1)[-1], matrix, rows, (-box, box), clock.remaining)
+    return np.zeros(size) if answer is None else answer[:-1]

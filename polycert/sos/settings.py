@@ -1,0 +1,29 @@
+"""How one run solves its programs."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from polycert.clock import Clock
+from polycert.errors import InputError
+from polycert.sdp.backend import Solvers
+from polycert.sos.reductions import Reduction, select
+
+
+@dataclass(frozen=True)
+class Settings:
+    clock: Clock
+    solvers: Solvers
+    reductions: tuple[Reduction, ...]
+
+    @classmethod
+    def start(
+        cls, time_limit: float = math.inf, solver: str = "auto", reductions: str | Sequence[str] = "all"
+    ) -> "Settings":
+        """Validate a user's options, and start the clock."""
+        if isinstance(time_limit, bool) or not isinstance(time_limit, int | float) or not time_limit > 0:
+            raise InputError(f"time limit: expected a positive number of seconds, found {time_limit!r}")
+        return cls(Clock(time_limit), Solvers.named(solver), select(reductions))
+
+    def limited_to(self, seconds: float) -> "Settings":
+        return replace(self, clock=self.clock.limited_to(seconds))
