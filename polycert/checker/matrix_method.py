@@ -48,7 +48,7 @@ class MatrixMethod:
     def require_positive_definite_v(self) -> None:
         """P ⪰ c I, and Z = 0 exactly at the origin. So V and u are smooth, V(0) = 0, u(0) = 0, V > 0
         elsewhere, and y ≠ 0 for x ≠ 0."""
-        require(self.P == transpose(self.P), "symmetric", "P is not symmetric")
+        require(transpose(self.P) == self.P, "symmetric", "P is not symmetric")
         floor = diagonal([self.proofs.margin("P", None)] * self.size)
         self.proofs.nonnegative("P", form(add(self.P, floor, -1)))
         require(all(z.at_origin == 0 for z in self.Z), "Z-origin", "Z does not vanish at the origin")

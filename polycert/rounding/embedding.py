@@ -19,9 +19,8 @@ class FloatPoint:
 
 
 class Embedding:
-    """The decisions and the Gram entries are the conic problem's dual variables.
+    """The conic problem's variables are the decisions, then the packed Gram blocks.
 
-    That leaves the solver one primal variable for each equation, in place of one for each Gram entry.
     Identity i is divided by 2^identity_shift[i], and decision j is counted in units of
     2^decision_shift[j], so that coefficients of any size come out near 1.
     """
@@ -40,7 +39,9 @@ class Embedding:
         mantissas, exponents = split[:, 0], split[:, 1].astype(np.intp)
         identities = np.searchsorted(self.first_row, rows, side="right") - 1
         self.identity_shift, self.decision_shift = self._balance(identities, columns, exponents)
-        values = np.ldexp(mantissas, exponents - self.identity_shift[identities] + self.decision_shift[columns])
+        values = np.ldexp(
+            mantissas, exponents - self.identity_shift[identities] + self.decision_shift[columns]
+        )
         self.targets = sparse.csr_matrix((values, (rows, columns)), shape=(len(forms), len(self.variables)))
         # Scalars come before matrices in the cone.
         places = [(i, k) for i, part in enumerate(system) for k in range(len(part.blocks))]
@@ -71,25 +72,23 @@ class Embedding:
         decision_shift = -largest(columns[voting], len(self.variables), sizes[voting])
         return largest(identities, len(self.system), exponents + decision_shift[columns]), decision_shift
 
-    def interior_problem(self, cost: Floats | None = None) -> ConicProblem:
+    def interior_problem(self) -> ConicProblem:
         """Ask for every block to be at least I. The system is homogeneous, so any interior point scales
         to one of these, and a rough answer is then enough to round."""
         from scipy import sparse
 
-        equations = sparse.hstack([-self.targets, self.sums], format="csr")
-        b = np.zeros(equations.shape[1])
-        if cost is not None:
-            b[: len(cost)] = cost
-        return self._problem(equations, -(self.sums @ self.identity), b)
-
-    def _problem(self, equations: object, right: Floats, cost: Floats) -> ConicProblem:
+        A = sparse.bmat(
+            [[-self.targets, self.sums], [None, -sparse.identity(len(self.identity))]], format="csc"
+        )
+        b = np.concatenate([np.zeros(self.sums.shape[0]), -self.identity])
         matrices = tuple(size for size in self.sizes if size > 1)
-        scalars = len(self.sizes) - len(matrices)
-        return ConicProblem(-right, equations.T.tocsc(), cost, len(self.variables), scalars, matrices)  # type: ignore[attr-defined]
+        return ConicProblem(
+            np.zeros(A.shape[1]), A, b, self.sums.shape[0], len(self.sizes) - len(matrices), matrices
+        )
 
-    def point(self, y: Floats, floor: float = 1.0) -> FloatPoint:
+    def point(self, x: Floats) -> FloatPoint:
         """The solver's answer, moved orthogonally onto the equations: each residual is spread evenly."""
-        decisions, packed = y[: len(self.variables)], y[len(self.variables) :] + floor * self.identity
+        decisions, packed = x[: len(self.variables)], x[len(self.variables) :]
         counts = np.asarray(self.sums.power(2).sum(axis=1)).ravel()
         packed = packed + self.sums.T @ ((self.targets @ decisions - self.sums @ packed) / counts)
         blocks: list[list[Floats]] = [[np.empty(0)] * len(part.blocks) for part in self.system]

@@ -66,7 +66,9 @@ def _complete(
     denominator *= math.ceil(1 / power_of_ten_below(finest * denominator))
     scale = unit * denominator
     coarse = max(math.floor(scale * Fraction(step) / 2**20), 1)  # keeps the floats in range
-    entries = to_integers(np.concatenate([block.ravel() for block in blocks]) * float(scale / coarse)) * coarse
+    entries = (
+        to_integers(np.concatenate([block.ravel() for block in blocks]) * float(scale / coarse)) * coarse
+    )
     residuals = np.array([int(target * denominator) for target in targets], dtype=object)
     np.subtract.at(residuals, labels, entries)
     # The equations share no entry, so an even spread is the orthogonal projection.

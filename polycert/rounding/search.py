@@ -23,14 +23,16 @@ def find_exact_point(system: GramSystem, solvers: Solvers, clock: Clock) -> Exac
     for backend in backends:
         # Leave the next backend the time that it needs.
         reserve = backends[-1].seconds(problem) if backend is not backends[-1] else 0
-        share = clock.limited_to(min(clock.remaining - reserve, 2 * reserve) if reserve > 1 else clock.remaining)
+        share = clock.limited_to(
+            min(clock.remaining - reserve, 2 * reserve) if reserve > 1 else clock.remaining
+        )
         for solution in _ever_closer(backend, problem, share):
-            if solution.status is Status.DUAL_INFEASIBLE:
+            if solution.status is Status.PRIMAL_INFEASIBLE:
                 raise NoSolution("the solver found no strictly feasible point")
             reason = f"the solver's answer did not round ({solution.detail})"
             if solution.status in (Status.SOLVED, Status.STOPPED):
                 with clock.stage("round"):
-                    if exact := round_point(embedding, embedding.point(solution.y)):
+                    if exact := round_point(embedding, embedding.point(solution.x)):
                         return exact
         clock.require_time()
         if backend.interior_point:

@@ -44,7 +44,9 @@ class Clarabel:
         matrix.sort_indices()
         try:
             no_quadratic = sparse.csc_matrix((count, count))
-            answer = clarabel.DefaultSolver(no_quadratic, problem.c, matrix, problem.b[order], cones, settings).solve()
+            answer = clarabel.DefaultSolver(
+                no_quadratic, problem.c, matrix, problem.b[order], cones, settings
+            ).solve()
         except (KeyboardInterrupt, SystemExit):
             raise
         except BaseException as error:  # A Rust panic is no Exception.
@@ -52,7 +54,9 @@ class Clarabel:
         y, s = np.empty(len(order)), np.empty(len(order))
         y[order], s[order] = answer.z, answer.s
         status = STATUSES.get(str(answer.status), Status.STOPPED)
-        return ConicSolution(status, np.array(answer.x), y, s, f"Clarabel: {answer.status} in {answer.iterations} steps")
+        return ConicSolution(
+            status, np.array(answer.x), y, s, f"Clarabel: {answer.status} in {answer.iterations} steps"
+        )
 
 
 def _row_order(problem: ConicProblem) -> Indices:

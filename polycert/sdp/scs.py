@@ -39,7 +39,8 @@ class SCS:
                 eps_rel=tolerance * 1e-6,
                 max_iters=MAX_STEPS,
                 time_limit_secs=0 if math.isinf(time_limit) else max(time_limit, 1e-3),  # 0 means none
-                scale=start.restart if start else 0.1,
+                # With no objective, a small scale reaches a feasible point in about a third of the steps.
+                scale=start.restart if start else 0.1 if problem.c.any() else 1e-3,
                 linear_solver="qdldl",
             )
             answer = solver.solve(x=start.x, y=start.y, s=start.s) if start else solver.solve()

@@ -41,7 +41,9 @@ class Obligations:
         """The target is nonnegative, or semidefinite, wherever all of `where` are nonnegative."""
         self.terms[name] = self.on_set(target, where, extra)
 
-    def on_set(self, target: Polynomial | PolyMatrix, where: Sequence[Polynomial], extra: int = 0) -> list[Term]:
+    def on_set(
+        self, target: Polynomial | PolyMatrix, where: Sequence[Polynomial], extra: int = 0
+    ) -> list[Term]:
         """target − Σ σᵢ gᵢ is SOS. Each σᵢ is SOS, of the degree that the target calls for plus `extra`."""
         rest = target if isinstance(target, PolyMatrix) else PolyMatrix([[target]])
         terms: list[Term] = []
@@ -55,7 +57,9 @@ class Obligations:
             top = 2 * ceil(max(map(degree, plain), default=0) / 2) + extra
             for i, g in enumerate(where):
                 own = monomials_up_to(variables, (top - g.degree()) // 2 * 2)
-                multiplier = self.program.symmetric(len(rest.rows), [multiply(y, m) for y in forms for m in own])
+                multiplier = self.program.symmetric(
+                    len(rest.rows), [multiply(y, m) for y in forms for m in own]
+                )
                 terms.append(([i], self.program.sos(multiplier)))
                 rest -= multiplier * g
         return [([], self.program.sos(rest)), *terms]
@@ -79,7 +83,9 @@ class Obligations:
     def evidence(self, solution: Solution) -> Evidence:
         proofs = {}
         for name, terms in self.terms.items():
-            written = ({"times": times, "squares": solution.squares(constraint)} for times, constraint in terms)
+            written = (
+                {"times": times, "squares": solution.squares(constraint)} for times, constraint in terms
+            )
             proofs[name] = [term for term in written if term["squares"]]
         return Evidence(proofs, {name: write(solution) for name, write in self.margins.items()})
 

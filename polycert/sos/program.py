@@ -43,7 +43,9 @@ class Program:
         return value
 
     def symmetric(self, size: int, monomials: list[Monomial], label: str = "an unknown") -> PolyMatrix:
-        upper = {pair: self.polynomial(monomials, label) for pair in combinations_with_replacement(range(size), 2)}
+        upper = {
+            pair: self.polynomial(monomials, label) for pair in combinations_with_replacement(range(size), 2)
+        }
         return PolyMatrix([upper[min(i, j), max(i, j)] for j in range(size)] for i in range(size))
 
     def zero(self, polynomial: Polynomial) -> None:
@@ -78,7 +80,9 @@ class Program:
             decisions, rest = split_decision(monomial)
             if len(decisions) > 1:
                 first, second = (self._labels[decision] for decision in decisions[:2])
-                raise InputError(f"a product of the unknowns {first} and {second}: constraints must be affine")
+                raise InputError(
+                    f"a product of the unknowns {first} and {second}: constraints must be affine"
+                )
             coefficients.setdefault(rest, {})[decisions[0] if decisions else UNIT] = to_fmpq(value)
         return coefficients
 

@@ -46,7 +46,10 @@ class Solution:
 def _write(basis: Basis, block: Positivity) -> list[dict[str, Any]]:
     if isinstance(block, Squares):
         return [
-            {"weight": format_number(weight), "square": str(Polynomial(dict(zip(basis, vector, strict=True))))}
+            {
+                "weight": format_number(weight),
+                "square": str(Polynomial(dict(zip(basis, vector, strict=True)))),
+            }
             for weight, vector in block.terms
         ]
     written = {

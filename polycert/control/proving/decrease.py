@@ -14,7 +14,9 @@ from polycert.sos.obligations import Evidence, Obligations
 from polycert.sos.settings import Settings
 
 
-def decrease_matrix(system: System, Z: Sequence[Polynomial], A: PolyMatrix, P: PolyMatrix, L: PolyMatrix | None) -> PolyMatrix:
+def decrease_matrix(
+    system: System, Z: Sequence[Polynomial], A: PolyMatrix, P: PolyMatrix, L: PolyMatrix | None
+) -> PolyMatrix:
     """M = −J (A P + g L) − (J (A P + g L))ᵀ + Σⱼ (∂P/∂xⱼ) fⱼ, so that V' = −yᵀ M y with y = P⁻¹ Z."""
     jacobian = PolyMatrix.jacobian(Z, system.states)
     half = (jacobian @ A) @ P
@@ -33,7 +35,12 @@ class Margins:
     scalable: bool = True
 
     def impose(
-        self, obligations: Obligations, family: Family, M: PolyMatrix, P: PolyMatrix, where: Sequence[Polynomial]
+        self,
+        obligations: Obligations,
+        family: Family,
+        M: PolyMatrix,
+        P: PolyMatrix,
+        where: Sequence[Polynomial],
     ) -> list[Polynomial]:
         """State the condition, and return the ε's in it."""
         eps = [shape * obligations.program.positive() if self.scalable else shape for shape in self.shapes]
@@ -58,7 +65,12 @@ class PaperCondition:
     scalable: bool = False  # the solver may multiply ε₃ by a positive factor
 
     def impose(
-        self, obligations: Obligations, family: Family, M: PolyMatrix, P: PolyMatrix, where: Sequence[Polynomial]
+        self,
+        obligations: Obligations,
+        family: Family,
+        M: PolyMatrix,
+        P: PolyMatrix,
+        where: Sequence[Polynomial],
     ) -> list[Polynomial]:
         eps3 = self.eps3 * obligations.program.positive() if self.scalable else self.eps3
         size, corner = len(P.rows), self.eps2 * eps3

@@ -9,7 +9,9 @@ from polycert.sos.obligations import Evidence, Obligations, written_margin
 from polycert.sos.settings import Settings
 
 
-def state_margin(obligations: Obligations, name: str, states: Sequence[str], powers: Sequence[int]) -> Polynomial:
+def state_margin(
+    obligations: Obligations, name: str, states: Sequence[str], powers: Sequence[int]
+) -> Polynomial:
     """Σ cᵢ xᵢ^(2kᵢ), with new decisions cᵢ > 0."""
     x = [Polynomial.variable(state) for state in states]
     return obligations.vanishing_margin(name, x, [step.to_json() for step in find_steps(x, states)], powers)
@@ -26,7 +28,9 @@ def prove_positive(name: str, polynomial: Polynomial, settings: Settings, what: 
         raise NoSolution(f"{what} could not be shown to be positive") from None
 
 
-def prove_definite(name: str, polynomial: Polynomial, states: Sequence[str], settings: Settings, what: str) -> Evidence:
+def prove_definite(
+    name: str, polynomial: Polynomial, states: Sequence[str], settings: Settings, what: str
+) -> Evidence:
     """The polynomial is positive for x ≠ 0."""
     if polynomial.constant_term:
         return prove_positive(name, polynomial, settings, what)

@@ -62,7 +62,12 @@ class Family:
         return PolyMatrix.blocks([[PolyMatrix([[m0]]), m.T], [m, PolyMatrix.diagonal([m0] * len(parts))]])
 
     def semidefinite(
-        self, obligations: Obligations, name: str, matrix: PolyMatrix, where: Sequence[Polynomial] = (), extra: int = 0
+        self,
+        obligations: Obligations,
+        name: str,
+        matrix: PolyMatrix,
+        where: Sequence[Polynomial] = (),
+        extra: int = 0,
     ) -> None:
         """The matrix is semidefinite for every system, wherever all of `where` are nonnegative."""
         if self.is_ball:
@@ -92,7 +97,9 @@ class Family:
         if where:
             present = set().union(*(support(entry) for part in parts for entry in part.entries()))
             variables = {name for monomial in present for name, _ in monomial}
-            return dict.fromkeys(pairs, monomials_up_to(variables, (max(map(degree, present), default=0) + 1) // 2 * 2))
+            return dict.fromkeys(
+                pairs, monomials_up_to(variables, (max(map(degree, present), default=0) + 1) // 2 * 2)
+            )
         # Xₖ lies below M₀, so its squares need no monomial that M₀'s could not have.
         bases = [half_polytope(frozenset(support(nominal[i, i])), self.settings.clock) for i in range(size)]
         return {(i, j): sorted({multiply(a, b) for a in bases[i] for b in bases[j]}) for i, j in pairs}
@@ -104,7 +111,9 @@ class Family:
             return Evidence()
         cover = self.unknowns.cover
         offsets = PolyMatrix(cover.scale).apply(self.delta)
-        theta = {x: c + offset for x, c, offset in zip(self.system.unknowns, cover.centre, offsets, strict=True)}
+        theta = {
+            x: c + offset for x, c, offset in zip(self.system.unknowns, cover.centre, offsets, strict=True)
+        }
         constraints = [constraint.substitute(theta) for constraint in self.unknowns.constraints]
         faces = [1 + d * sign for d in self.delta for sign in (1, -1)]
         obligations = Obligations()
@@ -113,7 +122,9 @@ class Family:
         return obligations.evidence(obligations.program.solve(self.settings))
 
     def claim_fields(self) -> dict[str, Any]:
-        return {"system": self.system.to_json()} | ({"uncertainty": self.unknowns.claim} if self.unknowns else {})
+        return {"system": self.system.to_json()} | (
+            {"uncertainty": self.unknowns.claim} if self.unknowns else {}
+        )
 
     def witness_fields(self) -> dict[str, Any]:
         if self.unknowns is None:

@@ -65,7 +65,9 @@ class MatrixDesign:
 
         adjugate, determinant = P.adjugate_and_determinant()
         y = adjugate.apply(form.Z)
-        (lyapunov, *laws), common = zip(*(Quotient(dot(row, y), determinant).cancelled() for row in (form.Z, *L)), strict=True)
+        (lyapunov, *laws), common = zip(
+            *(Quotient(dot(row, y), determinant).cancelled() for row in (form.Z, *L)), strict=True
+        )
         claim = {
             "kind": "stability",
             **family.claim_fields(),

@@ -32,7 +32,9 @@ def find_steps(
     return steps
 
 
-def _possible_steps(coordinates: Sequence[Polynomial], states: Sequence[str], known: set[str]) -> Iterator[Step]:
+def _possible_steps(
+    coordinates: Sequence[Polynomial], states: Sequence[str], known: set[str]
+) -> Iterator[Step]:
     new = [z.select(lambda monomial: any(name not in known for name, _ in monomial)) for z in coordinates]
     for state in states:
         powers = sorted({m for z in new for m in z.terms if len(m) == 1 and m[0][0] == state})

@@ -26,6 +26,10 @@ def select(choice: str | Sequence[str]) -> tuple[Reduction, ...]:
         return tuple(REDUCTIONS.values()) if names == ["all"] else ()
     for name in names:
         if name not in REDUCTIONS:
-            hint = "".join(f" (did you mean {near!r}?)" for near in get_close_matches(str(name), REDUCTIONS, 1))
-            raise InputError(f"reductions: unknown name {name!r}{hint}; use all, none or {', '.join(REDUCTIONS)}")
+            hint = "".join(
+                f" (did you mean {near!r}?)" for near in get_close_matches(str(name), REDUCTIONS, 1)
+            )
+            raise InputError(
+                f"reductions: unknown name {name!r}{hint}; use all, none or {', '.join(REDUCTIONS)}"
+            )
     return tuple(reduction for name, reduction in REDUCTIONS.items() if name in names)

@@ -41,7 +41,11 @@ def drop_squares(identity: Identity, squares: Keys) -> bool:
     """Take out the monomials with these squares. Returns whether there were any."""
     if len(squares):
         identity.bases = [
-            [m for m, gone in zip(basis, np.isin(keys(basis) * np.uint64(2), squares), strict=True) if not gone]
+            [
+                m
+                for m, gone in zip(basis, np.isin(keys(basis) * np.uint64(2), squares), strict=True)
+                if not gone
+            ]
             for basis in identity.bases
         ]
     return bool(len(squares))

@@ -45,7 +45,9 @@ def _never_positive(forms: list[LinearForm], clock: Clock) -> list[int]:
     column = {variable: j for j, variable in enumerate(sorted({v for form in forms for v in form}))}
     rows = [k for k, form in enumerate(forms) for _ in form]
     largest = [max(map(abs, form.values())) for form in forms]
-    values = [float(value / size) for form, size in zip(forms, largest, strict=True) for value in form.values()]
+    values = [
+        float(value / size) for form, size in zip(forms, largest, strict=True) for value in form.values()
+    ]
     matrix = sparse.csr_matrix((values, (rows, [column[v] for form in forms for v in form])))
     matrix = matrix @ sparse.diags(1 / np.maximum(abs(matrix).max(axis=0).toarray().ravel(), 1e-300))
     # The solutions are a cone, so all forms that can be positive can be at least 1 together.
