@@ -4,9 +4,10 @@ import json
 from collections.abc import Callable
 from typing import Any, NoReturn
 
-from polycert.checker import reading
+from polycert.checker import reading, refutations
 from polycert.checker.matrix_method import MatrixMethod
 from polycert.checker.outcome import NotACertificate, Statement, require
+from polycert.checker.polynomial_method import verify_polynomial_method
 from polycert.checker.stability import StabilityClaim
 
 FORMAT = "polycert-certificate"
@@ -56,9 +57,17 @@ def _require_format(document: Any) -> None:
 
 def _stability(claim: dict[str, Any], witness: dict[str, Any]) -> Statement:
     stability = StabilityClaim(claim, witness)
-    require(witness.get("method") == "matrix", "shape", "the witness is of no known method")
-    MatrixMethod(stability, witness).verify()
+    require(witness.get("method") in ("matrix", "polynomial"), "shape", "the witness is of no known method")
+    if witness["method"] == "matrix":
+        MatrixMethod(stability, witness).verify()
+    else:
+        verify_polynomial_method(stability, witness)
     return stability.statement()
 
 
-KINDS: dict[str, Callable[[dict[str, Any], dict[str, Any]], Statement]] = {"stability": _stability}
+KINDS: dict[str, Callable[[dict[str, Any], dict[str, Any]], Statement]] = {
+    "stability": _stability,
+    "unstable_origin": refutations.unstable_origin,
+    "unreachable_mode": refutations.unreachable_mode,
+    "second_equilibrium": refutations.second_equilibrium,
+}

@@ -4,6 +4,7 @@ from fractions import Fraction
 from typing import Any
 
 from polycert.checker import reading
+from polycert.checker.goals import faces
 from polycert.checker.outcome import require
 from polycert.checker.polynomial import (
     Matrix,
@@ -22,16 +23,16 @@ from polycert.checker.polynomial import (
     variable,
 )
 from polycert.checker.proofs import isolated_state
-from polycert.checker.stability import Quotient, StabilityClaim
+from polycert.checker.stability import StabilityClaim
 
 FIELDS = ["method", "Z", "A", "P", "L", "cancelled", "decrease", "escape", "margins", "proofs"]
 
 
 class MatrixMethod:
     def __init__(self, claim: StabilityClaim, witness: dict[str, Any]) -> None:
-        self.witness = reading.fields(witness, "the witness", FIELDS, ["point", "cover"])
+        self.witness = reading.fields(witness, "the witness", FIELDS, ["point", "cover", "box", "axes"])
         self.claim, self.system, self.proofs = claim, claim.system, claim.proofs
-        states = self.system.states
+        states, self.where = self.system.states, faces(claim.goals.box)
         self.Z = reading.vector(witness["Z"], "Z", None, states)
         size = self.size = len(self.Z)
         require(size, "shape", "Z is empty")
@@ -42,8 +43,11 @@ class MatrixMethod:
     def verify(self) -> None:
         self.require_positive_definite_v()
         self.require_claimed_formulas()
-        decays_far_away = self.require_decrease(self.decrease_matrix())
-        self.require_no_escape(decays_far_away)
+        M = self.decrease_matrix()
+        decays_far_away = self.require_decrease(M)
+        self.require_region_in_box()
+        self.require_no_escape(decays_far_away and self.claim.goals.level is None)
+        self.require_goals(M)
 
     def require_positive_definite_v(self) -> None:
         """P ⪰ c I, and Z = 0 exactly at the origin. So V and u are smooth, V(0) = 0, u(0) = 0, V > 0
@@ -58,7 +62,7 @@ class MatrixMethod:
         """The claim's V and u are those of P and L. Their denominators divide det P, so never vanish."""
         adjugate, determinant = adjugate_and_determinant(self.P)
         y = apply(adjugate, self.Z)
-        claimed: list[Quotient] = [self.claim.lyapunov, *self.claim.controller.values()]
+        claimed = [self.claim.lyapunov, *self.claim.controller.values()]
         common = reading.vector(self.witness["cancelled"], "cancelled", len(claimed), self.system.states)
         names = ["V", *self.system.inputs]
         for name, row, quotient, factor in zip(names, [self.Z, *self.L], claimed, common, strict=True):
@@ -78,7 +82,7 @@ class MatrixMethod:
         return add(add(rate, half, -1), transpose(half), -1)
 
     def require_decrease(self, M: Matrix) -> bool:
-        """V' < 0 for x ≠ 0. The result says whether also V' ≤ −c < 0 outside some ball."""
+        """V' < 0 for x ≠ 0 in the box. The result says whether also V' ≤ −c < 0 outside some ball."""
         decrease, states = self.witness["decrease"], self.system.states
         if isinstance(decrease, dict) and "eps" in decrease:
             # M ⪰ diag(ε), each εᵢ > 0 for x ≠ 0, gives V' ≤ −Σ εᵢ yᵢ² < 0.
@@ -86,13 +90,13 @@ class MatrixMethod:
             eps = reading.vector(decrease["eps"], "eps", self.size, states)
             for i, entry in enumerate(eps):
                 self.proofs.definite(f"eps {i}", entry, states)
-            self.claim.family.semidefinite("decrease", add(M, diagonal(eps), -1))
+            self.claim.family.semidefinite("decrease", add(M, diagonal(eps), -1), self.where)
             return False
         reading.fields(decrease, "the decrease", ["eps2", "eps3"], ["far"])
         eps2, eps3 = (reading.polynomial(decrease[name], name, states) for name in ("eps2", "eps3"))
         self.proofs.definite("eps2", eps2, states)
         self.proofs.positive("eps3", eps3)
-        self.proofs.nonnegative("decrease", form(self.paper_matrix(M, eps2, eps3)))
+        self.proofs.nonnegative("decrease", form(self.paper_matrix(M, eps2, eps3)), self.where)
         if "far" not in decrease:
             return False
         # The paper's (b): (ε₂/ε₃) |Z|² ≥ c for |x| ≥ r.
@@ -117,13 +121,49 @@ class MatrixMethod:
         edge = [[entry * eps2 for entry in apply(self.P, y)]] + [[as_poly(0)] * self.size] * (len(arrow) - 1)
         return bordered(arrow, edge, diagonal([eps2 * eps3 * Fraction(1, 2)] * self.size))
 
+    def require_region_in_box(self) -> None:
+        """If x = wᵀZ, then x² ≤ (wᵀ P w) V < b² on R = {V ≤ 1} ∩ within. So R lies strictly inside the box,
+        where V does not grow, and the box lies inside `within`: no solution can leave R."""
+        goals = self.claim.goals
+        require(goals.level in (None, 1), "level-one", "this method needs the level to be 1")
+        axes = reading.fields(self.witness.get("axes", {}), "the axes", goals.box)
+        for x, width in goals.box.items():
+            w = reading.vector(axes[x], f"the axis of {x}", self.size)
+            require(dot(self.Z, w) == variable(x), "axis", f"the axis of {x} does not give {x}")
+            self.proofs.positive(
+                f"box {x}", as_poly(width**2) - dot(w, apply(self.P, w)), faces(goals.within)
+            )
+
+    def require_goals(self, M: Matrix) -> None:
+        """Each is a Schur complement, used on R, where V ≤ 1."""
+        goals, family = self.claim.goals, self.claim.family
+        if goals.start:
+            # Zᵀ P⁻¹ Z ≤ 1
+            self.proofs.nonnegative(
+                "start", form(bordered(diagonal([1]), [self.Z], self.P)), faces(goals.start)
+            )
+        if limit := goals.promises.get("input_limit"):
+            for u, row in zip(self.system.inputs, self.L, strict=True):
+                # u² ≤ (L P⁻¹ Lᵀ) V ≤ limit²
+                matrix = bordered(diagonal([limit**2]), [row], self.P)
+                self.proofs.nonnegative(f"input_limit {u}", form(matrix), self.where)
+        if (energy := goals.promises.get("input_energy")) and self.L:
+            # |u|² = |L y|² ≤ γ yᵀ M y = −γ V'
+            family.semidefinite(
+                "input_energy", bordered(diagonal([energy] * len(self.L)), self.L, M), self.where
+            )
+        if rate := goals.promises.get("decay_rate"):
+            # V = yᵀ P y
+            family.semidefinite("decay_rate", add(M, self.P, -2 * rate), self.where)
+
     def require_no_escape(self, decays_far_away: bool) -> None:
         """Every state is bounded on each finite time interval, so solutions exist for all time.
 
         With level steps alone V is radially unbounded, and Lyapunov's theorem applies. After a growth step it
-        may not be, and V' ≤ −c far away is what brings every solution back to the origin.
+        may not be, and V' ≤ −c far away is what brings every solution back to the origin. A region
+        must be compact, so it has the box and level steps only.
         """
-        bounded: set[str] = set()
+        bounded = set(self.claim.goals.box)
         for k, step in enumerate(reading.items(self.witness["escape"], "escape")):
             if isinstance(step, dict) and "growth" in step:
                 require(

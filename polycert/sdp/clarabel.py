@@ -1,4 +1,4 @@
-"""Clarabel: an interior-point method. It is accurate, but its memory grows as a block's size to the fourth."""
+"""Clarabel: an interior-point method. It is accurate, but its memory grows as n⁴ in a block of size n."""
 
 import numpy as np
 

@@ -43,7 +43,7 @@ def reduce(program: GramProgram, clock: Clock) -> None:
     parity_of = {UNIT: 0} | {v: 0 for form in program.observed for v in program.elimination.reduce(form)}
     for i, identity in enumerate(program.identities):
         clock.require_time()
-        differences = set()
+        differences: set[int] = set()
         for monomial, form in identity.coefficients.items():
             parity = parities.of(i, monomial)
             differences.update(parity ^ parity_of.setdefault(variable, parity) for variable in form)

@@ -1,0 +1,88 @@
+"""Claims that stability is impossible. Each says exactly what it rules out."""
+
+from typing import Any
+
+from polycert.checker import reading
+from polycert.checker.feedback import ClosedLoop, describe_controller, read_controller
+from polycert.checker.outcome import Statement, require
+from polycert.checker.polynomial import Poly, as_poly, auxiliary, dot, show, transpose, variable
+from polycert.checker.proofs import Proofs
+from polycert.checker.system import System
+
+
+def _one_system(claim: dict[str, Any], *others: str) -> tuple[System, list[str]]:
+    """The system that a refutation is about, and the lines that describe it."""
+    reading.fields(claim, "the claim", ["kind", "system", *others])
+    system = System(claim["system"])
+    require(not system.unknowns, "shape", "a refutation is about one system")
+    return system, system.describe()
+
+
+def _require_positive_along(W: Poly, direction: Any, states: list[str]) -> None:
+    """W(0) = 0, and the lowest-order term of W(t v) is positive: W > 0 at points as near 0 as we like."""
+    (t,), v = auxiliary("t", 1), reading.point(direction, "the direction", states)
+    along = W.substitute({x: t * v[x] for x in states}).terms
+    lowest = min(along, key=len, default=())
+    require(lowest and along[lowest] > 0, "direction", "W does not rise from 0 along the direction")
+
+
+def unstable_origin(claim: dict[str, Any], witness: dict[str, Any]) -> Statement:
+    """Chetaev's theorem. In a ball, W' ≥ λ W + ε with λ ≥ 0 and ε > 0 for x ≠ 0.
+
+    A solution that starts with W > 0 keeps W above its first value while it is in the ball. So it keeps
+    away from the origin, and W rises at a rate bounded below. W is bounded on the ball, so it leaves.
+    """
+    system, lines = _one_system(claim, "controller")
+    reading.fields(witness, "the witness", ["W", "direction", "rate", "radius", "margins", "proofs"])
+    controller, proofs = read_controller(claim["controller"], system), Proofs(witness)
+    loop, W = ClosedLoop(system, controller, proofs), reading.polynomial(witness["W"], "W", system.states)
+    _require_positive_along(W, witness["direction"], system.states)
+    rate, x = reading.number(witness["rate"], "the rate"), [*map(variable, system.states)]
+    require(rate >= 0, "rate", "the rate cannot be negative")
+    ball = as_poly(reading.positive(witness["radius"], "the radius") ** 2) - dot(x, x)
+    proofs.definite("rise", loop.rate(W) - W * loop.D * rate, system.states, [ball])
+    summary = "The origin is unstable" + " under this controller" * bool(controller)
+    summary += ": some solutions that start as near to it as we like leave a fixed ball around it."
+    return Statement("refuted", "unstable_origin", summary, lines + describe_controller(controller))
+
+
+def unreachable_mode(claim: dict[str, Any], witness: dict[str, Any]) -> Statement:
+    """A feedback with K(0) = 0 has the linearisation x' = A x + B K'(0) x, for A = f'(0) and B = g(0).
+
+    If ∇W B = 0 and ∇W A x ≥ λ W with λ > 0, then W grows exponentially along it from any x with W > 0,
+    whatever K is. So some solution does, an eigenvalue has positive real part, and the origin is unstable.
+    """
+    system, lines = _one_system(claim)
+    reading.fields(witness, "the witness", ["W", "direction", "rate", "proofs"])
+    require(all(f.at_origin == 0 for f in system.f), "equilibrium", "the origin is not an equilibrium")
+    W = reading.polynomial(witness["W"], "W", system.states)
+    _require_positive_along(W, witness["direction"], system.states)
+    gradient = system.gradient(W)
+    blind = all(dot(gradient, [entry.at_origin for entry in column]) == 0 for column in transpose(system.g))
+    require(blind, "unreachable", "an input acts on W")
+    linear = [Poly({m: c for m, c in f.terms.items() if len(m) == 1}) for f in system.f]
+    Proofs(witness).nonnegative(
+        "rise", dot(gradient, linear) - W * reading.positive(witness["rate"], "the rate")
+    )
+    summary = (
+        "No continuously differentiable feedback u = K(x) with K(0) = 0 makes the origin stable: "
+        "the linearisation has an unstable mode that no input reaches."
+    )
+    return Statement("refuted", "unreachable_mode", summary, lines)
+
+
+def second_equilibrium(claim: dict[str, Any], witness: dict[str, Any]) -> Statement:
+    """Where f and g both vanish, staying put is a solution for every input."""
+    system, lines = _one_system(claim, "point")
+    reading.fields(witness, "the witness", [])
+    point = reading.point(claim["point"], "the point", system.states)
+    require(any(point.values()), "not-origin", "the second equilibrium is the origin")
+    require(
+        all(row.substitute(point) == 0 for row in system.dynamics), "at-rest", "the point is no equilibrium"
+    )
+    where = ", ".join(f"{x} = {show(value)}" for x, value in point.items())
+    summary = (
+        f"The point {where} is an equilibrium{' whatever the input' * bool(system.inputs)}, so the origin "
+        "cannot attract every start, nor every start of a region that holds this point."
+    )
+    return Statement("refuted", "second_equilibrium", summary, lines)
