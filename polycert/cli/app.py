@@ -8,6 +8,7 @@ import typer
 
 from polycert import __version__
 from polycert.cli import output
+from polycert.cli.analyze import analyze
 from polycert.cli.check import check
 from polycert.cli.stabilize import stabilize
 from polycert.errors import InputError
@@ -20,6 +21,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.command()(stabilize)
+app.command()(analyze)
 app.command()(check)
 
 

@@ -1,10 +1,12 @@
 """The course of every command that searches for a certificate."""
 
 import os
-from collections.abc import Callable, Iterable
+import tomllib
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 
 from polycert.cli import output
+from polycert.control.decoding import read_text
 from polycert.errors import InputError
 from polycert.files import require_writable
 from polycert.result import Result
@@ -35,6 +37,14 @@ def run_search(
         written = "The certificate is in" if result.certificate is not None else "Nothing was written to"
         output.say(f"\n{written} {path}")
     return output.EXIT_CODES[result.verdict]
+
+
+def problem_files(problem: str) -> Iterator[str]:
+    """The problem file, and the data file that it names. The search reports whatever is wrong with them."""
+    yield problem
+    if os.path.isfile(problem):  # A pipe can be read only once.
+        with suppress(ValueError, LookupError, TypeError, RecursionError):
+            yield os.path.join(os.path.dirname(problem), tomllib.loads(read_text(problem))["data"]["file"])
 
 
 def _same_file(path: str, other: str | int) -> bool:

@@ -2,7 +2,7 @@
 
 import polycert
 from polycert.cli import options
-from polycert.cli.search import run_search
+from polycert.cli.search import problem_files, run_search
 
 
 def stabilize(
@@ -26,7 +26,7 @@ def stabilize(
     return run_search(
         lambda: polycert.stabilize(problem, time_limit=time_limit, solver=solver, reductions=reductions),
         "Designing a controller",
-        reads=[problem],
+        reads=problem_files(problem),
         path=path,
         as_json=as_json,
     )

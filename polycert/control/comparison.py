@@ -7,7 +7,7 @@ from typing import Any
 from polycert.algebra import as_number, as_polynomial, format_number
 from polycert.certificate import Certificate
 from polycert.control.data.agreement import disagreement
-from polycert.control.problem import Problem
+from polycert.control.problem import Goals, Problem
 from polycert.control.validation import shown
 
 Comparison = Callable[[Certificate, Problem], str | None]
@@ -78,18 +78,42 @@ def _controller(certificate: Certificate, problem: Problem) -> str | None:
 
 
 def _goals(certificate: Certificate, problem: Problem) -> str | None:
-    if problem.goals is None:
-        asks_for_design = problem.system.inputs and problem.controller is None
-        if asks_for_design and "level" in certificate.claim:
-            return "the certificate is regional, and a problem without [goals] asks for global stability"
-        return None
+    goals = problem.goals or Goals()
+    if _asks_for_design(problem) and not goals.start and "level" in certificate.claim:
+        return "the certificate is regional, and a problem without a start box asks for global stability"
     claimed = _flattened(certificate.claim.get("goals", {}))
-    for goal, wanted in _flattened(asdict(problem.goals)).items():
+    for goal, wanted in _flattened(asdict(goals)).items():
         if goal not in claimed:
             return f"[goals] {goal}: the certificate makes no such claim"
         if wanted != "minimize" and as_number(claimed[goal]) != wanted:
             return _versus(f"[goals] {goal} is", claimed[goal], format_number(wanted))
     return None
+
+
+def _one_loop(certificate: Certificate, problem: Problem) -> str | None:
+    if _asks_for_design(problem):
+        return "the certificate rules out one controller, and a problem without [controller] allows any"
+    return None
+
+
+def _smooth_feedback(certificate: Certificate, problem: Problem) -> str | None:
+    """An unreachable mode rules out only the laws that are smooth and vanish at the origin."""
+    for name, law in (problem.controller or {}).items():
+        if law.numerator.constant_term or not law.denominator.constant_term:
+            return f"[controller] {name}: the certificate is only about laws that are 0 at the origin"
+    return None
+
+
+def _point_is_a_start(certificate: Certificate, problem: Problem) -> str | None:
+    for state, width in (problem.goals or Goals()).start.items():
+        value = certificate.claim["point"][state]
+        if abs(as_number(value)) > width:
+            return f"[goals] start.{state}: the equilibrium has {state} = {value}, outside the start box"
+    return None
+
+
+def _asks_for_design(problem: Problem) -> bool:
+    return bool(problem.system.inputs) and problem.controller is None
 
 
 def _flattened(goals: Mapping[str, Any]) -> dict[str, Any]:
@@ -110,4 +134,7 @@ def _versus(subject: str, there: str, here: str) -> str:
 # For each kind of claim, in order: a later comparison relies on the names that `_system` has matched.
 COMPARISONS: dict[str, tuple[Comparison, ...]] = {
     "stability": (_system, _uncertainty, _candidate, _controller, _goals),
+    "unstable_origin": (_system, _one_loop, _controller),
+    "unreachable_mode": (_system, _smooth_feedback),
+    "second_equilibrium": (_system, _point_is_a_start),
 }

@@ -1,10 +1,12 @@
 """The result of a stability problem. All that it shows is read from the checked certificate."""
 
 from collections.abc import Mapping, Sequence
+from copy import deepcopy
 from functools import cached_property
 from typing import Any
 
 from polycert.algebra import as_polynomial, as_quotient
+from polycert.certificate import Certificate
 from polycert.result import Result
 
 # Past this many characters, an expanded formula says less to a reader than its factors do.
@@ -37,6 +39,18 @@ class Design(Result):
         return self._expression("level")
 
     @cached_property
+    def goals(self) -> dict[str, Any] | None:
+        """The certified goals, under the keys of [goals]. One that was minimised has its value."""
+        goals = self._json_fields().get("goals")
+        return None if goals is None else _numbers(goals)
+
+    @cached_property
+    def point(self) -> dict[str, Any] | None:
+        """The second equilibrium, where that is the refutation."""
+        point = self._json_fields().get("point")
+        return None if point is None else _numbers(point)
+
+    @cached_property
     def P(self) -> Any:
         return self._matrix("P")
 
@@ -63,12 +77,16 @@ class Design(Result):
         return sympy.ImmutableMatrix([[as_polynomial(entry).to_sympy() for entry in row] for row in rows])
 
     def _json_fields(self) -> dict[str, Any]:
-        if self.certificate is None or self.certificate.claim["kind"] != "stability":
+        if self.certificate is None:
             return {}
         claim, witness = self.certificate.claim, self.certificate.witness
+        if claim["kind"] != "stability":
+            return {"point": dict(claim["point"])} if "point" in claim else {}
         fields: dict[str, Any] = {"scope": "global"}
         if "level" in claim:
             fields = {"scope": "regional", "level": claim["level"]}
+        if "level" in claim or "goals" in claim:
+            fields["goals"] = deepcopy(claim.get("goals", {}))
         fields["controller"] = {name: _quotient_text(law) for name, law in claim["controller"].items()}
         fields["lyapunov"] = _quotient_text(claim["lyapunov"])
         if witness["method"] == "matrix":
@@ -76,9 +94,11 @@ class Design(Result):
         return fields
 
     def _formulas(self) -> list[tuple[str, str]]:
-        fields = self._json_fields()
-        if self.certificate is None or not fields:
+        if self.certificate is None:
             return []
+        if self.certificate.claim["kind"] != "stability":
+            return _refutation_formulas(self.certificate)
+        fields = self._json_fields()
 
         def too_long(text: str) -> bool:
             return "P" in fields and len(text) > LONG_FORMULA
@@ -98,7 +118,29 @@ class Design(Result):
             formulas.append((key, f"({', '.join(fields[key])})" if key == "Z" else _matrix_text(fields[key])))
         if "level" in fields:
             formulas.append(("level", fields["level"]))
-        return formulas
+        return formulas + [(goal, _goal_text(value)) for goal, value in fields.get("goals", {}).items()]
+
+
+def _refutation_formulas(certificate: Certificate) -> list[tuple[str, str]]:
+    """The controller that fails, and the function that grows. A second equilibrium is in the message."""
+    formulas = [(name, _quotient_text(law)) for name, law in certificate.claim.get("controller", {}).items()]
+    for key, name in (("W", "Chetaev function W"), ("radius", "radius of the ball")):
+        if key in certificate.witness:
+            formulas.append((name, certificate.witness[key]))
+    return formulas
+
+
+def _numbers(table: Mapping[str, Any]) -> dict[str, Any]:
+    return {
+        key: _numbers(value) if isinstance(value, Mapping) else as_polynomial(value).to_sympy()
+        for key, value in table.items()
+    }
+
+
+def _goal_text(value: str | Mapping[str, str]) -> str:
+    if isinstance(value, Mapping):
+        return "{" + ", ".join(f"|{state}| ≤ {width}" for state, width in value.items()) + "}"
+    return value
 
 
 def _quotient_text(quotient: Mapping[str, str]) -> str:

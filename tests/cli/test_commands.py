@@ -32,14 +32,15 @@ def search_ends_in(monkeypatch):
     def arrange(outcome):
         calls = []
 
-        def stabilize(problem, **options):
+        def search(problem, **options):
             calls.append((problem, options))
             print("a solver's chatter")
             if isinstance(outcome, BaseException):
                 raise outcome
             return outcome
 
-        monkeypatch.setitem(vars(polycert), "stabilize", stabilize)
+        for command in ("stabilize", "analyze"):
+            monkeypatch.setitem(vars(polycert), command, search)
         return calls
 
     return arrange
@@ -49,10 +50,11 @@ def proved():
     return polycert.Design.certified(by_hand.certificate(), Clock())
 
 
-def test_stabilize_passes_its_options_and_saves(search_ends_in, capsys):
+@pytest.mark.parametrize("command", ["stabilize", "analyze"])
+def test_a_search_passes_its_options_and_saves(search_ends_in, capsys, command):
     calls = search_ends_in(proved())
     options = ["--time-limit", "2.5", "--solver", "scs", "--reductions", "newton,sign"]
-    assert main(["stabilize", "p.toml", "-o", "c.json", "--json", *options]) == 0
+    assert main([command, "p.toml", "-o", "c.json", "--json", *options]) == 0
     assert calls == [("p.toml", {"time_limit": 2.5, "solver": "scs", "reductions": "newton,sign"})]
     assert json.loads(capsys.readouterr().out)["controller"] == {"u": "-2*x"}
     assert polycert.Certificate.load("c.json") == by_hand.certificate()
@@ -71,6 +73,17 @@ def test_a_bad_output_path_stops_before_the_search(search_ends_in, path):
     calls = search_ends_in(proved())
     assert main(["stabilize", "p.toml", "-o", path]) == 2
     assert not calls and Path("p.toml").read_text() == by_hand.PROBLEM
+
+
+@pytest.mark.parametrize("command", ["stabilize", "analyze"])
+def test_the_data_file_is_not_overwritten(search_ends_in, capsys, command):
+    calls = search_ends_in(proved())
+    Path("plant").mkdir()
+    Path("plant/p.toml").write_text(by_hand.PROBLEM + '[data]\nfile = "samples.csv"\n')
+    Path("plant/samples.csv").write_text("x,u,dx")
+    assert main([command, "plant/p.toml", "-o", "./plant/samples.csv"]) == 2
+    assert not calls and "would overwrite" in capsys.readouterr().err
+    assert main([command, "plant/p.toml", "-o", "samples.csv"]) == 0
 
 
 def test_a_bug_exits_with_1(search_ends_in, capsys):
@@ -129,7 +142,7 @@ def test_version_and_help(capsys):
     assert capsys.readouterr().out == f"polycert {polycert.__version__}\n"
     assert main([]) == 2
     assert "Commands" in capsys.readouterr().out
-    for command in ("stabilize", "check"):
+    for command in ("stabilize", "analyze", "check"):
         assert main([command, "--help"]) == 0
         assert f"Example:\n    polycert {command} " in capsys.readouterr().out
 

@@ -2,7 +2,7 @@ import by_hand
 import pytest
 import sympy
 
-from polycert import Design
+from polycert import Certificate, Design, System
 from polycert.clock import Clock
 from polycert.control import design as design_module
 
@@ -32,7 +32,7 @@ def test_json():
 
 def test_an_unknown_design_has_nothing():
     design = Design.unknown("No luck.", Clock())
-    parts = ("controller", "lyapunov", "scope", "level", "P", "L", "Z")
+    parts = ("controller", "lyapunov", "scope", "level", "goals", "point", "P", "L", "Z")
     assert {getattr(design, part) for part in parts} == {None}
     assert str(design) == "unknown: No luck."
 
@@ -49,3 +49,40 @@ def test_long_formulas_are_shown_by_their_factors(monkeypatch, limit, lines):
     monkeypatch.setattr(design_module, "LONG_FORMULA", limit)
     text = str(Design.certified(by_hand.certificate(), Clock(), []))
     assert [line.strip() for line in text.splitlines()[2:]] == lines
+
+
+def test_a_second_equilibrium_gives_its_point():
+    claim = {
+        "kind": "second_equilibrium",
+        "system": System({"x": "2*x^2 - x"}).to_json(),
+        "point": {"x": "1/2"},
+    }
+    design = Design.certified(Certificate(claim, {}), Clock())
+    assert design.to_json()["point"] == {"x": "1/2"} and design.point == {"x": sympy.Rational(1, 2)}
+    assert design.controller is None and str(design).startswith("refuted: The point x = ")
+
+
+def test_an_unreachable_mode_shows_its_function():
+    claim = {"kind": "unreachable_mode", "system": System({"x": "x"}).to_json()}
+    witness = {"W": "x", "direction": {"x": "1"}, "rate": "1", "proofs": {"rise": []}}
+    assert str(Design.certified(Certificate(claim, witness), Clock())).endswith("\n  Chetaev function W = x")
+
+
+def test_goals_are_given_and_shown():
+    certificate, goals = by_hand.certificate(), {"start": {"x": "1"}, "decay_rate": "1"}
+    margin = certificate.witness["margins"]["Z"]
+    one = [{"weight": "1", "square": "1"}]
+    proofs = {
+        "V": [],
+        "multiplier": [{"times": [], "squares": one}],
+        "decrease": [{"times": [], "squares": [{"weight": "1", "square": "x"}]}],
+        "start": [{"times": [0, 1], "squares": one}],
+        "decay_rate": [],
+    }
+    margins = {"V": margin, "decrease": margin}
+    witness = {"method": "polynomial", "multiplier": "1", "margins": margins, "proofs": proofs}
+    design = Design.certified(
+        Certificate(certificate.claim | {"level": "1", "goals": goals}, witness), Clock()
+    )
+    assert design.to_json()["goals"] == goals and design.goals == {"start": {"x": 1}, "decay_rate": 1}
+    assert str(design).endswith("  level = 1\n  start = {|x| ≤ 1}\n  decay_rate = 1") and design.P is None
