@@ -16,12 +16,14 @@ _HOMES = {
     "System": "control.system",
     "Verdict": "result",
     "Verification": "verification",
+    "analyze": "control.analyze",
     "check": "verification",
     "stabilize": "control.stabilize",
 }
 
 if TYPE_CHECKING:
     from polycert.certificate import Certificate as Certificate
+    from polycert.control.analyze import analyze as analyze
     from polycert.control.design import Design as Design
     from polycert.control.stabilize import stabilize as stabilize
     from polycert.control.system import System as System

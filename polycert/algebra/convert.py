@@ -9,6 +9,7 @@ from polycert.algebra.parser import exact_decimal, parse_polynomial, parse_quoti
 from polycert.algebra.polynomial import Polynomial
 from polycert.algebra.printing import format_number
 from polycert.algebra.quotient import Quotient
+from polycert.checker.names import is_name
 from polycert.errors import ExpressionError
 
 # A string, a number, a Polynomial, or a SymPy or SymEngine expression. The last two have no common type.
@@ -53,7 +54,7 @@ def _tree_text(node: Any) -> str:
     if getattr(node, "is_Poly", False):
         return _tree_text(node.as_expr())
     if getattr(node, "is_Symbol", False) and not getattr(node, "is_Dummy", False):
-        if not node.name.isidentifier():
+        if not is_name(node.name):
             raise ExpressionError(f"the symbol {node.name!r} is not a name of letters, digits and '_'")
         return str(node.name)
     if getattr(node, "is_Rational", False):

@@ -9,11 +9,12 @@ from typing import NamedTuple
 from polycert.algebra.polynomial import Polynomial
 from polycert.algebra.quotient import Quotient
 from polycert.checker.limits import excess
+from polycert.checker.names import is_name
 from polycert.errors import ExpressionError, InputError, LimitError
 
 TOKEN = re.compile(
     r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
-    r"|(?P<name>[^\W\d](?:\w|[\u0300-\u036f])*)"
+    r"|(?P<name>[^\W\d](?:\w|[^\x00-\x7f\s−–×·≥≤])*)"  # \w lacks accents and vowel signs
     r"|(?P<symbol>\*\*|[<>=]=|\S)"
 )
 RELATIONS = {">=": ">=", "<=": "<=", ">": ">", "<": "<", "=": "=", "==": "="}
@@ -189,7 +190,7 @@ class _Parser:
                 raise self.error(token, str(error), LimitError) from None
         if token.kind == "name":
             self.take()
-            if not token.text.isidentifier():
+            if not is_name(token.text):
                 raise self.error(token, f"{token.text!r} is not a name (write a power with '^')")
             if self.next.text == "(":
                 cause = (

@@ -121,6 +121,9 @@ class Polynomial:
         """The terms whose monomial passes the test."""
         return Polynomial({monomial: value for monomial, value in self.terms.items() if keep(monomial)})
 
+    def homogeneous_part(self, total: int) -> Polynomial:
+        return self.select(lambda monomial: degree(monomial) == total)
+
     def collect(self, variables: Collection[str]) -> dict[Monomial, Polynomial]:
         """As a polynomial in `variables`, with coefficients that are polynomials in the others."""
         groups: dict[Monomial, dict[Monomial, Fraction]] = {}
@@ -184,7 +187,7 @@ class Polynomial:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Polynomial | int | Fraction):
             return NotImplemented
-        return self.terms == self.of(other).terms
+        return self is other or self.terms == self.of(other).terms
 
     def __hash__(self) -> int:
         return hash(self.constant_term) if self.is_constant else hash(frozenset(self.terms.items()))

@@ -1,15 +1,21 @@
 """Design a controller and certify it."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from os import PathLike
 from typing import Any
 
-from polycert.control.data.uncertainty import energy_set
+from polycert.clock import OutOfTime
 from polycert.control.design import Design
+from polycert.control.outcome import conclude
+from polycert.control.problem import Goals, Problem, Template
 from polycert.control.problem_file import as_problem
 from polycert.control.proving.family import Family
+from polycert.control.proving.proposal import Proposal
+from polycert.control.refutation import refute_design
+from polycert.control.search.design_ladder import design_rungs
+from polycert.control.search.goal_search import climb_for_goals
 from polycert.control.search.ladder import Climb
-from polycert.control.search.matrix_rungs import matrix_rungs
 from polycert.control.system import System
 from polycert.control.validation import located
 from polycert.errors import InputError
@@ -38,14 +44,34 @@ def stabilize(
     task = as_problem(problem, data=data, ranges=ranges, template=template, candidate=candidate, goals=goals)
     with located(task.source):
         if not task.system.inputs:
-            raise InputError("inputs: there are none, so there is no controller to design")
-        if task.controller is not None or task.goals is not None:
-            raise InputError("[controller] and [goals] are not supported by stabilize")
-    family = Family(task.system, energy_set(task) if task.system.unknowns else None, settings)
-    climb = Climb()
-    if proposal := climb.run(matrix_rungs(task, family), settings):
-        return Design.certified(proposal.certificate, settings.clock, proposal.blocks)
-    advice = "Try higher degrees, another Z or H, or a longer time limit."
-    return Design.unknown(
-        f"No certificate was found. {climb.report()} {advice}", settings.clock, climb.blocks
+            raise InputError("inputs: there are none, so there is no controller to design; use `analyze`")
+        if task.controller is not None:
+            raise InputError("[controller]: use `analyze` to certify it, or remove it to have one designed")
+
+    def search(family: Family, climb: Climb) -> Proposal | None:
+        aims = task.goals or Goals()
+        if family.unknowns is None:
+            with suppress(OutOfTime):
+                if refutation := refute_design(
+                    task.system, aims.start, settings.limited_to(settings.clock.remaining / 5)
+                ):
+                    return refutation
+        return climb_for_goals(climb, design_rungs(task, family), aims, settings)
+
+    return conclude(task, settings, search, _advice(task))
+
+
+def _advice(problem: Problem) -> str:
+    if len(problem.template.Z or ()) > len(problem.system.states):
+        return (
+            "Z has more entries than there are states, which makes M singular: use one entry for each state."
+        )
+    if problem.candidate is not None:
+        return "Try another H or a smaller margin, or remove [candidate] to search for a design."
+    if problem.template != Template():
+        return "Try higher degrees or another Z or H, or remove [template] to have them chosen."
+    if problem.goals is not None:
+        return "Try milder goals, or a smaller start box."
+    return (
+        "Global stability may be out of reach: try [goals] with a start box, or a [template] with your own Z."
     )

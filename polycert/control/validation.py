@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from difflib import get_close_matches
 from typing import Any
 
+from polycert.checker.names import appearance, is_name
 from polycert.errors import InputError
 
 
@@ -63,7 +64,7 @@ def as_list(value: object) -> list[Any]:
 def as_name(value: object) -> str:
     """An identifier, given as a string or as a SymPy or SymEngine symbol."""
     name = str(value) if getattr(value, "is_Symbol", False) else value
-    if not isinstance(name, str) or not name.isidentifier():
+    if not is_name(name):
         raise InputError(f"{shown(name)} is not a name: use letters, digits and '_', and start with no digit")
     return str(name)
 
@@ -73,7 +74,15 @@ def as_names(value: object) -> tuple[str, ...]:
     for position, name in enumerate(names):
         if name in names[:position]:
             raise InputError(f"{name!r} is listed twice")
+    require_unlike(names)
     return names
+
+
+def require_unlike(names: Iterable[str]) -> None:
+    seen: dict[str, str] = {}
+    for name in names:
+        if (twin := seen.setdefault(appearance(name), name)) != name:
+            raise InputError(f"{twin!r} and {name!r} look alike ({twin!a} and {name!a}): rename one")
 
 
 def by_name(value: object) -> dict[str, Any]:

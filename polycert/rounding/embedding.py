@@ -1,7 +1,6 @@
 """A Gram system as a scaled conic problem in floating point, and the way back."""
 
-import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -68,6 +67,10 @@ class Embedding:
         alone = np.array([len(part.targets) == 1 and len(part.targets[0]) == 1 for part in self.system])
         voting = ~alone[identities]
         identity_shift = largest(identities, len(self.system), exponents)
+        # Constant terms set an identity's scale where it has any: a decision can take on any other.
+        constant = columns == 0
+        by_constants = largest(identities[constant], len(self.system), exponents[constant])
+        identity_shift[identities[constant]] = by_constants[identities[constant]]
         sizes = exponents - identity_shift[identities]
         decision_shift = -largest(columns[voting], len(self.variables), sizes[voting])
         return largest(identities, len(self.system), exponents + decision_shift[columns]), decision_shift
@@ -86,6 +89,20 @@ class Embedding:
             np.zeros(A.shape[1]), A, b, self.sums.shape[0], len(self.sizes) - len(matrices), matrices
         )
 
+    def optimisation_problem(self, objective: LinearForm) -> ConicProblem:
+        """Minimise the objective over semidefinite blocks, with τ fixed."""
+        from scipy import sparse
+
+        interior = self.interior_problem()
+        columns = [self.column[variable] for variable in objective if variable != UNIT]
+        split = np.array(
+            [_split(value) for variable, value in objective.items() if variable != UNIT]
+        ).reshape(-1, 2)
+        exponents, c = split[:, 1].astype(np.intp) + self.decision_shift[columns], np.zeros(len(interior.c))
+        c[columns] = np.ldexp(split[:, 0], exponents - exponents.max(initial=-(2**30)))
+        A = sparse.vstack([sparse.eye(1, len(c)), interior.A], format="csc")
+        return replace(interior, c=c, A=A, b=np.eye(1, A.shape[0])[0], zero=interior.zero + 1)
+
     def point(self, x: Floats) -> FloatPoint:
         """The solver's answer, moved orthogonally onto the equations: each residual is spread evenly."""
         decisions, packed = x[: len(self.variables)], x[len(self.variables) :]
@@ -98,15 +115,6 @@ class Embedding:
             blocks[i][k] = unpack(packed[offset : offset + length], size)
             offset += length
         return FloatPoint(decisions, blocks)
-
-    def scaled(self, form: LinearForm) -> Floats:
-        """A linear form's coefficients on the scaled decisions."""
-        coefficients = np.zeros(len(self.variables))
-        for variable, value in form.items():
-            if (j := self.column.get(variable)) is not None:
-                mantissa, exponent = _split(value)
-                coefficients[j] = math.ldexp(mantissa, exponent + int(self.decision_shift[j]))
-        return coefficients
 
 
 def _split(value: Rational) -> tuple[float, int]:

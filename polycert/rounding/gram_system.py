@@ -31,8 +31,13 @@ class ExactPoint:
 
 
 class NoSolution(Exception):
-    """No exact point was found. That is never evidence that a claim is false."""
+    """No exact point was found. That is never evidence that a claim is false.
 
-    def __init__(self, reason: str, sizes: list[int] | None = None) -> None:
+    `cut_short` says that more patience might find one, and `late` that only a side condition failed.
+    """
+
+    def __init__(
+        self, reason: str, sizes: list[int] | None = None, *, cut_short: bool = False, late: bool = False
+    ) -> None:
         super().__init__(reason)
-        self.sizes = sizes or []
+        self.sizes, self.cut_short, self.late = sizes or [], cut_short, late

@@ -6,6 +6,7 @@ from fractions import Fraction
 import numpy as np
 
 from polycert.algebra.flint_bridge import to_fmpq
+from polycert.algebra.short_numbers import power_of_ten_below
 from polycert.rounding.embedding import Embedding, FloatPoint
 from polycert.rounding.gram_system import ExactPoint, GramEquations
 from polycert.rounding.linear import UNIT, Rational, evaluate
@@ -45,10 +46,6 @@ def _round_decisions(embedding: Embedding, values: Floats, tau: Fraction, step: 
         exact_grid, steps_per_unit = grids[shift]
         decisions[variable] = exact_grid * round(value * steps_per_unit)
     return decisions | {UNIT: to_fmpq(1)}
-
-
-def power_of_ten_below(value: Fraction) -> Fraction:
-    return Fraction(10) ** math.floor(math.log10(value.numerator) - math.log10(value.denominator))
 
 
 def _complete(

@@ -12,21 +12,24 @@ from polycert.sdp.conic import ConicProblem, ConicSolution, Status
 # Blocks are asked to be at least I, so a residual well below 1 can be absorbed.
 ROUGH_TOLERANCES = (0.3, 0.1, 0.03, 0.01, 1e-3, 1e-4)
 INTERIOR_TOLERANCE = 1e-9
+# Who allows one solver few steps will not wait long for a second.
+SECONDS_PER_STEP = 1e-3
 
 
 def find_exact_point(system: GramSystem, solvers: Solvers, clock: Clock) -> ExactPoint:
     with clock.stage("reduce"):
         embedding = Embedding(system)
         problem = embedding.interior_problem()
+    cut_short = False
     reason = "the program needs more memory than the solver may use"
-    backends = solvers.in_order(problem, clock.remaining / 2)
+    backends = solvers.in_order(problem, min(clock.remaining / 2, solvers.max_steps * SECONDS_PER_STEP))
     for backend in backends:
         # Leave the next backend the time that it needs.
         reserve = backends[-1].seconds(problem) if backend is not backends[-1] else 0
         share = clock.limited_to(
             min(clock.remaining - reserve, 2 * reserve) if reserve > 1 else clock.remaining
         )
-        for solution in _ever_closer(backend, problem, share):
+        for solution in _ever_closer(backend, problem, share, solvers.max_steps):
             if solution.status is Status.PRIMAL_INFEASIBLE:
                 raise NoSolution("the solver found no strictly feasible point")
             reason = f"the solver's answer did not round ({solution.detail})"
@@ -35,16 +38,19 @@ def find_exact_point(system: GramSystem, solvers: Solvers, clock: Clock) -> Exac
                     if exact := round_point(embedding, embedding.point(solution.x)):
                         return exact
         clock.require_time()
+        cut_short = not backend.interior_point and solution.status is not Status.SOLVED
         if backend.interior_point:
             break  # Where the accurate method fails, a rough one will too.
-    raise NoSolution(reason)
+    raise NoSolution(reason, cut_short=cut_short)
 
 
-def _ever_closer(backend: Backend, problem: ConicProblem, clock: Clock) -> Iterator[ConicSolution]:
+def _ever_closer(
+    backend: Backend, problem: ConicProblem, clock: Clock, max_steps: int
+) -> Iterator[ConicSolution]:
     solution = None
     for tolerance in (INTERIOR_TOLERANCE,) if backend.interior_point else ROUGH_TOLERANCES:
         with clock.stage("solve"):
-            solution = run(backend, problem, tolerance, clock.remaining, solution)
+            solution = run(backend, problem, tolerance, clock.remaining, solution, max_steps)
         yield solution
         if solution.status is not Status.SOLVED:
             return

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from polycert.sdp.conic import ConicProblem, ConicSolution, Indices, Status, triangle
+from polycert.sdp.conic import MAX_STEPS, ConicProblem, ConicSolution, Indices, Status, triangle
 
 STATUSES = {
     "Solved": Status.SOLVED,
@@ -26,13 +26,19 @@ class Clarabel:
         return sum(60.0 * (n * (n + 1) / 2) ** 2 for n in problem.semidefinite) + 200.0 * problem.A.nnz
 
     def solve(
-        self, problem: ConicProblem, tolerance: float, time_limit: float, start: ConicSolution | None
+        self,
+        problem: ConicProblem,
+        tolerance: float,
+        time_limit: float,
+        start: ConicSolution | None,
+        max_steps: int = MAX_STEPS,
     ) -> ConicSolution:
         import clarabel
         from scipy import sparse
 
         settings = clarabel.DefaultSettings()
         settings.verbose = False
+        settings.max_iter = min(max_steps, 100)
         settings.time_limit = max(time_limit, 1e-3)
         settings.chordal_decomposition_enable = False  # We need whole Gram matrices back.
         settings.tol_feas = settings.tol_gap_abs = settings.tol_gap_rel = tolerance

@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
 
+MAX_STEPS = 50_000
+
 
 @dataclass(frozen=True)
 class ConicProblem:

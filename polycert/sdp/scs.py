@@ -4,12 +4,11 @@ import math
 
 import numpy as np
 
-from polycert.sdp.conic import ConicProblem, ConicSolution, Status
+from polycert.sdp.conic import MAX_STEPS, ConicProblem, ConicSolution, Status
 
 # By SCS's `status_val`. An "inaccurate" infeasibility (-6, -7) is a guess, and comes without a point.
 STATUSES = {1: Status.SOLVED, 2: Status.STOPPED, -2: Status.PRIMAL_INFEASIBLE, -1: Status.DUAL_INFEASIBLE}
 INTERRUPTED = -5
-MAX_STEPS = 50_000
 
 
 class SCS:
@@ -24,11 +23,20 @@ class SCS:
         return 600.0 * (problem.A.nnz + sum(problem.A.shape))
 
     def solve(
-        self, problem: ConicProblem, tolerance: float, time_limit: float, start: ConicSolution | None
+        self,
+        problem: ConicProblem,
+        tolerance: float,
+        time_limit: float,
+        start: ConicSolution | None,
+        max_steps: int = MAX_STEPS,
     ) -> ConicSolution:
         import scs
 
-        data = {"A": problem.A.tocsc(), "b": problem.b.astype(float), "c": problem.c.astype(float)}
+        data = {
+            "A": problem.A.tocsc().astype(float),
+            "b": problem.b.astype(float),
+            "c": problem.c.astype(float),
+        }
         cone = {"z": problem.zero, "l": problem.nonnegative, "s": list(problem.semidefinite)}
         try:
             solver = scs.SCS(
@@ -36,8 +44,8 @@ class SCS:
                 cone,
                 verbose=False,
                 eps_abs=tolerance,
-                eps_rel=tolerance * 1e-6,
-                max_iters=MAX_STEPS,
+                eps_rel=tolerance * (1 if problem.c.any() else 1e-6),
+                max_iters=max_steps,
                 time_limit_secs=0 if math.isinf(time_limit) else max(time_limit, 1e-3),  # 0 means none
                 # With no objective, a small scale reaches a feasible point in about a third of the steps.
                 scale=start.restart if start else 0.1 if problem.c.any() else 1e-3,

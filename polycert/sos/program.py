@@ -1,6 +1,7 @@
 """SOS programs: scalar and matrix constraints that are affine in the decisions."""
 
 from collections.abc import Iterable
+from fractions import Fraction
 from itertools import combinations_with_replacement
 
 from polycert.algebra import Monomial, PolyMatrix, Polynomial
@@ -9,11 +10,12 @@ from polycert.algebra.monomials import multiply
 from polycert.errors import InputError
 from polycert.rounding.gram_system import NoSolution
 from polycert.rounding.linear import UNIT, LinearForm
+from polycert.rounding.optimum import estimate_optimum
 from polycert.rounding.search import find_exact_point
 from polycert.sos.decisions import decision_name, split_decision
 from polycert.sos.gram_program import GramProgram, Identity
 from polycert.sos.settings import Settings
-from polycert.sos.solution import Solution
+from polycert.sos.solution import Solution, Values
 
 Coefficients = dict[Monomial, LinearForm]
 
@@ -21,7 +23,9 @@ Coefficients = dict[Monomial, LinearForm]
 class Program:
     """Decisions are variables of a Polynomial like any other, under names that no user can write."""
 
-    def __init__(self) -> None:
+    def __init__(self, floor: Fraction = Fraction(0)) -> None:
+        """Whatever must be positive must exceed `floor`. An optimum would otherwise drive it to zero."""
+        self.floor = floor
         self._labels = ["1"]
         self._identities = [Identity({(): {UNIT: to_fmpq(1)}}, [((), frozenset([()]))], strict=True)]
         self._equations: list[LinearForm] = []
@@ -39,8 +43,11 @@ class Program:
 
     def positive(self, label: str = "an unknown") -> Polynomial:
         value = self.scalar(label)
-        self._identities[self.sos(value)].strict = True
+        self.require_positive(value)
         return value
+
+    def require_positive(self, scalar: Polynomial) -> None:
+        self._identities[self.sos(scalar - self.floor)].strict = True
 
     def symmetric(self, size: int, monomials: list[Monomial], label: str = "an unknown") -> PolyMatrix:
         upper = {
@@ -58,6 +65,8 @@ class Program:
         For a symmetric matrix M, that is vᵀ M v in the variables `@v0`, `@v1`, ...
         """
         matrix = constraint if isinstance(constraint, PolyMatrix) else PolyMatrix([[constraint]])
+        if matrix.shape != (1, 1) and not matrix.is_symmetric:
+            raise InputError("a matrix must be symmetric to be a sum of squares")
         size = len(matrix.rows)
         v: list[Monomial] = [((f"@v{i}", 1),) if size > 1 else () for i in range(size)]
         coefficients, rows, read = {}, [], {}
@@ -86,9 +95,11 @@ class Program:
             coefficients.setdefault(rest, {})[decisions[0] if decisions else UNIT] = to_fmpq(value)
         return coefficients
 
-    def reduced(self, settings: Settings) -> GramProgram:
+    def reduced(self, settings: Settings, observed: Iterable[LinearForm] = ()) -> GramProgram:
         with settings.clock.stage("reduce"):
-            program = GramProgram([Identity(i.coefficients, i.rows, i.strict) for i in self._identities])
+            program = GramProgram(
+                [Identity(i.coefficients, i.rows, i.strict) for i in self._identities], list(observed)
+            )
             program.impose(self._equations)
             for reduction in settings.reductions:
                 reduction(program, settings.clock)
@@ -104,3 +115,11 @@ class Program:
         except NoSolution as failure:
             failure.sizes = program.sizes
             raise
+
+    def estimate(self, objective: Polynomial, settings: Settings, tolerance: float = 1e-4) -> Values:
+        """Values that about minimise the objective, and about meet the constraints."""
+        form = self._coefficients(objective).get((), {})
+        program = self.reduced(settings, [form])
+        with settings.clock.stage("reduce"):
+            system, form = program.to_system(), program.elimination.reduce(form)
+        return Values(program, estimate_optimum(system, form, settings.solvers, settings.clock, tolerance))

@@ -25,5 +25,9 @@ class Settings:
             raise InputError(f"time limit: expected a positive number of seconds, found {time_limit!r}")
         return cls(Clock(time_limit), Solvers.named(solver), select(reductions))
 
+    def impatient(self, max_steps: int) -> "Settings":
+        """For a program whose solution would be welcome, but is not worth a long wait."""
+        return replace(self, solvers=replace(self.solvers, max_steps=min(max_steps, self.solvers.max_steps)))
+
     def limited_to(self, seconds: float) -> "Settings":
         return replace(self, clock=self.clock.limited_to(seconds))

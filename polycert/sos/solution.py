@@ -1,24 +1,35 @@
-"""An exact solution of an SOS program, and its squares as a certificate writes them."""
+"""Values of an SOS program's decisions, and an exact solution's squares as a certificate writes them."""
 
+from collections.abc import Callable, Mapping
 from fractions import Fraction
 from typing import Any
 
 from polycert.algebra import Monomial, PolyMatrix, Polynomial, format_number
 from polycert.algebra.flint_bridge import to_fmpq, to_fraction
-from polycert.algebra.printing import format_integer, format_monomial
+from polycert.algebra.printing import format_integer
+from polycert.algebra.short_numbers import to_digits
 from polycert.rounding.gram_system import ExactPoint
-from polycert.rounding.linear import evaluate
+from polycert.rounding.linear import Rational, evaluate
 from polycert.rounding.witness import Integers, Positivity, Squares
 from polycert.sos.decisions import split_decision
 from polycert.sos.gram_program import Basis, GramProgram
 
+Rewrite = Callable[[Polynomial], Polynomial]
 
-class Solution:
-    def __init__(self, program: GramProgram, point: ExactPoint) -> None:
-        self._program, self._blocks = program, point.blocks
-        formulas = program.elimination.formulas
-        values = point.decisions | {v: evaluate(form, point.decisions) for v, form in formulas.items()}
-        self._decisions = {variable: to_fraction(to_fmpq(0) + value) for variable, value in values.items()}
+
+def unchanged(polynomial: Polynomial) -> Polynomial:
+    return polynomial
+
+
+class Values:
+    """Rational values that meet the program's linear equations, though perhaps not its other constraints."""
+
+    def __init__(self, program: GramProgram, free: Mapping[int, Rational]) -> None:
+        self._program, self._free = program, dict(free)
+        dependent = {v: evaluate(form, self._free) for v, form in program.elimination.formulas.items()}
+        self._decisions = {
+            v: to_fraction(to_fmpq(0) + value) for v, value in (self._free | dependent).items()
+        }
 
     @property
     def sizes(self) -> list[int]:
@@ -34,26 +45,35 @@ class Solution:
             terms[rest] = terms.get(rest, 0) + coefficient
         return Polynomial(terms)
 
+    def number(self, scalar: Polynomial) -> Fraction:
+        return self.value(scalar).constant_term
+
     def matrix(self, matrix: PolyMatrix) -> PolyMatrix:
         return matrix.map(self.value)
 
-    def squares(self, constraint: int) -> list[dict[str, Any]]:
-        bases = self._program.identities[constraint].bases
-        blocks = zip(bases, self._blocks[constraint], strict=True)
-        return [written for basis, block in blocks for written in _write(basis, block)]
+    def shortened(self, digits: int) -> "Values":
+        """The free decisions to this many significant digits, and the others as the equations then need."""
+        return Values(self._program, {v: to_fmpq(to_digits(self._decisions[v], digits)) for v in self._free})
 
 
-def _write(basis: Basis, block: Positivity) -> list[dict[str, Any]]:
+class Solution(Values):
+    def __init__(self, program: GramProgram, point: ExactPoint) -> None:
+        super().__init__(program, point.decisions)
+        self._blocks = point.blocks
+
+    def squares(self, constraint: int, rewrite: Rewrite = unchanged) -> list[dict[str, Any]]:
+        blocks = zip(self._program.identities[constraint].bases, self._blocks[constraint], strict=True)
+        return [written for basis, block in blocks for written in _write(basis, block, rewrite)]
+
+
+def _write(basis: Basis, block: Positivity, rewrite: Rewrite) -> list[dict[str, Any]]:
     if isinstance(block, Squares):
-        return [
-            {
-                "weight": format_number(weight),
-                "square": str(Polynomial(dict(zip(basis, vector, strict=True)))),
-            }
-            for weight, vector in block.terms
+        roots = [
+            (weight, Polynomial(dict(zip(basis, vector, strict=True)))) for weight, vector in block.terms
         ]
+        return [{"weight": format_number(weight), "square": str(rewrite(root))} for weight, root in roots]
     written = {
-        "basis": [format_monomial(monomial) for monomial in basis],
+        "basis": [str(rewrite(Polynomial({monomial: 1}))) for monomial in basis],
         "denominator": format_integer(block.denominator),
         "gram": _lower_triangle(block.gram),
         "factor": _lower_triangle(block.factor),

@@ -6,11 +6,12 @@ from fractions import Fraction
 from typing import Any
 
 from polycert.algebra import PolyMatrix, Polynomial, dot
-from polycert.control.proving.definite import prove_definite, prove_positive
+from polycert.control.proving.coordinates import Coordinates
+from polycert.control.proving.definite import prove_definite, prove_positive, some_positive
 from polycert.control.proving.family import Family, form_vector
 from polycert.control.system import System
 from polycert.rounding.gram_system import NoSolution
-from polycert.sos.obligations import Evidence, Obligations
+from polycert.sos.obligations import Evidence, Obligations, Where
 from polycert.sos.settings import Settings
 
 
@@ -28,11 +29,13 @@ def decrease_matrix(
 
 @dataclass(frozen=True)
 class Margins:
-    """M ⪰ diag(ε): the conditions `plain`, `ball` and `box`. Each εᵢ is `shapes[i]`, times a positive
-    factor for the solver to choose if `scalable`."""
+    """M ⪰ diag(ε): the conditions `plain`, `ball` and `box`.
+
+    The solver makes each εᵢ a positive combination of the `shapes`, unless `given` is set.
+    """
 
     shapes: tuple[Polynomial, ...]
-    scalable: bool = True
+    given: Polynomial | None = None
 
     def impose(
         self,
@@ -40,20 +43,23 @@ class Margins:
         family: Family,
         M: PolyMatrix,
         P: PolyMatrix,
-        where: Sequence[Polynomial],
+        where: Where,
     ) -> list[Polynomial]:
         """State the condition, and return the ε's in it."""
-        eps = [shape * obligations.program.positive() if self.scalable else shape for shape in self.shapes]
+        eps = [
+            self.given or dot(some_positive(obligations.program, len(self.shapes)), self.shapes)
+            for _ in M.rows
+        ]
         family.semidefinite(obligations, "decrease", M - PolyMatrix.diagonal(eps), where)
         return eps
 
     def side_conditions(
-        self, eps: list[Polynomial], Z: Sequence[Polynomial], states: Sequence[str], settings: Settings
+        self, eps: list[Polynomial], Z: Sequence[Polynomial], coordinates: Coordinates, settings: Settings
     ) -> tuple[dict[str, Any], Evidence]:
-        evidence = Evidence()
+        evidence, states, pull = Evidence(), coordinates.original.states, coordinates.pull
         for i, entry in enumerate(eps):
-            evidence |= prove_definite(f"eps {i}", entry, states, settings, "the margin ε")
-        return {"eps": list(map(str, eps))}, evidence
+            evidence |= prove_definite(f"eps {i}", entry, states, settings, "the margin ε", pull)
+        return {"eps": [str(pull(entry)) for entry in eps]}, evidence
 
 
 @dataclass(frozen=True)
@@ -70,7 +76,7 @@ class PaperCondition:
         family: Family,
         M: PolyMatrix,
         P: PolyMatrix,
-        where: Sequence[Polynomial],
+        where: Where,
     ) -> list[Polynomial]:
         eps3 = self.eps3 * obligations.program.positive() if self.scalable else self.eps3
         size, corner = len(P.rows), self.eps2 * eps3
@@ -84,10 +90,10 @@ class PaperCondition:
         return [self.eps2, eps3]
 
     def side_conditions(
-        self, eps: list[Polynomial], Z: Sequence[Polynomial], states: Sequence[str], settings: Settings
+        self, eps: list[Polynomial], Z: Sequence[Polynomial], coordinates: Coordinates, settings: Settings
     ) -> tuple[dict[str, Any], Evidence]:
         """The paper's (a) and, if it holds, (b), which only a growth step needs."""
-        eps2, eps3 = eps
+        (eps2, eps3), states = map(coordinates.pull, eps), coordinates.original.states
         evidence = prove_definite("eps2", eps2, states, settings, "eps2")
         evidence |= prove_positive("eps3", eps3, settings, "eps3")
         written: dict[str, Any] = {"eps2": str(eps2), "eps3": str(eps3)}

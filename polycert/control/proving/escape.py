@@ -32,11 +32,13 @@ def farthest_first(system: System) -> list[str]:
     return [x for layer in reversed(layers) for x in layer]
 
 
-def impose_level_steps(program: Program, system: System, Z: Sequence[Polynomial], P: PolyMatrix) -> None:
+def impose_level_steps(
+    program: Program, system: System, Z: Sequence[Polynomial], P: PolyMatrix, bounded: Collection[str] = ()
+) -> None:
     """Make V radially unbounded: in each step, wᵀ P w may depend on the states of earlier steps only."""
     order = sorted(farthest_first(system), key=lambda x: x not in P.variables)
-    unbounded = set(system.states)
-    for step in find_steps(Z, order):
+    unbounded = set(system.states).difference(bounded)
+    for step in find_steps(Z, order, bounded):
         program.zero(P.quadratic_form(step.weights).select(lambda m: any(x in unbounded for x, _ in m)))
         unbounded.remove(step.state)
 

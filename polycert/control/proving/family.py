@@ -2,15 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
 from polycert.algebra import Monomial, PolyMatrix, Polynomial, dot, format_number, monomials_up_to
 from polycert.algebra.monomials import degree, multiply
+from polycert.algebra.short_numbers import to_digits
 from polycert.control.data.uncertainty import UncertaintySet
+from polycert.control.proving.coordinates import Coordinates
 from polycert.control.system import System
 from polycert.sos.decisions import support
-from polycert.sos.obligations import Evidence, Obligations
+from polycert.sos.obligations import Evidence, Obligations, Region, Where
 from polycert.sos.reductions.newton import half_polytope
 from polycert.sos.settings import Settings
 
@@ -27,18 +30,46 @@ def form_vector(size: int) -> list[Polynomial]:
 class Family:
     """The systems that a claim is about. With no unknowns there is one."""
 
-    def __init__(self, system: System, unknowns: UncertaintySet | None, settings: Settings) -> None:
-        self.system, self.unknowns, self.settings = system, unknowns, settings
+    def __init__(
+        self,
+        system: System,
+        unknowns: UncertaintySet | None,
+        settings: Settings,
+        coordinates: Coordinates | None = None,
+    ) -> None:
+        """`system` is the user's. Conditions are stated on `self.system`, in the given coordinates."""
+        self.coordinates = coordinates or Coordinates.unchanged(system)
+        self.system, self.unknowns, self.settings = self.coordinates.system, unknowns, settings
         self.delta = auxiliary("d", len(system.unknowns))
         self.is_ball = unknowns is not None and unknowns.cover.shape == "ball"
-        self.centre = dict(zip(system.unknowns, unknowns.cover.centre if unknowns else [], strict=True))
 
     def boxed(self) -> "Family":
         """The same systems, covered by the box around the ball."""
         if self.unknowns is None or not self.is_ball:
             return self
         cover = replace(self.unknowns.cover, shape="box")
-        return Family(self.system, replace(self.unknowns, cover=cover), self.settings)
+        return Family(
+            self.coordinates.original, replace(self.unknowns, cover=cover), self.settings, self.coordinates
+        )
+
+    def in_coordinates(self, coordinates: Coordinates | None) -> "Family":
+        return Family(self.coordinates.original, self.unknowns, self.settings, coordinates)
+
+    @property
+    def original(self) -> "Family":
+        return self.in_coordinates(None)
+
+    @cached_property
+    def nominal(self) -> System:
+        """One system with short numbers to guide the search. An unknown that may be zero is zero in it."""
+        if self.unknowns is None:
+            return self.system
+        cover, values = self.unknowns.cover, {}
+        for name, centre, row in zip(self.system.unknowns, cover.centre, cover.scale, strict=True):
+            values[name] = to_digits(centre, 2) if centre**2 > sum(s * s for s in row) else Fraction(0)
+        return System(
+            {x: row.substitute(values) for x, row in self.system.dynamics.items()}, self.system.inputs
+        )
 
     def split(self, matrix: PolyMatrix) -> tuple[PolyMatrix, list[PolyMatrix]]:
         """M₀ and the Mₖ in M = M₀ + Σ δₖ Mₖ, for a matrix that is affine in the unknowns."""
@@ -66,13 +97,14 @@ class Family:
         obligations: Obligations,
         name: str,
         matrix: PolyMatrix,
-        where: Sequence[Polynomial] = (),
+        where: Where = (),
         extra: int = 0,
     ) -> None:
         """The matrix is semidefinite for every system, wherever all of `where` are nonnegative."""
         if self.is_ball:
             obligations.nonnegative(name, self.arrow(matrix), where, extra)
             return
+        where = Region.of(where)
         # M = (M₀ − Σ Xₖ) + Σ (1 + δₖ)(Xₖ + Mₖ)/2 + (1 − δₖ)(Xₖ − Mₖ)/2, and each part is semidefinite.
         rest, parts = self.split(matrix)
         monomials = self._bound_monomials(rest, parts, where) if parts else {}
@@ -85,16 +117,16 @@ class Family:
             bound = PolyMatrix([upper[min(i, j), max(i, j)] for j in size] for i in size)
             rest -= bound * 2
             half = part.map(lambda entry: entry / 2)
-            for face, side in enumerate((bound + half, bound - half), start=len(where) + 2 * k):
+            for face, side in enumerate((bound + half, bound - half), start=len(where.hypotheses) + 2 * k):
                 terms += [([*times, face], sos) for times, sos in obligations.on_set(side, where, extra)]
         obligations.terms[name] = obligations.on_set(rest, where, extra) + terms
 
     def _bound_monomials(
-        self, nominal: PolyMatrix, parts: list[PolyMatrix], where: Sequence[Polynomial]
+        self, nominal: PolyMatrix, parts: list[PolyMatrix], where: Region
     ) -> dict[tuple[int, int], list[Monomial]]:
         size = len(nominal.rows)
         pairs = [(i, j) for i in range(size) for j in range(i, size)]
-        if where:
+        if where.products:
             present = set().union(*(support(entry) for part in parts for entry in part.entries()))
             variables = {name for monomial in present for name, _ in monomial}
             return dict.fromkeys(

@@ -6,9 +6,10 @@ from fractions import Fraction
 from polycert.algebra import Monomial, PolyMatrix, Polynomial, monomials_up_to
 from polycert.algebra.linear import combination
 from polycert.algebra.monomials import divide
+from polycert.control.proving.escape import farthest_first
 from polycert.control.system import System
 
-# From how often each entry of Z divides a term, the share of the term that each entry gets.
+# From how often each entry of Z divides a term, farthest from the input first, each entry's share of it.
 Sharing = Callable[[list[int]], list[int]]
 
 
@@ -18,8 +19,8 @@ def _to_first(times: list[int]) -> list[int]:
 
 
 SHARINGS: dict[str, Sharing] = {
-    "each term given to its last factor": lambda times: _to_first(times[::-1])[::-1],
-    "each term given to its first factor": _to_first,
+    "each term given to its factor nearest the input": lambda times: _to_first(times[::-1])[::-1],
+    "each term given to its factor farthest from the input": _to_first,
     "terms shared by exponent": lambda times: times,
 }
 
@@ -28,27 +29,29 @@ def factorisations(system: System, Z: Sequence[Polynomial]) -> dict[PolyMatrix, 
     """Distinct matrices A with f = A Z, each with its description."""
     found: dict[PolyMatrix, str] = {}
     for description, sharing in SHARINGS.items():
-        if A := shared_out(system.drift, Z, sharing):
+        if A := _shared_out(system, Z, sharing):
             found.setdefault(A, description)
     if not found and (A := _by_linear_algebra(system, Z)):
         found[A] = "A of least degree"
     return found
 
 
-def shared_out(drift: Sequence[Polynomial], Z: Sequence[Polynomial], sharing: Sharing) -> PolyMatrix | None:
+def _shared_out(system: System, Z: Sequence[Polynomial], sharing: Sharing) -> PolyMatrix | None:
     """Share each term among the single-term entries of Z that divide it, if every term has one."""
+    distance = farthest_first(system)
+    order = sorted(range(len(Z)), key=lambda j: max(map(distance.index, Z[j].variables), default=0))
     rows = []
-    for f in drift:
+    for f in system.drift:
         row: list[dict[Monomial, Fraction]] = [{} for _ in Z]
         for monomial, value in f.terms.items():
-            times = [_times_dividing(z, monomial) for z in Z]
+            times = [_times_dividing(Z[j], monomial) for j in order]
             if not any(times):
                 return None
             shares = sharing(times)
-            for entry, z, share in zip(row, Z, shares, strict=True):
+            for j, share in zip(order, shares, strict=True):
                 if share:
-                    ((divisor, scale),) = z.terms.items()
-                    entry[divide(monomial, divisor) or ()] = value * share / sum(shares) / scale
+                    ((divisor, scale),) = Z[j].terms.items()
+                    row[j][divide(monomial, divisor) or ()] = value * share / sum(shares) / scale
         rows.append([Polynomial(entry) for entry in row])
     return PolyMatrix(rows)
 

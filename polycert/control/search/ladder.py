@@ -5,14 +5,18 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
 from polycert.clock import OutOfTime
-from polycert.control.proving.matrix_design import Proposal
+from polycert.control.problem import Goals
+from polycert.control.proving.proposal import Proposal
+from polycert.control.search.shapes import Shape
 from polycert.rounding.gram_system import NoSolution
 from polycert.sos.settings import Settings
 
+FIRST_PASS_STEPS = 1_500
 
-@dataclass(frozen=True)
+
+@dataclass(frozen=True, eq=False)
 class Rung:
-    """One attempt. `attempt` returns a proposal or raises NoSolution.
+    """One attempt. It returns a proposal, or further rungs to add to the ladder, or raises NoSolution.
 
     `cost` orders the rungs: about the number of Gram entries, times a factor where success is less likely.
     """
@@ -20,7 +24,9 @@ class Rung:
     kind: str
     description: str
     cost: float
-    attempt: Callable[[Settings], Proposal]
+    attempt: Callable[..., "Proposal | list[Rung]"]
+    # Where a rung is one program: that program for any goals. `attempt` then takes `goals` too.
+    shape: Callable[[Goals], Shape] | None = None
 
 
 @dataclass
@@ -31,24 +37,29 @@ class Climb:
     unfinished: int = 0
 
     def run(self, rungs: Iterable[Rung], settings: Settings) -> Proposal | None:
-        waiting = sorted(rungs, key=lambda rung: rung.cost)
-        # No one rung may use up the time at first. Those that were cut short get more in the next pass.
-        share = 0.15
-        while waiting and settings.clock.remaining > 0:
-            postponed = []
-            for position, rung in enumerate(waiting):
-                remaining = settings.clock.remaining
-                if remaining <= 0:
-                    postponed += waiting[position:]
-                    break
-                rivals = len(waiting) - position + len(postponed)
+        """At first no rung may take long. Those that were cut short get a second, patient pass."""
+        waiting = list(rungs)
+        for share, patience in ((0.15, settings.impatient(FIRST_PASS_STEPS)), (0.5, settings)):
+            postponed: list[Rung] = []
+            while waiting and settings.clock.remaining > 0:
+                rung = min(waiting, key=lambda rung: rung.cost)
+                waiting.remove(rung)
+                alone = not waiting and not postponed
+                own = settings if alone else patience.limited_to(settings.clock.remaining * share)
                 try:
-                    return rung.attempt(settings.limited_to(remaining * max(share, 1 / rivals)))
-                except NoSolution as failure:
-                    self.failed.append((rung, failure))
+                    outcome = rung.attempt(own)
                 except OutOfTime:
                     postponed.append(rung)
-            waiting, share = postponed, min(4 * share, 1.0)
+                except NoSolution as failure:
+                    if failure.cut_short and own.solvers != settings.solvers:
+                        postponed.append(rung)
+                    else:
+                        self.failed.append((rung, failure))
+                else:
+                    if isinstance(outcome, Proposal):
+                        return outcome.refined(settings.limited_to(settings.clock.remaining / 2))
+                    waiting += outcome
+            waiting += postponed
         self.unfinished += len(waiting)
         return None
 
@@ -60,12 +71,13 @@ class Climb:
         late = f"The time limit left {_count(self.unfinished, 'template')} undecided." * bool(self.unfinished)
         if not self.failed:
             return late or "No template fits this problem."
-        rung, failure = self.failed[-1]
+        # A failure that came after the main condition was met tells the user most.
+        rung, failure = max(reversed(self.failed), key=lambda pair: pair[1].late)
         if len(self.failed) == 1:
             return f"Tried {rung.description}: {failure}. {late}".strip()
         kinds = Counter(rung.kind for rung, _ in self.failed)
-        tried = " and ".join(f"{_count(count, 'template')} with {kind}" for kind, count in kinds.items())
-        return f"Tried {tried}. The last was {rung.description}: {failure}. {late}".strip()
+        tried = ", ".join(f"{_count(count, 'template')} with {kind}" for kind, count in kinds.items())
+        return f"Tried {tried}. One of the last was {rung.description}: {failure}. {late}".strip()
 
 
 def _count(number: int, noun: str) -> str:

@@ -1,71 +1,76 @@
 """Rungs of the paper's form. Whatever the user's template leaves open is varied here."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import partial
-from math import comb
 
-from polycert.algebra import PolyMatrix, Polynomial, dot, monomials_up_to
+from polycert.algebra import Polynomial, dot
 from polycert.control.factorisation import factor_through
-from polycert.control.problem import Candidate, Problem
+from polycert.control.problem import Problem, Template
 from polycert.control.proving.decrease import Decrease, Margins, PaperCondition
-from polycert.control.proving.escape import impose_level_steps
 from polycert.control.proving.family import Family
-from polycert.control.proving.matrix_design import MatrixDesign, MatrixForm, Proposal
+from polycert.control.proving.matrix_design import MatrixForm
+from polycert.control.proving.targets import Targets
 from polycert.control.search.factorisations import factorisations
+from polycert.control.search.frames import typical_rate
 from polycert.control.search.ladder import Rung
-from polycert.sos.program import Program
-from polycert.sos.settings import Settings
+from polycert.control.search.linearisation import can_decay_exponentially
+from polycert.control.search.matrix_shapes import Degrees, candidate_shape, matrix_shape
+from polycert.control.search.simplify import shape_rung
 
 KIND = "V = Zᵀ P⁻¹ Z"
 
 
-@dataclass(frozen=True)
-class Degrees:
-    P_variables: tuple[str, ...]
-    P_degree: int
-    L_degree: int
-
-    def __str__(self) -> str:
-        P = f"P of degree {self.P_degree} in {', '.join(self.P_variables)}" if self.P_degree else "constant P"
-        return f"{P}, L of degree {self.L_degree}"
-
-
-def matrix_rungs(problem: Problem, family: Family) -> Iterator[Rung]:
-    system, template = problem.system, problem.template
+def matrix_rungs(problem: Problem, family: Family, targets: Targets, weight: float = 1) -> Iterator[Rung]:
+    system, template = family.system, problem.template
     Z = template.Z or tuple(map(Polynomial.variable, system.states))
     if template.F is not None and template.H is not None:
         choices = {factor_through(system, template.F, template.H): "the given H"}
     else:
         choices = factorisations(system, Z)
-    for A, factorised in choices.items():
-        for condition, own_family, decrease, weight in _conditions(problem, family, len(Z)):
-            form = MatrixForm(own_family, Z, A, decrease, template.eps1)
+    for condition, covered, decrease, condition_weight in _conditions(problem, family):
+        for i, (A, factorised) in enumerate(choices.items()):
+            form = MatrixForm(covered, Z, A, decrease, template.eps1, targets)
+            description = ", ".join(filter(None, [family.coordinates.description, factorised, condition]))
+            cost = weight * condition_weight * (1 + i / 4) * len(Z) ** 2
             if problem.candidate is not None:
-                description = f"the candidate, with {factorised} and {condition}"
-                yield Rung(KIND, description, weight, partial(_certify, form, problem.candidate))
+                shape = partial(candidate_shape, form, problem.candidate)
+                yield shape_rung(KIND, f"the candidate, {description}", cost, shape, simplify=False)
                 continue
-            for degrees in _degrees(problem, A):
-                cost = (
-                    weight * comb(len(system.states) + (degrees.L_degree + 1) // 2, len(system.states)) ** 2
-                )
-                yield Rung(
-                    KIND, f"{degrees}, {factorised} and {condition}", cost, partial(_search, form, degrees)
+            for degrees, degree_weight in _degrees(template, form):
+                own_cost = cost * degree_weight * degrees.basis_size(form) ** 2
+                # Who fixes the degree of L gets the program of that degree and its solution, as in the paper.
+                simplify = template.L_degree is None
+                yield shape_rung(
+                    KIND,
+                    f"{degrees}, {description}",
+                    own_cost,
+                    partial(matrix_shape, form, degrees),
+                    simplify,
                 )
 
 
-def _conditions(problem: Problem, family: Family, size: int) -> Iterator[tuple[str, Family, Decrease, float]]:
+def _conditions(problem: Problem, family: Family) -> Iterator[tuple[str, Family, Decrease, float]]:
     """Decrease conditions, each with the cover that it needs and a weight on its cost."""
     template, one = problem.template, Polynomial.constant(1)
-    x = [Polynomial.variable(state) for state in problem.system.states]
+    x = [Polynomial.variable(state) for state in family.system.states]
     if template.condition != "paper":
-        margins = Margins((template.eps2 or one,) * size, scalable=template.eps2 is None)
+        rate, square = one * typical_rate(family.nominal), dot(x, x)
+        if template.Z is None and can_decay_exponentially(family.nominal):
+            margins = Margins((rate,), template.eps2)
+        else:
+            margins = Margins((rate, rate * square, rate * square**2), template.eps2)
         if family.unknowns is None:
             yield "the plain condition", family, margins, 1
-        elif template.condition == "box" or not family.is_ball:
-            yield "the box condition", family.boxed(), margins, 1
-        else:
+        if family.is_ball and template.condition != "box":
             yield "the ball condition", family, margins, 1
+        if family.unknowns is not None and not (family.is_ball and template.condition == "ball"):
+            # A box around a ball is the looser cover, but its program stays small with many unknowns.
+            yield (
+                "the box condition",
+                family.boxed(),
+                margins,
+                30 / len(family.delta) + 0.5 if family.is_ball else 1,
+            )
     if template.condition == "paper" or (template.condition is None and problem.candidate is not None):
         # Only ε₂/ε₃ matters, so one free factor in ε₃ does for both.
         scalable = template.eps2 is None or template.eps3 is None
@@ -73,24 +78,42 @@ def _conditions(problem: Problem, family: Family, size: int) -> Iterator[tuple[s
             yield "the paper's condition", family, PaperCondition(template.eps2 or one, eps3, scalable), 2 + k
 
 
-def _degrees(problem: Problem, A: PolyMatrix) -> Iterator[Degrees]:
-    system, template = problem.system, problem.template
-    variables = system.unactuated if template.P_variables is None else template.P_variables
-    for P_degree in [0, 2, 4] if template.P_degree is None else [template.P_degree]:
-        drift = P_degree + max(A.degree(system.states), 0)
-        for L_degree in [drift, drift // 2 * 2 + 2] if template.L_degree is None else [template.L_degree]:
-            yield Degrees(variables, P_degree if variables else 0, L_degree)
+def _degrees(template: Template, form: MatrixForm) -> Iterator[tuple[Degrees, float]]:
+    """Degrees of P and L, with a weight for those that are less likely to be needed."""
+    system, seen = form.family.system, set()
+    drift = max(form.A.degree(system.states), 0) + 2 * (max(z.degree() for z in form.Z) - 1)
+    for P_variables, weight in _dependencies(template, form):
+        for P_degree in (
+            ([2, 4] if template.P_degree is None else [template.P_degree]) if P_variables else [0]
+        ):
+            # L cancels terms of the degree of A P, or outweighs their squares.
+            reach = P_degree + drift
+            choices = {0, reach, reach // 2 * 2 + 2, 2 * reach} if reach else {0}
+            if system.input_matrix.degree(system.states) > 0:
+                choices |= {reach + 1, reach + 2}
+            for L_degree in sorted(choices) if template.L_degree is None else [template.L_degree]:
+                degrees = Degrees(
+                    P_variables if P_degree else (), P_degree, L_degree, template.L_degree is not None
+                )
+                if degrees not in seen and not (P_degree and L_degree == 0 and template.L_degree is None):
+                    seen.add(degrees)
+                    yield degrees, weight
 
 
-def _certify(form: MatrixForm, candidate: Candidate, settings: Settings) -> Proposal:
-    design = MatrixDesign(form, Program(), candidate.P, candidate.L)
-    return design.proposal(design.program.solve(settings), settings)
-
-
-def _search(form: MatrixForm, degrees: Degrees, settings: Settings) -> Proposal:
-    system, program = form.family.system, Program()
-    P = program.symmetric(len(form.Z), monomials_up_to(degrees.P_variables, degrees.P_degree))
-    monomials = monomials_up_to(system.states, degrees.L_degree)
-    L = PolyMatrix([program.polynomial(monomials) for _ in form.Z] for _ in system.inputs)
-    impose_level_steps(program, system, form.Z, P)
-    return MatrixDesign(form, program, P, L).proposal(program.solve(settings), settings)
+def _dependencies(template: Template, form: MatrixForm) -> Iterator[tuple[tuple[str, ...], float]]:
+    """The states for P to depend on. Those in nonlinear terms are the likely ones."""
+    coordinates = form.family.coordinates
+    passive = set(coordinates.original.unactuated)
+    allowed = tuple(
+        x for x in form.family.system.states if coordinates.pull(Polynomial.variable(x)).variables <= passive
+    )
+    if not template.P_degree or not (allowed if template.P_variables is None else template.P_variables):
+        yield (), 1
+    if template.P_variables is not None:
+        yield template.P_variables, 1
+        return
+    nonlinear = form.nonlinear_states
+    if nonlinear or template.P_degree:
+        yield tuple(x for x in allowed if x in nonlinear), 1
+        yield from (((x,), 2 if x in nonlinear else 20) for x in allowed)
+        yield allowed, 4

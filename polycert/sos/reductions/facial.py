@@ -8,7 +8,7 @@ programs of control have no interior, and solvers stall.
 import numpy as np
 
 from polycert.clock import Clock
-from polycert.rounding.linear import LinearForm
+from polycert.rounding.linear import LinearForm, Rational
 from polycert.sdp import lp
 from polycert.sos.gram_program import GramProgram, key
 from polycert.sos.reductions.diagonal import drop_squares, lone_squares
@@ -44,12 +44,8 @@ def _never_positive(forms: list[LinearForm], clock: Clock) -> list[int]:
 
     column = {variable: j for j, variable in enumerate(sorted({v for form in forms for v in form}))}
     rows = [k for k, form in enumerate(forms) for _ in form]
-    largest = [max(map(abs, form.values())) for form in forms]
-    values = [
-        float(value / size) for form, size in zip(forms, largest, strict=True) for value in form.values()
-    ]
+    values = [float(value) for form in _balanced(forms) for value in form.values()]
     matrix = sparse.csr_matrix((values, (rows, [column[v] for form in forms for v in form])))
-    matrix = matrix @ sparse.diags(1 / np.maximum(abs(matrix).max(axis=0).toarray().ravel(), 1e-300))
     # The solutions are a cone, so all forms that can be positive can be at least 1 together.
     count, free = len(forms), np.full(len(column), np.inf)
     answer = lp.maximise(
@@ -60,3 +56,18 @@ def _never_positive(forms: list[LinearForm], clock: Clock) -> list[int]:
         clock.remaining,
     )
     return [] if answer is None else np.flatnonzero(answer[len(free) :] < 1e-6).tolist()
+
+
+def _balanced(forms: list[LinearForm]) -> list[LinearForm]:
+    """Rows and columns scaled to a largest entry of 1, exactly: in floats a tiny entry would be lost."""
+
+    def by_rows(rows: list[LinearForm]) -> list[LinearForm]:
+        sizes = [max(map(abs, row.values())) for row in rows]
+        return [{v: value / size for v, value in row.items()} for row, size in zip(rows, sizes, strict=True)]
+
+    forms = by_rows(forms)
+    largest: dict[int, Rational] = {}
+    for form in (form for form in forms if len(form) > 1):  # A bound on one decision has no scale.
+        for variable, value in form.items():
+            largest[variable] = max(largest.get(variable, 0), abs(value))
+    return by_rows([{v: value / largest.get(v, 1) for v, value in form.items()} for form in forms])

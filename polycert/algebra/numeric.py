@@ -1,0 +1,37 @@
+"""Polynomials in floating point, for searches and simulations. Nothing here is part of a proof."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from polycert.algebra.monomials import Monomial
+from polycert.algebra.polynomial import Polynomial
+
+Floats = NDArray[np.float64]
+
+
+def exponent_matrix(monomials: Sequence[Monomial], variables: Sequence[str]) -> NDArray[np.intp]:
+    rows = [[dict(monomial).get(name, 0) for name in variables] for monomial in monomials]
+    return np.array(rows, dtype=np.intp).reshape(len(monomials), len(variables))
+
+
+def monomial_values(exponents: NDArray[np.intp], points: Floats) -> Floats:
+    """For points along the last axis, each monomial's value along the last axis."""
+    values = np.ones((*points.shape[:-1], len(exponents)))
+    for j in np.flatnonzero(exponents.any(axis=0)):
+        values *= (points[..., j, None] ** np.arange(exponents[:, j].max() + 1))[..., exponents[:, j]]
+    return values
+
+
+class NumericPolynomials:
+    """Several polynomials as one function, from points along the last axis to values along it."""
+
+    def __init__(self, polynomials: Sequence[Polynomial], variables: Sequence[str]) -> None:
+        monomials = sorted({monomial for polynomial in polynomials for monomial in polynomial.terms})
+        self.exponents = exponent_matrix(monomials, variables)
+        rows = [[float(polynomial.terms.get(m, 0)) for polynomial in polynomials] for m in monomials]
+        self.coefficients = np.array(rows).reshape(len(monomials), len(polynomials))
+
+    def __call__(self, points: Floats) -> Floats:
+        return monomial_values(self.exponents, np.asarray(points, dtype=float)) @ self.coefficients

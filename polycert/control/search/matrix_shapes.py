@@ -1,0 +1,124 @@
+"""The coefficients of P and L that a search may use."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from itertools import combinations_with_replacement, product
+
+from polycert.algebra import Monomial, PolyMatrix, Polynomial, monomials_up_to
+from polycert.algebra.monomials import degree, multiply
+from polycert.algebra.short_numbers import to_digits
+from polycert.control.problem import Candidate, Goals
+from polycert.control.proving.escape import impose_level_steps
+from polycert.control.proving.matrix_design import MatrixDesign, MatrixForm
+from polycert.control.search.frames import typical_rate
+from polycert.control.search.shapes import Key, Numbers, Shape
+from polycert.sos.program import Program
+
+
+@dataclass(frozen=True)
+class Degrees:
+    P_variables: tuple[str, ...]
+    P_degree: int
+    L_degree: int
+    dense: bool  # L has every monomial of its degree
+
+    def __str__(self) -> str:
+        P = f"P of degree {self.P_degree} in {', '.join(self.P_variables)}" if self.P_degree else "constant P"
+        return f"{P}, L of degree {self.L_degree}"
+
+    def monomials_of_L(self, form: MatrixForm, highest: int) -> list[Monomial]:
+        """A state that is in no nonlinear term enters M only through P', and then linearly. So L needs no
+        more of it than its square."""
+        states = form.family.system.states
+        if self.dense:
+            return monomials_up_to(states, highest)
+        own = form.nonlinear_states | set(self.P_variables)
+        moving = {x for name in self.P_variables for x in form.family.system.dynamics[name].variables}
+        gained = form.family.system.input_matrix.degree(states) > 0
+        others = [((x, k),) for x in states if x not in own and (x in moving or gained) for k in (1, 2)]
+        return [multiply(a, b) for a in [(), *others] for b in monomials_up_to(own, highest - degree(a))]
+
+    def basis_size(self, form: MatrixForm) -> int:
+        """About the number of monomials in the Gram basis, for each row of M."""
+        highest = max(self.L_degree, self.P_degree + form.A.degree(form.family.system.states))
+        return len(self.monomials_of_L(form, (highest + 1) // 2))
+
+
+def matrix_shape(form: MatrixForm, degrees: Degrees, goals: Goals | None = None) -> Shape:
+    form = _with_goals(form, goals)
+    system, coordinates, size = form.family.system, form.family.coordinates, range(len(form.Z))
+    prices: dict[Key, float] = {}
+    for pair, m in product(
+        combinations_with_replacement(size, 2), monomials_up_to(degrees.P_variables, degrees.P_degree)
+    ):
+        prices[("P", *pair), m] = (1 + degree(m)) / 2
+    nominal, monomials = form.family.nominal, degrees.monomials_of_L(form, degrees.L_degree)
+    for i, column in enumerate(nominal.input_matrix.T.rows):
+        # An input is as dear as it is strong.
+        strength = max((abs(c) for entry in column for c in entry.terms.values()), default=1) / typical_rate(
+            nominal
+        )
+        prices |= {(("L", i, j), m): float(strength) * (1 + degree(m)) for j in size for m in monomials}
+
+    def pose(program: Program, part: Callable[[Hashable], Polynomial]) -> MatrixDesign:
+        P = PolyMatrix([part(("P", min(i, j), max(i, j))) for j in size] for i in size)
+        L = (
+            PolyMatrix([part(("L", i, j)) for j in size] for i in range(len(system.inputs)))
+            if system.inputs
+            else None
+        )
+        if degrees.P_degree:
+            Z = [coordinates.pull(z) for z in form.Z]
+            impose_level_steps(program, coordinates.original, Z, P.map(coordinates.pull), form.targets.box)
+        return MatrixDesign(form, program, P, L)
+
+    shape = Shape(prices, pose, regional=form.targets.regional)
+    return (
+        shape
+        if degrees.P_degree or not system.inputs
+        else replace(shape, polish=lambda *given: _short_gain(form, *given))
+    )
+
+
+def candidate_shape(form: MatrixForm, candidate: Candidate, goals: Goals | None = None) -> Shape:
+    return Shape(
+        {}, lambda program, _: MatrixDesign(_with_goals(form, goals), program, candidate.P, candidate.L)
+    )
+
+
+def _with_goals(form: MatrixForm, goals: Goals | None) -> MatrixForm:
+    return replace(form, targets=form.targets.with_goals(goals))
+
+
+def _short_gain(form: MatrixForm, numbers: Numbers, digits: int) -> Numbers:
+    """With a constant P the user sees K = L P⁻¹. So round that, and let L = K P."""
+    size, inputs = range(len(form.Z)), range(len(form.family.system.inputs))
+    P = PolyMatrix([numbers.get((("P", min(i, j), max(i, j)), ()), 0) for j in size] for i in size)
+    L = PolyMatrix(
+        [Polynomial({m: c for (part, m), c in numbers.items() if part == ("L", i, j)}) for j in size]
+        for i in inputs
+    )
+    adjugate, determinant = P.adjugate_and_determinant()
+    K = L @ adjugate * (1 / determinant.constant_term)
+    # Gains far below the largest of their row go, where the digits are few.
+    least = [
+        max((abs(c) for entry in row for c in entry.terms.values()), default=Fraction(0)) / 10**digits
+        for row in K.rows
+    ]
+    short = (
+        PolyMatrix(
+            [
+                Polynomial({m: to_digits(c, digits) for m, c in entry.terms.items() if abs(c) >= least[i]})
+                for entry in K.rows[i]
+            ]
+            for i in inputs
+        )
+        @ P
+    )
+    kept = {
+        key: value
+        for key, value in numbers.items()
+        if key[0] not in {("L", i, j) for i in inputs for j in size}
+    }
+    return kept | {(("L", i, j), m): c for i in inputs for j in size for m, c in short[i, j].terms.items()}
