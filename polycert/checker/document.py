@@ -2,12 +2,15 @@
 
 import json
 from collections.abc import Callable
+from contextvars import Context
 from typing import Any, NoReturn
 
 from polycert.checker import reading, refutations
+from polycert.checker.limits import WORK_PER_CHARACTER, limit
 from polycert.checker.matrix_method import MatrixMethod
-from polycert.checker.outcome import NotACertificate, Statement, require
+from polycert.checker.outcome import WORK_LEFT, NotACertificate, Statement, require
 from polycert.checker.polynomial_method import verify_polynomial_method
+from polycert.checker.proofs import Proofs
 from polycert.checker.stability import StabilityClaim
 
 FORMAT = "polycert-certificate"
@@ -36,11 +39,23 @@ def loads(text: str | bytes) -> dict[str, Any]:
 def verify(document: dict[str, Any]) -> Statement:
     """What the certificate establishes. Raises Rejected or NotACertificate if it establishes nothing."""
     _require_format(document)
+    try:
+        size = len(json.dumps(document, ensure_ascii=False))
+    except (TypeError, ValueError, RecursionError) as error:
+        raise NotACertificate(f"not a certificate: {error}") from None
+    return Context().run(_verify, document, limit("work") + WORK_PER_CHARACTER * size)
+
+
+def _verify(document: dict[str, Any], work: int) -> Statement:
+    WORK_LEFT.set(work)
     reading.fields(document, "the certificate", ["format", "version", "claim", "witness"])
     claim, witness = document["claim"], document["witness"]
     require(isinstance(claim, dict) and isinstance(witness, dict), "shape", "claim and witness are objects")
     require(claim.get("kind") in list(KINDS), "shape", "the claim is of no known kind")
-    return KINDS[claim["kind"]](claim, witness)
+    proofs = Proofs(witness)
+    statement = KINDS[claim["kind"]](claim, witness, proofs)
+    proofs.require_all_read()
+    return statement
 
 
 def _require_format(document: Any) -> None:
@@ -55,8 +70,8 @@ def _require_format(document: Any) -> None:
         )
 
 
-def _stability(claim: dict[str, Any], witness: dict[str, Any]) -> Statement:
-    stability = StabilityClaim(claim, witness)
+def _stability(claim: dict[str, Any], witness: dict[str, Any], proofs: Proofs) -> Statement:
+    stability = StabilityClaim(claim, witness, proofs)
     require(witness.get("method") in ("matrix", "polynomial"), "shape", "the witness is of no known method")
     if witness["method"] == "matrix":
         MatrixMethod(stability, witness).verify()
@@ -65,7 +80,7 @@ def _stability(claim: dict[str, Any], witness: dict[str, Any]) -> Statement:
     return stability.statement()
 
 
-KINDS: dict[str, Callable[[dict[str, Any], dict[str, Any]], Statement]] = {
+KINDS: dict[str, Callable[[dict[str, Any], dict[str, Any], Proofs], Statement]] = {
     "stability": _stability,
     "unstable_origin": refutations.unstable_origin,
     "unreachable_mode": refutations.unreachable_mode,

@@ -9,8 +9,8 @@ from polycert.checker.polynomial import Number, Poly, as_poly, show, variable
 
 PROMISES = {
     "input_limit": "each input stays within +-{}",
-    "input_energy": "the integral of |u|^2 over all time is at most {}",
-    "decay_rate": "V' <= -2*{}*V",
+    "input_energy": "the inputs' squares, summed and integrated from the start on, come to at most {}",
+    "decay_rate": "{V}' <= -2*{}*{V}",
 }
 
 
@@ -39,14 +39,15 @@ class Goals:
             require(self.box.get(x, width + 1) <= width, "box-within", f"the box lets {x} pass its limit")
             require(self.start.get(x, 0) <= width, "start-within", f"the start box lets {x} pass its limit")
 
-    def describe(self) -> list[str]:
+    def describe(self, V: str) -> list[str]:
         def sides(box: Mapping[str, Number]) -> str:
             return ", ".join(f"|{x}| <= {show(width)}" for x, width in box.items())
 
         lines = []
         if self.level is not None:
-            region = ", ".join(filter(None, [f"V <= {show(self.level)}", sides(self.within)]))
+            region = ", ".join(filter(None, [f"{V} <= {show(self.level)}", sides(self.within)]))
             lines += ["Region, which solutions never leave:", f"  {region}"]
             lines += [f"  it holds every start with {sides(self.start)}"] * bool(self.start)
-        promises = [f"  {PROMISES[key].format(show(value))}" for key, value in self.promises.items()]
-        return lines + ["Along each of these solutions:", *promises] * bool(promises)
+        promises = [f"  {PROMISES[key].format(show(value), V=V)}" for key, value in self.promises.items()]
+        heading = "Along every solution" + " that starts in the region" * bool(lines) + ":"
+        return lines + [heading, *promises] * bool(promises)

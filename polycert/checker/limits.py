@@ -1,4 +1,4 @@
-"""Size limits on expressions, so that a short text cannot ask for unbounded work."""
+"""Limits on expressions and on arithmetic, so that a short text cannot ask for unbounded work."""
 
 import os
 
@@ -7,14 +7,19 @@ DEFAULTS = {
     "exponent": 1_000,  # of a power, and of any variable after expansion
     "digits": 10_000,  # of one number
     "terms": 1_000_000,  # of one expanded product
+    "work": 400_000,  # of one check, in products of two short terms, beyond what the file's size earns
 }
+WORK_PER_CHARACTER = 100
+
+
+def limit(name: str) -> int:
+    setting = os.environ.get(f"POLYCERT_MAX_{name.upper()}", "")
+    return int(setting) if setting.isdecimal() else DEFAULTS[name]
 
 
 def excess(name: str, size: int) -> str | None:
     """A message if `size` is past the named limit, else None."""
-    variable = f"POLYCERT_MAX_{name.upper()}"
-    setting = os.environ.get(variable, "")
-    limit = int(setting) if setting.isdecimal() else DEFAULTS[name]
-    if size <= limit:
+    if size <= limit(name):
         return None
-    return f"past the limit on {name} ({limit:,}); set the environment variable {variable} to raise it"
+    variable = f"POLYCERT_MAX_{name.upper()}"
+    return f"past the limit on {name} ({limit(name):,}); set the environment variable {variable} to raise it"

@@ -1,8 +1,12 @@
 """What the checker can answer."""
 
+from contextvars import ContextVar
 from typing import NamedTuple
 
-from polycert.checker.limits import excess
+from polycert.checker.limits import excess, limit
+
+# The work that the running check has left. Each check has a context of its own, so threads share nothing.
+WORK_LEFT: ContextVar[int | None] = ContextVar("work_left", default=None)
 
 
 class Statement(NamedTuple):
@@ -34,3 +38,10 @@ def require(holds: object, rule: str, cause: str) -> None:
 def within_limit(name: str, size: int) -> None:
     if message := excess(name, size):
         raise NotACertificate(f"the certificate is {message}")
+
+
+def spend(work: int) -> None:
+    if (left := WORK_LEFT.get()) is not None:
+        WORK_LEFT.set(left - work)
+        if work > left:
+            within_limit("work", limit("work") + 1)

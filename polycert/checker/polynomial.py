@@ -8,6 +8,8 @@ from decimal import Decimal
 from fractions import Fraction
 from math import prod
 
+from polycert.checker.outcome import spend
+
 Number = int | Fraction
 Monomial = tuple[str, ...]  # sorted names, repeated: x^2*y is ("x", "x", "y")
 
@@ -17,6 +19,11 @@ class Poly:
 
     def __init__(self, terms: Mapping[Monomial, Number]) -> None:
         self.terms = {monomial: value for monomial, value in terms.items() if value}
+        # What it costs to compute with: the number of terms, where a long one counts as several.
+        self.cost = len(self.terms)
+        for m, c in self.terms.items():
+            words = (c.numerator.bit_length() + c.denominator.bit_length()) // 512
+            self.cost += len(m) // 32 + words + words * words // 8  # Adding fractions takes a quadratic gcd.
 
     @property
     def variables(self) -> set[str]:
@@ -37,8 +44,10 @@ class Poly:
         return total([self, other * -1])
 
     def __mul__(self, other: Poly | Number) -> Poly:
+        other = as_poly(other)
+        spend(1 + self.cost * other.cost)
         terms: dict[Monomial, Number] = defaultdict(int)
-        for right, b in as_poly(other).terms.items():
+        for right, b in other.terms.items():
             for left, a in self.terms.items():
                 terms[tuple(sorted(left + right))] += a * b
         return Poly(terms)
@@ -47,6 +56,7 @@ class Poly:
         return isinstance(other, Poly | int | Fraction) and self.terms == as_poly(other).terms
 
     def derivative(self, name: str) -> Poly:
+        spend(1 + self.cost)
         lowered = ((m.index(name), m, c) for m, c in self.terms.items() if name in m)
         return Poly({m[:i] + m[i + 1 :]: c * m.count(name) for i, m, c in lowered})
 
@@ -95,8 +105,9 @@ def auxiliary(letter: str, count: int) -> list[Poly]:
 
 def total(parts: Iterable[Poly | Number]) -> Poly:
     terms: dict[Monomial, Number] = defaultdict(int)
-    for part in parts:
-        for monomial, value in as_poly(part).terms.items():
+    for part in map(as_poly, parts):
+        spend(part.cost)
+        for monomial, value in part.terms.items():
             terms[monomial] += value
     return Poly(terms)
 

@@ -12,12 +12,23 @@ from polycert.checker.squares import sum_of_squares
 
 class Proofs:
     def __init__(self, witness: dict[str, Any]) -> None:
-        self.proofs, self.margins = witness["proofs"], witness.get("margins", {})
+        self.tables = {what: witness.get(f"{what}s", {}) for what in ("proof", "margin")}
+        self.read: dict[str, set[str]] = {what: set() for what in self.tables}
+
+    def _lookup(self, name: str, what: str) -> Any:
+        table = self.tables[what]
+        require(isinstance(table, dict) and name in table, "shape", f"the witness has no {what} for {name!r}")
+        self.read[what].add(name)
+        return table[name]
+
+    def require_all_read(self) -> None:
+        for what, table in self.tables.items():
+            reading.fields(table, f"the {what}s", [], self.read[what])
 
     def nonnegative(self, name: str, target: Poly, where: Sequence[Poly] = ()) -> None:
         """target ≥ 0 wherever all of `where` are: it is a sum of squares times products of those."""
         place, parts = f"the proof of {name!r}", []
-        for term in reading.items(_lookup(self.proofs, name, "proof"), place):
+        for term in reading.items(self._lookup(name, "proof"), place):
             reading.fields(term, place, ["times", "squares"])
             indices = reading.items(term["times"], place)
             factors = [where[reading.whole(i, f"an index in {place}", 0, len(where) - 1)] for i in indices]
@@ -38,7 +49,7 @@ class Proofs:
         The steps show that z = 0 only at x = 0, and that x is bounded where z is. So the sum is zero at
         the origin, positive elsewhere, and radially unbounded.
         """
-        place, margin = f"the margin of {name!r}", _lookup(self.margins, name, "margin")
+        place, margin = f"the margin of {name!r}", self._lookup(name, "margin")
         if states is None or isinstance(margin, str):
             return as_poly(reading.positive(margin, place))
         reading.fields(margin, place, ["coordinates", "weights", "powers", "steps"])
@@ -65,8 +76,3 @@ def isolated_state(combination: Poly, state: Any, known: Collection[str]) -> str
     alone = isinstance(state, str) and len(new) == 1 and set(new[0]) == {state}
     require(alone, "step", f"a step does not isolate {str(state)[:40]!r} from the states not yet bounded")
     return str(state)
-
-
-def _lookup(table: Any, name: str, what: str) -> Any:
-    require(isinstance(table, dict) and name in table, "shape", f"the witness has no {what} for {name!r}")
-    return table[name]

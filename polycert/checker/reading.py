@@ -14,7 +14,7 @@ def fields(value: Any, place: str, needed: Collection[str], optional: Collection
     for key in needed:
         require(key in value, "shape", f"{place} lacks {key!r}")
     for key in value:
-        require(key in needed or key in optional, "known-fields", f"{place} may not hold {key[:40]!r}")
+        require(key in needed or key in optional, "known-fields", f"{place} may not hold {key!r:.40}")
     return dict(value)
 
 

@@ -26,7 +26,7 @@ def _require_positive_along(W: Poly, direction: Any, states: list[str]) -> None:
     require(lowest and along[lowest] > 0, "direction", "W does not rise from 0 along the direction")
 
 
-def unstable_origin(claim: dict[str, Any], witness: dict[str, Any]) -> Statement:
+def unstable_origin(claim: dict[str, Any], witness: dict[str, Any], proofs: Proofs) -> Statement:
     """Chetaev's theorem. In a ball, W' ≥ λ W + ε with λ ≥ 0 and ε > 0 for x ≠ 0.
 
     A solution that starts with W > 0 keeps W above its first value while it is in the ball. So it keeps
@@ -34,7 +34,7 @@ def unstable_origin(claim: dict[str, Any], witness: dict[str, Any]) -> Statement
     """
     system, lines = _one_system(claim, "controller")
     reading.fields(witness, "the witness", ["W", "direction", "rate", "radius", "margins", "proofs"])
-    controller, proofs = read_controller(claim["controller"], system), Proofs(witness)
+    controller = read_controller(claim["controller"], system)
     loop, W = ClosedLoop(system, controller, proofs), reading.polynomial(witness["W"], "W", system.states)
     _require_positive_along(W, witness["direction"], system.states)
     rate, x = reading.number(witness["rate"], "the rate"), [*map(variable, system.states)]
@@ -46,7 +46,7 @@ def unstable_origin(claim: dict[str, Any], witness: dict[str, Any]) -> Statement
     return Statement("refuted", "unstable_origin", summary, lines + describe_controller(controller))
 
 
-def unreachable_mode(claim: dict[str, Any], witness: dict[str, Any]) -> Statement:
+def unreachable_mode(claim: dict[str, Any], witness: dict[str, Any], proofs: Proofs) -> Statement:
     """A feedback with K(0) = 0 has the linearisation x' = A x + B K'(0) x, for A = f'(0) and B = g(0).
 
     If ∇W B = 0 and ∇W A x ≥ λ W with λ > 0, then W grows exponentially along it from any x with W > 0,
@@ -61,9 +61,7 @@ def unreachable_mode(claim: dict[str, Any], witness: dict[str, Any]) -> Statemen
     blind = all(dot(gradient, [entry.at_origin for entry in column]) == 0 for column in transpose(system.g))
     require(blind, "unreachable", "an input acts on W")
     linear = [Poly({m: c for m, c in f.terms.items() if len(m) == 1}) for f in system.f]
-    Proofs(witness).nonnegative(
-        "rise", dot(gradient, linear) - W * reading.positive(witness["rate"], "the rate")
-    )
+    proofs.nonnegative("rise", dot(gradient, linear) - W * reading.positive(witness["rate"], "the rate"))
     summary = (
         "No continuously differentiable feedback u = K(x) with K(0) = 0 makes the origin stable: "
         "the linearisation has an unstable mode that no input reaches."
@@ -71,7 +69,7 @@ def unreachable_mode(claim: dict[str, Any], witness: dict[str, Any]) -> Statemen
     return Statement("refuted", "unreachable_mode", summary, lines)
 
 
-def second_equilibrium(claim: dict[str, Any], witness: dict[str, Any]) -> Statement:
+def second_equilibrium(claim: dict[str, Any], witness: dict[str, Any], proofs: Proofs) -> Statement:
     """Where f and g both vanish, staying put is a solution for every input."""
     system, lines = _one_system(claim, "point")
     reading.fields(witness, "the witness", [])

@@ -7,7 +7,7 @@ from operator import mul
 from typing import Any
 
 from polycert.checker import reading
-from polycert.checker.outcome import require
+from polycert.checker.outcome import require, spend
 from polycert.checker.parser import integer
 from polycert.checker.polynomial import Monomial, Number, Poly, total
 
@@ -61,6 +61,7 @@ def _expand(basis: list[Poly], gram: list[list[int]]) -> Poly:
     """bᵀ G b = Σᵢ bᵢ (Gᵢᵢ bᵢ + 2 Σⱼ<ᵢ Gᵢⱼ bⱼ)"""
     parts = []
     for i, row in enumerate(gram):
+        spend(sum(b.cost for b in basis[: i + 1]))
         terms: dict[Monomial, Number] = defaultdict(int)
         for j, entry in enumerate(row):
             for monomial, value in basis[j].terms.items():

@@ -12,7 +12,7 @@ from polycert.checker.uncertainty import Family
 
 
 class StabilityClaim:
-    def __init__(self, claim: dict[str, Any], witness: dict[str, Any]) -> None:
+    def __init__(self, claim: dict[str, Any], witness: dict[str, Any], proofs: Proofs) -> None:
         optional = ["uncertainty", "level", "goals"]
         reading.fields(claim, "the claim", ["kind", "system", "controller", "lyapunov"], optional)
         self.system = System(claim["system"])
@@ -20,7 +20,7 @@ class StabilityClaim:
         self.lyapunov = read_quotient(claim["lyapunov"], "V", self.system)
         self.goals = Goals(claim, witness, self.system.states)
         require("proofs" in witness, "shape", "the witness has no proofs")
-        self.proofs = Proofs(witness)
+        self.proofs = proofs
         self.family = Family(claim, witness, self.system, self.proofs)
 
     def statement(self) -> Statement:
@@ -30,5 +30,8 @@ class StabilityClaim:
         summary += ", and attracts every start in the region" if regional else ""
         summary += ", for every system in the claimed set." if self.system.unknowns else "."
         lines = self.system.describe() + self.family.lines + describe_controller(self.controller)
-        lines += ["Lyapunov function:", f"  V = {self.lyapunov}", *self.goals.describe()]
+        V = "V"
+        while V in self.system.appearances:  # or "V <= 1" would read as a claim about a state
+            V += "_"
+        lines += ["Lyapunov function:", f"  {V} = {self.lyapunov}", *self.goals.describe(V)]
         return Statement("proved", "stability", summary, lines)

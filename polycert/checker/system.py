@@ -3,6 +3,7 @@
 from typing import Any
 
 from polycert.checker import reading
+from polycert.checker.names import appearance, is_name
 from polycert.checker.outcome import require
 from polycert.checker.polynomial import Poly
 
@@ -14,7 +15,9 @@ class System:
         self.inputs: list[str] = reading.items(value["inputs"], "inputs")
         self.unknowns: list[str] = reading.items(value["unknowns"], "unknowns")
         names = self.states + self.inputs + self.unknowns
-        require_names(names)
+        require(all(map(is_name, names)), "names", "a bad name")
+        self.appearances = set(map(appearance, names))
+        require(len(self.appearances) == len(names), "distinct-names", "two names are or look the same")
         require(self.states, "shape", "a system needs a state")
         dynamics = reading.fields(value["dynamics"], "the dynamics", self.states)
         self.dynamics = [
@@ -31,9 +34,3 @@ class System:
 
     def describe(self) -> list[str]:
         return ["System:", *(f"  {x}' = {row}" for x, row in zip(self.states, self.dynamics, strict=True))]
-
-
-def require_names(names: list[Any]) -> None:
-    """Identifiers hold no '@', space or control character, so they can neither shadow nor garble."""
-    require(all(isinstance(name, str) and name.isidentifier() for name in names), "names", "a bad name")
-    require(len(set(names)) == len(names), "distinct-names", "a name is declared twice")

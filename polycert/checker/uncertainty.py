@@ -53,7 +53,8 @@ class UnknownsSet:
         energy = reading.polynomial(data["energy"], "the residual energy", system.unknowns)
         self.constraints.append(as_poly(most) - energy)
         self.lines.append(f"  the residual energy of {count} samples ({digest}) is at most {show(most)}")
-        self.lines.append(f"  where that energy is {energy}")
+        self.lines.append(f"  where the certificate states that energy to be {energy}")
+        self.lines.append("  (only `polycert check --problem` compares this with the samples)")
 
     def require_member(self, point: dict[str, Number]) -> None:
         inside = all(constraint.substitute(point).at_origin >= 0 for constraint in self.constraints)
@@ -72,6 +73,9 @@ class Family:
         self.lines: list[str] = []
         require(bool(size) == ("uncertainty" in claim), "shape", "unknowns and uncertainty come together")
         if not size:
+            require(
+                not witness.keys() & {"point", "cover"}, "known-fields", "a point or cover needs unknowns"
+            )
             return
         unknowns = UnknownsSet(claim["uncertainty"], system)
         self.lines = [f"For all {', '.join(system.unknowns)} such that:", *unknowns.lines]

@@ -5,11 +5,13 @@ from collections import Counter
 
 import by_hand
 import pytest
-from checker.designs import design, document_of, genuine, margin, scalar, square, squares, step
+from checker.designs import document_of, genuine, promising, scalar
 
+import polycert
 from polycert.algebra.parser import parse_polynomial
 from polycert.checker import NotACertificate, Rejected, verify
 from polycert.checker.parser import parse
+from polycert.errors import InputError
 
 PIECES = [*"xy0123+-*/^() ", *"x+-*", "0.5", "10", "e", ".", "θ", "**", "\t", "_"]
 
@@ -35,39 +37,60 @@ def test_a_short_expression_cannot_ask_for_too_much(text):
         parse(text)
 
 
-@pytest.mark.xfail(strict=True, reason="only the parser's products are limited")
-@pytest.mark.parametrize("place", ["times", "square", "margin", "cover", "Z"])
-def test_the_limit_on_terms_holds_for_what_the_checker_derives(place, monkeypatch):
-    """Each text is far within the limit. What the checker makes of it is not."""
-    plane = design({"x": "-x", "y": "-y"}, [["-1", "0"], ["0", "-1"]])
-    document = genuine() if place in ("times", "cover") else plane
-    witness = document["witness"]
-    if place == "times":
-        witness["proofs"]["cover 0"] = [squares(square("1"), times=[0] * 80)]
-    elif place == "square":
-        witness["proofs"]["P"] = [squares(square("1", "(1 + x + y)^8"))]
-    elif place == "margin":
-        steps = [step("x", 1, 0), step("y", 0, 1)]
-        witness["margins"]["Z"] = margin(["x", "y + x + x^2"], ["1", "1"], steps) | {"powers": [1, 10]}
-    elif place == "cover":
-        document["claim"]["uncertainty"]["data"]["energy"] = "a^40*a^40"
-    else:
-        witness["Z"][0] = "(1 + x + y)^8 - 1"
-    monkeypatch.setenv("POLYCERT_MAX_TERMS", "60")
-    with pytest.raises(NotACertificate, match="limit on terms"):
-        verify(document)
+MISLEADING = ["x·x", "x\ufe0f", "x\u034f", "x\u3164", "x\uffa0", "x\u200d", "xⁿ", "x\u02b9", "x‿x", "\u05d0"]
+LIKE_X = ["\uff58", "\U0001d465", "\u0445"]
 
 
-@pytest.mark.xfail(strict=True, reason="any identifier passes for a name")
-@pytest.mark.parametrize("name", ["x·x", "x\ufe0f", "x\u034f", "x\u3164", "ｘ"], ids=ascii)
+@pytest.mark.parametrize("name", MISLEADING + LIKE_X, ids=ascii)
 def test_a_name_cannot_pass_for_a_formula_or_another_name(name):
-    """The statement would call x' = x·x, or x' = x, globally stable: the right side is really an input."""
-    document = design({"x": name}, [["0"]], L=[["-1"]], inputs=[name])
-    with pytest.raises(Rejected):
+    """The statement would call x' = x + x·x, or x' = x + x, globally stable: the last term is an input."""
+    document = document_of(by_hand.certificate())
+    document["claim"]["system"] |= {"inputs": [name], "dynamics": {"x": f"x + {name}"}}
+    document["claim"]["controller"] = {name: document["claim"]["controller"]["u"]}
+    with pytest.raises(Rejected, match=r"names\]"):
+        verify(document)
+    with pytest.raises(InputError, match=r"not a name|look alike"):
+        polycert.System({"x": "-x", name: "-x"})
+
+
+@pytest.mark.xfail(strict=True, reason="System compares look-alikes within each role only")
+def test_an_input_that_looks_like_a_state_is_bad_input():
+    with pytest.raises(InputError, match="look alike"):
+        polycert.System({"x": f"x + {LIKE_X[0]}"}, inputs=[LIKE_X[0]])
+
+
+@pytest.mark.parametrize("name", MISLEADING, ids=ascii)
+def test_an_expression_cannot_hold_a_misleading_name(name):
+    with pytest.raises(InputError):
+        parse_polynomial(name)
+
+
+@pytest.mark.parametrize(
+    "name", ["θ", "x_1", "xᵢ", "x\u0307", "v\u20d7", "é", "गति", "速度", *LIKE_X], ids=ascii
+)
+def test_names_in_many_scripts_work(name):
+    assert polycert.System({name: f"2*{name} + u"}, inputs=["u"]).states == (name,)
+    assert f"  V = {name}^2" in verify(document_of(by_hand.certificate(name))).details
+
+
+def test_the_statement_does_not_confuse_v_with_a_state():
+    text = verify(promising("matrix", "decay_rate", "0.9", state="V")).text
+    assert all(line in text for line in ("V_ = V^2", "V_ <= 1", "V_' <= -2*0.9*V_"))
+
+
+def test_the_statement_does_not_call_the_inputs_u():
+    """A state may have that name."""
+    assert "|u|" not in verify(promising("matrix", "input_energy", "2.1")).text
+
+
+@pytest.mark.parametrize("key", [7, None, (1, 2)])
+def test_a_key_that_is_no_string_is_refused(key):
+    document = document_of(by_hand.certificate())
+    document["claim"][key] = "1"
+    with pytest.raises((Rejected, NotACertificate)):
         verify(document)
 
 
-@pytest.mark.xfail(strict=True, reason="parts of a witness that no rule reads are passed over")
 @pytest.mark.parametrize("field", ["proofs", "margins", "point", "cover"])
 def test_a_witness_holds_nothing_that_is_not_verified(field):
     document = document_of(by_hand.certificate())
@@ -76,9 +99,6 @@ def test_a_witness_holds_nothing_that_is_not_verified(field):
         verify(document)
 
 
-@pytest.mark.xfail(
-    strict=True, raises=AssertionError, reason="the statement gives the energy as a fact about the samples"
-)
 def test_the_statement_says_that_the_samples_were_not_seen():
     """No samples have this energy, which is negative at a = 1/2."""
     document = genuine()

@@ -4,42 +4,14 @@ import ast
 import re
 
 import pytest
-from checker.designs import PAPER, genuine
+from checker.designs import PAPER, chetaev, genuine, promising, second_equilibrium, unreachable
 from checker.harness import forgeries, source_nodes, switched_off
 
 from polycert.checker import Rejected, verify
 
 FORGERIES = forgeries()
 OBLIGING = {"nonnegative", "positive", "definite", "semidefinite"}
-NEVER_ALONE = {"shape", "syntax", "affine-unknowns"}
-# Known gaps. Adding a forgery for one of these makes its test fail until the name is taken out.
-UNFORGED_RULES = {
-    "V-origin",
-    "V-polynomial",
-    "at-rest",
-    "axis",
-    "box-within",
-    "direction",
-    "equilibrium",
-    "level-one",
-    "needs-level",
-    "not-origin",
-    "rate",
-    "start-complete",
-    "start-within",
-    "unreachable",
-}
-UNFORGED_OBLIGATIONS = {
-    "V",
-    "box",
-    "decay_rate",
-    "denominator",
-    "input_energy",
-    "input_limit",
-    "multiplier",
-    "rise",
-    "start",
-}
+NEVER_ALONE = {"shape", "syntax", "affine-unknowns", "start-complete", "start-within"}
 
 
 @pytest.mark.parametrize("forgery", FORGERIES, ids=lambda forgery: forgery.name)
@@ -56,6 +28,24 @@ def test_only_its_rule_rejects_a_forgery(forgery):
 @pytest.mark.parametrize("shape, options", [("ball", {}), ("box", {}), ("ball", {"decrease": PAPER})])
 def test_the_forger_can_prove_what_is_true(source, shape, options):
     assert verify(genuine(source, shape, **options)).verdict == "proved"
+
+
+@pytest.mark.parametrize("method", ["matrix", "polynomial"])
+@pytest.mark.parametrize("shape", [None, "ball", "box"])
+@pytest.mark.parametrize(
+    "goal, value", [("start", "0.9"), ("input_limit", "2.1"), ("input_energy", "2.1"), ("decay_rate", "0.9")]
+)
+def test_the_forger_can_prove_goals_that_are_met(method, shape, goal, value):
+    assert verify(promising(method, goal, value, shape)).verdict == "proved"
+
+
+def test_the_forger_can_refute_what_is_false():
+    documents = (
+        chetaev("x - x^3/2", "x^2"),
+        unreachable("x + x*u", "x^2"),
+        second_equilibrium("(1 - x)*(x + u)", "1"),
+    )
+    assert [verify(document).verdict for document in documents] == ["refuted"] * 3
 
 
 def calls():
@@ -83,21 +73,16 @@ def obligations():
     return found
 
 
-def each(names, unforged):
-    lacking = pytest.mark.xfail(strict=True, reason="no forgery covers it")
-    return [pytest.param(name, marks=[lacking] * (name in unforged)) for name in sorted(names)]
-
-
 def test_the_source_is_searched_properly():
-    assert rules() >= {forgery.rule for forgery in FORGERIES} | UNFORGED_RULES
-    assert obligations() >= {"P", "eps", "decrease", "cover"} | UNFORGED_OBLIGATIONS
+    assert rules() >= {forgery.rule for forgery in FORGERIES}
+    assert obligations() >= {"P", "eps", "decrease", "cover", "box", "rise"}
 
 
-@pytest.mark.parametrize("rule", each(rules(), UNFORGED_RULES))
+@pytest.mark.parametrize("rule", sorted(rules()))
 def test_every_rule_has_a_forgery(rule):
     assert any(f.rule == rule and (f.alone or rule in NEVER_ALONE) for f in FORGERIES)
 
 
-@pytest.mark.parametrize("name", each(obligations(), UNFORGED_OBLIGATIONS))
+@pytest.mark.parametrize("name", sorted(obligations()))
 def test_every_named_obligation_has_a_forgery(name):
     assert any(f.alone and re.match(f"the proof of '{name}[ ']", f.cause) for f in FORGERIES)
