@@ -5,7 +5,7 @@ from itertools import combinations
 from typing import Any
 
 from polycert.algebra import Expression, PolyMatrix, Polynomial, as_polynomial
-from polycert.control.validation import as_names, by_name, located, require_known, shown
+from polycert.control.validation import as_names, by_name, located, require_known, require_unlike, shown
 from polycert.errors import InputError
 
 
@@ -50,6 +50,7 @@ class System:
             for name in roles[second]:
                 if name in roles[first]:
                     raise InputError(f"{second}: {name!r} is also one of the {first}")
+        require_unlike(self.states + self.inputs + self.unknowns)
 
     def _read_derivative(self, expression: Expression) -> Polynomial:
         derivative = as_polynomial(expression)

@@ -2,10 +2,13 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from polycert.clock import Clock
 from polycert.rounding.embedding import Embedding
 from polycert.rounding.gram_system import ExactPoint, GramSystem, NoSolution
 from polycert.rounding.projection import round_point
+from polycert.rounding.recovery import recover
 from polycert.sdp.backend import Backend, Solvers, run
 from polycert.sdp.conic import ConicProblem, ConicSolution, Status
 
@@ -20,28 +23,35 @@ def find_exact_point(system: GramSystem, solvers: Solvers, clock: Clock) -> Exac
     with clock.stage("reduce"):
         embedding = Embedding(system)
         problem = embedding.interior_problem()
-    cut_short = False
-    reason = "the program needs more memory than the solver may use"
     backends = solvers.in_order(problem, min(clock.remaining / 2, solvers.max_steps * SECONDS_PER_STEP))
+    if not backends:
+        raise NoSolution("the program needs more memory than the solver may use")
     for backend in backends:
         # Leave the next backend the time that it needs.
         reserve = backends[-1].seconds(problem) if backend is not backends[-1] else 0
         share = clock.limited_to(
-            min(clock.remaining - reserve, 2 * reserve) if reserve > 1 else clock.remaining
+            min(clock.remaining - reserve, max(2 * reserve, 1)) if reserve else clock.remaining
         )
         for solution in _ever_closer(backend, problem, share, solvers.max_steps):
-            if solution.status is Status.PRIMAL_INFEASIBLE:
-                raise NoSolution("the solver found no strictly feasible point")
-            reason = f"the solver's answer did not round ({solution.detail})"
             if solution.status in (Status.SOLVED, Status.STOPPED):
                 with clock.stage("round"):
                     if exact := round_point(embedding, embedding.point(solution.x)):
                         return exact
         clock.require_time()
-        cut_short = not backend.interior_point and solution.status is not Status.SOLVED
-        if backend.interior_point:
+        infeasible = solution.status is Status.PRIMAL_INFEASIBLE
+        if infeasible and _excludes_boundary_too(embedding, problem, solution):
+            raise NoSolution("the solver found the program infeasible")
+        if infeasible or (backend.interior_point and solution.status is not Status.FAILED):
             break  # Where the accurate method fails, a rough one will too.
-    raise NoSolution(reason, cut_short=cut_short)
+    accurate = max(backends, key=lambda backend: backend.interior_point)
+    cut_short = not accurate.interior_point and len(solvers.backends) > 1
+    if not cut_short and (exact := recover(embedding, accurate, clock)):
+        return exact
+    if infeasible:
+        raise NoSolution("the solver found no strictly feasible point", cut_short=cut_short)
+    raise NoSolution(
+        f"the solver's answer did not round ({solution.detail})", cut_short=not accurate.interior_point
+    )
 
 
 def _ever_closer(
@@ -54,3 +64,11 @@ def _ever_closer(
         yield solution
         if solution.status is not Status.SOLVED:
             return
+
+
+def _excludes_boundary_too(embedding: Embedding, problem: ConicProblem, solution: ConicSolution) -> bool:
+    """The solver's evidence against an interior point is a combination of entries that every solution
+    makes zero. If something that must be positive is among them, there is no singular solution either."""
+    weights = solution.y[problem.zero :]
+    strict = [embedding.system[i].strict for i, _ in embedding.places[: problem.nonnegative]]
+    return bool(weights[: problem.nonnegative][strict].max(initial=0) > 1e-3 * np.abs(weights).max())

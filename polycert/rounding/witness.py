@@ -11,6 +11,8 @@ import numpy as np
 from polycert.sdp.conic import Floats
 
 Integers = Any  # a NumPy array of Python integers
+# If given, a matrix T: the block is then T Q Tᵀ, and its basis holds the polynomials that T's columns give.
+Span = list[list[int]] | None
 
 # Exact LDLᵀ gives squares that a person can read, but its numbers grow with the size.
 LARGEST_LDL = 5
@@ -21,6 +23,7 @@ class Squares:
     """Q = Σ weight · v vᵀ, with positive weights."""
 
     terms: list[tuple[Fraction, list[Fraction]]]
+    span: Span = None
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,7 @@ class Factored:
     denominator: int
     factor: Integers
     weight: Fraction
+    span: Span = None
 
 
 Positivity = Squares | Factored

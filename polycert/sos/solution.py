@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from fractions import Fraction
 from typing import Any
 
-from polycert.algebra import Monomial, PolyMatrix, Polynomial, format_number
+from polycert.algebra import Monomial, PolyMatrix, Polynomial, dot, format_number
 from polycert.algebra.flint_bridge import to_fmpq, to_fraction
 from polycert.algebra.printing import format_integer
 from polycert.algebra.short_numbers import to_digits
@@ -67,13 +67,14 @@ class Solution(Values):
 
 
 def _write(basis: Basis, block: Positivity, rewrite: Rewrite) -> list[dict[str, Any]]:
+    elements = [Polynomial({monomial: 1}) for monomial in basis]
+    if block.span is not None:
+        elements = [dot(elements, column) for column in zip(*block.span, strict=True)]
     if isinstance(block, Squares):
-        roots = [
-            (weight, Polynomial(dict(zip(basis, vector, strict=True)))) for weight, vector in block.terms
-        ]
+        roots = [(weight, dot(elements, vector)) for weight, vector in block.terms]
         return [{"weight": format_number(weight), "square": str(rewrite(root))} for weight, root in roots]
     written = {
-        "basis": [str(rewrite(Polynomial({monomial: 1}))) for monomial in basis],
+        "basis": [str(rewrite(element)) for element in elements],
         "denominator": format_integer(block.denominator),
         "gram": _lower_triangle(block.gram),
         "factor": _lower_triangle(block.factor),

@@ -30,7 +30,7 @@ def alternation_rungs(family: Family, weight: float) -> Iterator[Rung]:
     yield Rung(
         KIND,
         "linear and damping controllers",
-        30 * weight * len(states) ** 2,
+        (30 if family.delta else 1.5) * weight * len(states) ** 2,
         partial(_seeded, family, weight),
     )
 
@@ -41,7 +41,12 @@ def _seeded(family: Family, weight: float, settings: Settings) -> list[Rung]:
     seeds = [("damping control", laws) for laws in _damping_laws(nominal, settings)]
     seeds += [("a linear regulator", laws) for laws in linear_laws(nominal)]
     for about, laws in seeds:
-        rungs += lyapunov_rungs(family, laws, Targets(), 4 * weight, about, highest=6)
+        # For a model, a linear controller is worth a V of degree 4: it comes before the nonlinear ones.
+        preferred = not family.delta and all(law.numerator.degree() <= 1 for law in laws.values())
+        rungs += lyapunov_rungs(
+            family, laws, Targets(), weight * (0.1 if preferred else 4), about, range(2, 5, 2)
+        )
+        rungs += lyapunov_rungs(family, laws, Targets(), weight * 4, about, [6])
     about, laws = seeds[0] if seeds else ("no control", dict.fromkeys(nominal.inputs, Quotient(Polynomial())))
     count, drift = len(nominal.states), max(f.degree() for f in nominal.drift)
     for top in (2, 4, 6):

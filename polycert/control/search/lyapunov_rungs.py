@@ -20,18 +20,22 @@ LARGEST_BASIS = 400
 
 
 def lyapunov_rungs(
-    family: Family, laws: Laws, targets: Targets, weight: float = 1, about: str = "", highest: int = 12
+    family: Family,
+    laws: Laws,
+    targets: Targets,
+    weight: float = 1,
+    about: str = "",
+    tops: Sequence[int] = range(2, 13, 2),
 ) -> Iterator[Rung]:
     """V of rising degree. The laws are in the family's coordinates."""
     states = family.system.states
     field = ClosedLoop(family.system, laws).field
     degrees = {sum(k for x, k in monomial if x in states) for row in field for monomial in row.terms} or {1}
     x = [Polynomial.variable(state) for state in states]
-    for top in range(
-        2, (2 if degrees == {1} and not family.delta and not targets.regional else highest) + 1, 2
-    ):
+    linear = degrees == {1} and not family.delta and not targets.regional
+    for top in tops:
         size = comb(len(states) + (top + max(degrees)) // 2, len(states))
-        if size > LARGEST_BASIS:
+        if size > LARGEST_BASIS or (linear and top > 2):
             return
         # A homogeneous field has a homogeneous V if it has any.
         every = monomials_up_to(states, top, top if len(degrees) == 1 and not targets.regional else 2)

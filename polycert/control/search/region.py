@@ -1,7 +1,7 @@
 """As large a region of attraction as we can certify.
 
-−V' − σ (level − V) must be positive definite, which is linear in σ given V, and in V given σ. The two are
-found in turn, and each new V moves the region's boundary outwards where that gains most volume.
+−V' − σ (1 − V) must be positive definite. Given V that is linear in σ, which certifies {V ≤ 1}. To improve V,
+the product σ V is linearised, and the boundary is moved outwards where that gains most volume.
 """
 
 from collections.abc import Iterator
@@ -12,7 +12,7 @@ from math import comb
 
 import numpy as np
 
-from polycert.algebra import Monomial, Polynomial, Quotient, dot, monomials_up_to
+from polycert.algebra import Monomial, PolyMatrix, Polynomial, Quotient, dot, monomials_up_to
 from polycert.algebra.numeric import Floats, NumericPolynomials, exponent_matrix, monomial_values
 from polycert.algebra.short_numbers import to_digits
 from polycert.clock import OutOfTime
@@ -21,12 +21,15 @@ from polycert.control.proving.polynomial_design import ClosedLoop, Laws, Polynom
 from polycert.control.proving.proposal import Proposal
 from polycert.control.search.frames import rescaled
 from polycert.rounding.gram_system import NoSolution
+from polycert.sos.obligations import Obligations
 from polycert.sos.program import Program
 from polycert.sos.settings import Settings
 from polycert.sos.solution import Solution
 
 ROUNDS = 30  # for each degree of V
 LEAST_GAIN = 1.002  # in volume, for a round to be worth another
+WORTH_A_DEGREE = 1.01
+HIGHEST_DEGREE = 6
 LARGEST_BASIS = 60
 DIRECTIONS = 400
 
@@ -43,7 +46,7 @@ class _Certified:
 
 def largest_region(family: Family, laws: Laws, settings: Settings) -> Proposal:
     """Raises NoSolution or OutOfTime if there is no region at all."""
-    search = _Search(family, laws, settings.limited_to(settings.clock.remaining * 0.9))
+    search = _Search(family, laws, settings.limited_to(settings.clock.remaining * 0.75))
     best = search.first_region()
     # Go on in units of the region's own size.
     reach = search.radii(best.V, np.eye(len(search.states)))
@@ -55,10 +58,13 @@ def largest_region(family: Family, laws: Laws, settings: Settings) -> Proposal:
                 return coordinates.push(family.coordinates.pull(polynomial))
 
             own = {u: Quotient(moved(law.numerator), moved(law.denominator)) for u, law in laws.items()}
-            search = _Search(family.in_coordinates(coordinates), own, search.settings)
-            best = search.certify(moved(best.V))
+            scaled = _Search(family.in_coordinates(coordinates), own, search.settings)
+            search, best = scaled, scaled.certify(moved(best.V))
         for larger in search.ever_larger(best):
             best = larger
+    search.settings = settings.limited_to(settings.clock.remaining * 0.7)
+    with suppress(OutOfTime):
+        best = search.shortened(best)
     return best.design.proposal(best.solution, settings, Fraction(1))
 
 
@@ -83,9 +89,15 @@ class _Search:
                 return self.widest(V / to_digits(lowest, 1), Fraction(4))
         raise NoSolution("no polynomial V of degree 2 or 4 was found to fall even near the origin")
 
+    def sigma_degree(self, V_degree: int) -> int:
+        return max(self.field_degree // 2 * 2, 2 if V_degree == 2 else 4)
+
+    def new_sigma(self, program: Program, V_degree: int) -> Polynomial:
+        return program.polynomial(monomials_up_to(self.states, self.sigma_degree(V_degree), 2))
+
     def certify(self, V: Polynomial) -> _Certified:
         program = Program()
-        sigma = program.polynomial(monomials_up_to(self.states, max(self.field_degree // 2 * 2, 2), 2))
+        sigma = self.new_sigma(program, V.degree())
         design = PolynomialDesign(self.family, program, V, self.laws, level_multiplier=sigma)
         solution = program.solve(self.settings)
         return _Certified(V, solution.value(sigma), design, solution)
@@ -108,50 +120,82 @@ class _Search:
         return best
 
     def ever_larger(self, best: _Certified) -> Iterator[_Certified]:
-        for top in range(best.V.degree(), 9, 2):
-            size = comb(len(self.states) + (top + self.field_degree) // 2, len(self.states))
-            if size > LARGEST_BASIS and top > best.V.degree():
-                break
-            for _ in range(ROUNDS):
-                before = self.volume(best.V)
-                larger = self.improved(best, monomials_up_to(self.states, top, 2))
-                if larger is None:
+        x = [Polynomial.variable(state) for state in self.states]
+        for top in range(best.V.degree(), HIGHEST_DEGREE + 1, 2):
+            current, before = best, self.volume(best.V)
+            if top > best.V.degree():
+                if comb(len(x) + (top + self.sigma_degree(top)) // 2, len(x)) > LARGEST_BASIS:
                     break
-                yield (best := larger)
-                if self.volume(best.V) < before * LEAST_GAIN:
-                    break
-        for digits in range(3, 7):
-            with suppress(NoSolution):
-                yield self.certify(
-                    Polynomial(
-                        {m: to_digits(c * Fraction(1002, 1000), digits) for m, c in best.V.terms.items()}
+                # Without terms of the new degree, σ would leave no room for any.
+                reach = to_digits(self.radii(best.V, self.directions).max(), 1)
+                try:
+                    current = self.widest(
+                        best.V + (dot(x, x) / reach**2) ** (top // 2) / 20, Fraction(11, 10)
                     )
-                )
+                except NoSolution:
+                    continue
+            for larger in self.ascent(current, monomials_up_to(self.states, top, 2)):
+                if self.volume(larger.V) > before * (1 if top == best.V.degree() else WORTH_A_DEGREE):
+                    yield (best := larger)
+
+    def ascent(self, current: _Certified, monomials: list[Monomial]) -> Iterator[_Certified]:
+        """Steps within a trust region, which grows while they can be certified and shrinks when not."""
+        trust = Fraction(1, 4)
+        for _ in range(ROUNDS):
+            volume, larger = self.volume(current.V), None
+            with suppress(NoSolution):
+                change = self.proposed(current, monomials, trust) - current.V
+                for tenths in (9, 6, 3):
+                    with suppress(NoSolution):
+                        larger = self.certify(current.V + change * Fraction(tenths, 10))
+                        trust = min(trust * Fraction(tenths + 6, 10), Fraction(1, 2))
+                        break
+            if larger is None or self.volume(larger.V) <= volume:
+                trust /= 3
+            else:
+                yield (current := larger)
+                if self.volume(larger.V) < volume * LEAST_GAIN:
+                    return
+            if trust < Fraction(1, 200):
                 return
 
-    def improved(self, old: _Certified, monomials: list[Monomial]) -> _Certified | None:
-        """Keep σ, and lower V on the old boundary. Any V between the old and the new will do for this σ."""
+    def proposed(self, old: _Certified, monomials: list[Monomial], trust: Fraction) -> Polynomial:
+        """Lower V on the old boundary, with the product σ V replaced by its linearisation."""
         program = Program(floor=Fraction(1, 10**6))
-        V = program.polynomial(monomials)
-        PolynomialDesign(self.family, program, V, self.laws, level_multiplier=old.sigma)
+        V, sigma = program.polynomial(monomials), self.new_sigma(program, old.V.degree())
+        margin, rest = old.sigma * (V - old.V), sigma * (1 - old.V)
+        obligations, states = Obligations(program), self.states
+        fall = ClosedLoop(self.family.system, self.laws).fall(V) + margin - rest
+        self.family.semidefinite(obligations, "", PolyMatrix([[fall - old.sigma * trust / 50]]))
+        program.sos(V - old.V * (1 - trust))
+        program.sos(sigma - old.sigma * (1 - trust))
+        program.sos(old.sigma * (1 + 2 * trust) - sigma)
         radii = self.radii(old.V, self.directions)
         points = self.directions * radii[:, None]
-        outward = dot(map(Polynomial.variable, self.states), [old.V.derivative(x) for x in self.states])
+        outward = dot(map(Polynomial.variable, states), [old.V.derivative(x) for x in states])
         # Lowering V by one moves the boundary by r/(x·∇V), and so gains a volume of rⁿ/(x·∇V).
-        gains = radii ** len(self.states) / np.maximum(
-            NumericPolynomials([outward], self.states)(points)[:, 0], 0.5
+        gains = radii ** len(states) / np.maximum(NumericPolynomials([outward], states)(points)[:, 0], 0.5)
+        weights = gains @ monomial_values(exponent_matrix(monomials, states), points) / gains.sum()
+        coefficients = V.collect(states)
+        objective = dot([coefficients[monomial] for monomial in monomials], list(map(Fraction, weights)))
+        return program.estimate(objective, self.settings).shortened(6).value(V)
+
+    def shortened(self, best: _Certified) -> _Certified:
+        """Nearly the same region, with short numbers and without the terms that do not matter on it."""
+        boundary = self.directions * self.radii(best.V, self.directions)[:, None]
+        terms = list(best.V.terms.items())
+        sizes = np.abs(monomial_values(exponent_matrix([m for m, _ in terms], self.states), boundary)).max(
+            axis=0
         )
-        weights = gains @ monomial_values(exponent_matrix(monomials, self.states), points) / gains.sum()
-        coefficients = V.collect(self.states)
-        with suppress(NoSolution):
-            objective = dot([coefficients[monomial] for monomial in monomials], list(map(Fraction, weights)))
-            new = program.estimate(objective, self.settings).shortened(6).value(V)
-            blends = [old.V + (new - old.V) * Fraction(k, 10) for k in (9, 6, 3)]
-            for blend in sorted(blends, key=self.volume, reverse=True):
-                if self.volume(blend) > self.volume(old.V):
-                    with suppress(NoSolution):
-                        return self.certify(blend)
-        return None
+        for digits in range(3, 7):
+            kept = (
+                term for term, size in zip(terms, sizes, strict=True) if abs(term[1]) * size > 10.0**-digits
+            )
+            with suppress(NoSolution):
+                return self.certify(
+                    Polynomial({m: to_digits(c * Fraction(1002, 1000), digits) for m, c in kept})
+                )
+        return best
 
     def volume(self, V: Polynomial) -> float:
         """In proportion to the volume of the part of {V ≤ 1} that can be seen from the origin."""

@@ -15,9 +15,10 @@ from polycert.control.search.shapes import Draft, Key, Numbers, Shape, Solved
 from polycert.rounding.gram_system import NoSolution
 from polycert.sos.settings import Settings
 
-STEPS = 600  # of a first-order solver, for each trial
-ALLOWANCE = Fraction(2)  # times the least price: spent on having fewer terms and room to round
-MOST_TRIALS = 24
+STEPS = 400  # of a first-order solver, for each trial
+ALLOWANCES = (2, 10)  # times the least price: spent on having fewer terms and room to round
+# A trial that fails is the dear one. They end after this many, or after this many Gram entries in all.
+MOST_FAILURES, FAILED_WORK = 30, 8_000.0
 MOST_DIGITS = 5
 
 
@@ -74,39 +75,62 @@ def _with_fewest_digits(
 
 
 def _ever_sparser(shape: Shape, support: Collection[Key], settings: Settings) -> Iterator[Solved]:
-    """Minimise a weighted 1-norm, drop the terms that it leaves small, then try the rest one by one."""
+    """Minimise a weighted 1-norm, drop the terms that it leaves small, then try to do without the others."""
+
+    def solve(
+        keys: Collection[Key], floor: Fraction = Fraction(0), budget: Fraction | None = None
+    ) -> Solved | None:
+        draft = Draft(shape, keys, floor)
+        if budget is not None:
+            draft.program.sos(budget - _price(shape, draft))
+        try:
+            return draft.solve(settings)
+        except NoSolution as failure:
+            work.append(sum(size**2 for size in failure.sizes))
+            return None
+
+    work: list[int] = []
+    floor, spent = _cheapest(shape, support, settings)
+    largest = max(spent.values(), default=Fraction(0))
+    for share in (1e-2, 1e-3, 1e-5):
+        keys = {key for key in support if spent.get(key, 0) >= largest * share}
+        if len(keys) < len(support) and (smaller := solve(keys)):
+            yield smaller
+            support = smaller.numbers
+            floor, spent = _cheapest(shape, support, settings)
+            break
+    # A budget keeps the gains modest. A rough solver may not get into a tight one.
+    budget = None
+    for allowance in ALLOWANCES if spent else ():
+        if modest := solve(support, floor, trial := allowance * to_digits(sum(spent.values()), 2)):
+            yield modest
+            support, budget = modest.numbers, trial
+            break
+    order = sorted(support, key=lambda key: spent.get(key, 0) / shape.prices[key] ** 2)
+    # Many terms go in groups, which are halved when they cannot.
+    size = max(len(order) // 8, 1)
+    groups = [order[i : i + size] for i in range(0, len(order), size)]
+    patience = FAILED_WORK
+    while groups and patience > 0:
+        group = [key for key in groups.pop(0) if key in support]
+        if group and (sparser := solve(set(support).difference(group), floor, budget)):
+            yield sparser
+            support = sparser.numbers
+        elif group:
+            patience -= max(work[-1], FAILED_WORK / MOST_FAILURES)
+            groups += [group[: len(group) // 2], group[len(group) // 2 :]] * (len(group) > 1)
+
+
+def _cheapest(
+    shape: Shape, support: Collection[Key], settings: Settings
+) -> tuple[Fraction, dict[Key, Fraction]]:
+    """The highest floor that can be had, and what the cheapest design above it spends on each term."""
     for floor in shape.floors[-1:] if shape.regional else shape.floors:
         with suppress(NoSolution):
             draft = Draft(shape, support, floor)
-            numbers = draft.numbers(
-                draft.program.estimate(_price(shape, draft), settings.impatient(STEPS), 1e-3)
-            )
-            break
-    else:
-        return
-    spent = {key: abs(value) * Fraction(shape.prices[key]) for key, value in numbers.items()}
-    budget = ALLOWANCE * to_digits(sum(spent.values()), 2)
-
-    def within_budget(keys: Collection[Key]) -> Solved | None:
-        draft = Draft(shape, keys, floor)
-        draft.program.sos(budget - _price(shape, draft))
-        with suppress(NoSolution):
-            return draft.solve(settings)
-        return None
-
-    largest = max(spent.values(), default=Fraction(0))
-    supports = [
-        {key for key in support if spent.get(key, 0) >= largest * share} for share in (1e-2, 1e-3, 1e-5, 0)
-    ]
-    distinct = [keys for i, keys in enumerate(supports) if keys not in supports[:i]]
-    best = next(filter(None, map(within_budget, distinct)), None)
-    if best is None:
-        return
-    yield best
-    for key in sorted(best.numbers, key=lambda key: spent.get(key, 0) / shape.prices[key] ** 2)[:MOST_TRIALS]:
-        if key in best.numbers and (sparser := within_budget(best.numbers.keys() - {key})):
-            best = sparser
-            yield best
+            numbers = draft.numbers(draft.program.estimate(_price(shape, draft), settings, 1e-3))
+            return floor, {key: abs(value) * Fraction(shape.prices[key]) for key, value in numbers.items()}
+    return Fraction(0), {}
 
 
 def _price(shape: Shape, draft: Draft) -> Polynomial:

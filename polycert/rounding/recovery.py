@@ -1,0 +1,50 @@
+"""Exact solutions of a system whose Gram matrices must be singular: recover the kernel, restrict, repeat."""
+
+from polycert.clock import Clock
+from polycert.rounding.embedding import Embedding
+from polycert.rounding.face import Centre, Face
+from polycert.rounding.gram_system import ExactPoint
+from polycert.rounding.kernel import narrower_faces
+from polycert.sdp.backend import Backend, run
+from polycert.sdp.conic import Status
+
+MOST_SOLVES = 24
+LARGEST_SYSTEM = 6_000_000  # equations times variables, which the exact solve holds as a dense matrix
+
+
+def recover(embedding: Embedding, backend: Backend, clock: Clock) -> ExactPoint | None:
+    face = Face(embedding)
+    if embedding.first_row[-1] * face.starts[-1] > LARGEST_SYSTEM:
+        return None
+    # Depth first. Each level holds the guesses that have not been tried yet.
+    levels, solves = [iter([face])], 0
+    while levels and solves < MOST_SOLVES:
+        clock.require_time()
+        with clock.stage("round"):
+            current = next(levels[-1], None)
+        if current is None:
+            levels.pop()
+            continue
+        solves += 1
+        with clock.stage("solve"):
+            solution = run(
+                backend, current.centre_problem(), 1e-12 if backend.interior_point else 1e-9, clock.remaining
+            )
+        if solution.status not in (Status.SOLVED, Status.STOPPED):
+            continue
+        centre = current.centre(solution)
+        if centre.room > 1e-10:
+            with clock.stage("round"):
+                if point := current.round(centre):
+                    return point
+        if _is_singular(current, centre):
+            levels.append(narrower_faces(current, centre, clock))
+    return None
+
+
+def _is_singular(face: Face, centre: Centre) -> bool:
+    """There is no room, yet all that must be positive is."""
+    pairs = zip(centre.blocks, centre.duals, face.strict, strict=True)
+    return abs(centre.room) < 1e-6 and all(
+        Q[0, 0] > max(10 * X[0, 0], 1e-9) for Q, X, strict in pairs if strict
+    )
