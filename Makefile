@@ -23,8 +23,8 @@ lint: $(INSTALLED)
 
 demo: $(INSTALLED)
 	mkdir -p build
-	$(BIN)/polycert stabilize examples/example2.toml -o build/example2.json
-	$(BIN)/polycert check build/example2.json --problem examples/example2.toml
+	$(BIN)/polycert stabilize examples/example2_data_only.toml -o build/example2.json
+	$(BIN)/polycert check build/example2.json --problem examples/example2_data_only.toml
 
 bench: $(INSTALLED)
 	$(BIN)/python -m benchmarks.paper

@@ -53,7 +53,6 @@ def test_a_name_cannot_pass_for_a_formula_or_another_name(name):
         polycert.System({"x": "-x", name: "-x"})
 
 
-@pytest.mark.xfail(strict=True, reason="System compares look-alikes within each role only")
 def test_an_input_that_looks_like_a_state_is_bad_input():
     with pytest.raises(InputError, match="look alike"):
         polycert.System({"x": f"x + {LIKE_X[0]}"}, inputs=[LIKE_X[0]])

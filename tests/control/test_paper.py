@@ -1,14 +1,17 @@
 """The method of arXiv:2505.14457, on its examples and on each kind of system that it allows."""
 
 import os
+import re
 import subprocess
 import sys
 import tomllib
+from decimal import Decimal
 
 import numpy as np
 import pytest
 import sympy
 from by_hand import EXAMPLES
+from closed_loop import assert_decreases
 from scipy.integrate import solve_ivp
 
 import polycert
@@ -29,18 +32,6 @@ def proved(problem, solver="auto", **given):
     assert design.verdict == "proved", design.message
     assert polycert.check(design.certificate, problem, **given)
     return design
-
-
-def assert_decreases(design, **unknowns):
-    """V > 0 and V' < 0 at scattered points, by SymPy and so independently of the checker."""
-    system = design.certificate.claim["system"]
-    states = sympy.symbols(system["states"])
-    loop = [sympy.sympify(system["dynamics"][x.name], rational=True) for x in states]
-    loop = [row.subs(unknowns).subs(design.controller) for row in loop]
-    rate = sum(design.lyapunov.diff(x) * row for x, row in zip(states, loop, strict=True))
-    for values in np.random.default_rng(0).integers(-40, 40, (8, len(states))):
-        point = {x: sympy.Rational(2 * int(k) + 1, 16) for x, k in zip(states, values, strict=True)}
-        assert design.lyapunov.xreplace(point) > 0 > rate.xreplace(point)
 
 
 def test_the_printed_design_of_example_1_gives_the_printed_formulas():
@@ -112,7 +103,6 @@ def test_z_with_more_entries_than_states_meets_no_condition(condition):
     assert design.verdict == "unknown" and design.certificate is None
 
 
-@pytest.mark.xfail(strict=True, reason="the message only advises higher degrees")
 def test_z_with_more_entries_than_states_is_named_as_the_cause():
     system = polycert.System({"x1": "x2", "x2": "u"}, inputs=["u"])
     design = polycert.stabilize(system, template={"Z": ["x1", "x2", "x1^2"]})
@@ -172,3 +162,20 @@ def test_the_same_input_gives_the_same_certificate(name, tmp_path):
     subprocess.run(command, env=os.environ | {"PYTHONHASHSEED": "1"}, check=True, capture_output=True)
     here = polycert.stabilize(example(name)).certificate
     assert here == polycert.Certificate.load(tmp_path / "c.json")
+
+
+@pytest.mark.parametrize(("name", "most_terms"), [("example2", 6), ("example3", 6), ("example4", 10)])
+def test_data_alone_give_a_short_design_that_holds_as_printed(name, most_terms):
+    printed = proved(example(name), template={}).to_json()
+    entries = [entry for row in printed["L"] for entry in row if entry != "0"]
+    assert sum(len(sympy.Add.make_args(sympy.sympify(entry))) for entry in entries) <= most_terms
+    text = " ".join(entry for key in "PL" for row in printed[key] for entry in row)
+    assert "/" not in text
+    numbers = re.findall(r"(?<![\w^.])[\d.]+", text)
+    assert max(len(Decimal(number).normalize().as_tuple().digits) for number in numbers) <= 5
+    again = proved(example(name), template={"Z": printed["Z"]}, candidate={key: printed[key] for key in "PL"})
+    assert again.to_json()["controller"] == printed["controller"]
+
+
+def test_example_1_needs_no_template():
+    assert_decreases(proved(example("example1"), template={}))

@@ -83,9 +83,7 @@ def test_any_sparse_format_is_read_alike(solve, form):
 
 
 @pytest.mark.parametrize("part", ["b", "c", "A"])
-def test_integers_are_numbers_too(solve, part, request):
-    if request.node.callspec.id == "scs-A":
-        request.applymarker(pytest.mark.xfail(strict=True, reason="A reaches SCS as integers"))
+def test_integers_are_numbers_too(solve, part):
     problem = replace(CORNER, **{part: getattr(CORNER, part).astype(int)})
     assert solve(problem).x == pytest.approx([2, 1], abs=1e-5)
 

@@ -13,7 +13,6 @@ x, y = map(Polynomial.variable, "xy")
 QUARTIC = 2 * x**4 + 2 * x**3 * y - x**2 * y**2 + 5 * y**4
 MOTZKIN = x**4 * y**2 + x**2 * y**4 - 3 * x**2 * y**2 + 1
 
-UNBALANCED = pytest.mark.xfail(strict=True, reason="a decision hides the scale of a tiny constant part")
 UNSCALED = pytest.mark.xfail(strict=True, reason="variables are not rescaled")
 
 
@@ -59,7 +58,7 @@ def test_what_is_no_sum_of_squares_has_no_solution(settings, constraint):
         program.solve(settings)
 
 
-@pytest.mark.parametrize("power", [12, 400, *(pytest.param(k, marks=UNBALANCED) for k in (-12, -400))])
+@pytest.mark.parametrize("power", [12, 400, -12, -400])
 def test_huge_and_tiny_coefficients(settings, assert_adds_up, power):
     program, scale = Program(), Fraction(10) ** power
     c = program.positive()
@@ -132,7 +131,6 @@ def test_a_product_of_unknowns_is_refused_by_name():
         program.zero(gain**2 - 1)
 
 
-@pytest.mark.xfail(strict=True, reason="only the upper triangle is read")
 @pytest.mark.parametrize("rows", [[[1, 0], [9, 1]], [[1, 0, 9], [0, 1, 9]]], ids=["asymmetric", "wide"])
 def test_a_matrix_must_be_symmetric(rows):
     with pytest.raises(InputError, match="symmetric"):
