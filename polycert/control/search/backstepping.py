@@ -100,9 +100,8 @@ def _shapes(family: Family) -> Iterator[tuple[tuple[str, int], Callable[..., Sha
         highest = max(map(degree, needed))
         exact = system.input_matrix.degree(system.states) == 0 and not system.unknowns
         # Where the terms cannot be cancelled exactly, the controller has to outweigh them.
-        for monomials in (
-            [needed] if exact else [monomials_up_to(system.states, d, 1) for d in (highest, 2 * highest - 1)]
-        ):
+        degrees = sorted({highest, highest + system.input_matrix.degree(system.states), 2 * highest - 1})
+        for monomials in [needed] if exact else [monomials_up_to(system.states, d, 1) for d in degrees]:
             reach = max(map(degree, monomials))
             size = (
                 2 * len(monomials)

@@ -4,15 +4,17 @@ from collections.abc import Iterator
 from functools import partial
 from itertools import islice
 
-from polycert.control.problem import Goals, Problem, Template
+from polycert.control.problem import Goals, Problem
 from polycert.control.proving.family import Family
 from polycert.control.proving.targets import Targets
 from polycert.control.search import backstepping
 from polycert.control.search.alternation import alternation_rungs
+from polycert.control.search.bounded_laws import bounded_law_rungs
+from polycert.control.search.forwarding import forwarding_rungs
 from polycert.control.search.frames import frames
 from polycert.control.search.goal_search import goal_frames
 from polycert.control.search.ladder import Rung
-from polycert.control.search.matrix_rungs import matrix_rungs
+from polycert.control.search.matrix_rungs import any_form_will_do, matrix_rungs
 from polycert.rounding.gram_system import NoSolution
 from polycert.sos.settings import Settings
 
@@ -36,18 +38,19 @@ def design_rungs(problem: Problem, family: Family) -> Iterator[Rung]:
         return
     for frame, weight in frames(family) if movable else [(family, 1.0)]:
         yield from matrix_rungs(problem, frame, Targets(goals), weight)
+        # New coordinates and a polynomial V spread each unknown over the whole Gram basis, which a ball or
+        # a box then repeats for each of them. In the user's coordinates the reductions undo most of that.
+        weight *= 1 + len(family.delta)
         if movable:
-            cost = 40 * weight * len(frame.system.states) ** 2
+            cost = (40 if family.delta else 10) * weight * len(frame.system.states) ** 2
             yield Rung(
                 backstepping.KIND, "virtual control laws", cost, partial(_backstep, problem, frame, weight)
             )
-        if movable and _any_form_will_do(problem):
+        if movable and any_form_will_do(problem):
             yield from backstepping.final_step_rungs(frame, 4 * weight)
             yield from alternation_rungs(frame, weight)
-
-
-def _any_form_will_do(problem: Problem) -> bool:
-    return problem.template == Template() and problem.goals is None
+            yield from forwarding_rungs(frame, weight)
+            yield from bounded_law_rungs(frame, 10 * weight)
 
 
 def _backstep(problem: Problem, family: Family, weight: float, settings: Settings) -> list[Rung]:
@@ -56,7 +59,7 @@ def _backstep(problem: Problem, family: Family, weight: float, settings: Setting
         frame = family.in_coordinates(coordinates)
         if coordinates.forward != family.coordinates.forward:
             rungs += matrix_rungs(problem, frame, Targets(problem.goals or Goals()), 2 * weight)
-            rungs += backstepping.final_step_rungs(frame, weight) if _any_form_will_do(problem) else []
+            rungs += backstepping.final_step_rungs(frame, weight) if any_form_will_do(problem) else []
     if not rungs:
         raise NoSolution("no virtual law was found")
     return rungs

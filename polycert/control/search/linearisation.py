@@ -29,7 +29,7 @@ def can_decay_exponentially(system: System) -> bool:
     )
 
 
-def linear_laws(system: System) -> Iterator[dict[str, Quotient]]:
+def linear_laws(system: System, digits: int = 2) -> Iterator[dict[str, Quotient]]:
     """Linear-quadratic regulators of the linear part, with short numbers, from gentle to firm."""
     from scipy.linalg import solve_continuous_are
 
@@ -43,6 +43,6 @@ def linear_laws(system: System) -> Iterator[dict[str, Quotient]]:
             continue
         gains[np.abs(gains) < 1e-6 * np.abs(gains).max()] = 0
         yield {
-            u: Quotient(dot(x, [to_digits(k, 2) for k in row]))
+            u: Quotient(dot(x, [to_digits(k, digits) for k in row]))
             for u, row in zip(system.inputs, gains, strict=True)
         }

@@ -20,6 +20,10 @@ from polycert.control.search.simplify import shape_rung
 KIND = "V = Zᵀ P⁻¹ Z"
 
 
+def any_form_will_do(problem: Problem) -> bool:
+    return problem.template == Template() and problem.goals is None and problem.candidate is None
+
+
 def matrix_rungs(problem: Problem, family: Family, targets: Targets, weight: float = 1) -> Iterator[Rung]:
     system, template = family.system, problem.template
     Z = template.Z or tuple(map(Polynomial.variable, system.states))
@@ -27,6 +31,8 @@ def matrix_rungs(problem: Problem, family: Family, targets: Targets, weight: flo
         choices = {factor_through(system, template.F, template.H): "the given H"}
     else:
         choices = factorisations(system, Z)
+    # For a model, a polynomial controller is the likelier and the shorter. P(x) makes a rational one.
+    polynomial_first = any_form_will_do(problem) and not family.delta
     for condition, covered, decrease, condition_weight in _conditions(problem, family):
         for i, (A, factorised) in enumerate(choices.items()):
             form = MatrixForm(covered, Z, A, decrease, template.eps1, targets)
@@ -38,13 +44,14 @@ def matrix_rungs(problem: Problem, family: Family, targets: Targets, weight: flo
                 continue
             for degrees, degree_weight in _degrees(template, form):
                 own_cost = cost * degree_weight * degrees.basis_size(form) ** 2
+                own_cost *= 10 if polynomial_first and degrees.P_degree else 1
                 # Who fixes the degree of L gets the program of that degree and its solution, as in the paper.
                 simplify = template.L_degree is None
                 yield shape_rung(
                     KIND,
                     f"{degrees}, {description}",
                     own_cost,
-                    partial(matrix_shape, form, degrees),
+                    partial(matrix_shape, form, degrees, may_restate=polynomial_first),
                     simplify,
                 )
 
@@ -71,7 +78,8 @@ def _conditions(problem: Problem, family: Family) -> Iterator[tuple[str, Family,
                 margins,
                 30 / len(family.delta) + 0.5 if family.is_ball else 1,
             )
-    if template.condition == "paper" or (template.condition is None and problem.candidate is not None):
+    open_candidate = template.condition is None and problem.candidate is not None
+    if (template.condition == "paper" or open_candidate) and (family.is_ball or not family.delta):
         # Only ε₂/ε₃ matters, so one free factor in ε₃ does for both.
         scalable = template.eps2 is None or template.eps3 is None
         for k, eps3 in enumerate([template.eps3] if template.eps3 else [one, 1 + dot(x, x)]):

@@ -1,8 +1,9 @@
 """The coefficients of P and L that a search may use."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Collection, Hashable
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import partial
 from itertools import combinations_with_replacement, product
 
 from polycert.algebra import Monomial, PolyMatrix, Polynomial, monomials_up_to
@@ -12,8 +13,10 @@ from polycert.control.problem import Candidate, Goals
 from polycert.control.proving.escape import impose_level_steps
 from polycert.control.proving.matrix_design import MatrixDesign, MatrixForm
 from polycert.control.search.frames import typical_rate
-from polycert.control.search.shapes import Key, Numbers, Shape
+from polycert.control.search.restate import restated
+from polycert.control.search.shapes import Key, Numbers, Shape, Solved
 from polycert.sos.program import Program
+from polycert.sos.settings import Settings
 
 
 @dataclass(frozen=True)
@@ -45,7 +48,9 @@ class Degrees:
         return len(self.monomials_of_L(form, (highest + 1) // 2))
 
 
-def matrix_shape(form: MatrixForm, degrees: Degrees, goals: Goals | None = None) -> Shape:
+def matrix_shape(
+    form: MatrixForm, degrees: Degrees, goals: Goals | None = None, may_restate: bool = False
+) -> Shape:
     form = _with_goals(form, goals)
     system, coordinates, size = form.family.system, form.family.coordinates, range(len(form.Z))
     prices: dict[Key, float] = {}
@@ -73,11 +78,28 @@ def matrix_shape(form: MatrixForm, degrees: Degrees, goals: Goals | None = None)
             impose_level_steps(program, coordinates.original, Z, P.map(coordinates.pull), form.targets.box)
         return MatrixDesign(form, program, P, L)
 
-    shape = Shape(prices, pose, regional=form.targets.regional)
-    return (
-        shape
-        if degrees.P_degree or not system.inputs
-        else replace(shape, polish=lambda *given: _short_gain(form, *given))
+    guesses = _damping_supports(form, prices, monomials) if form.family.delta and system.inputs else ()
+    shape = Shape(prices, pose, regional=form.targets.regional, guesses=guesses)
+    if degrees.P_degree or not system.inputs:
+        return shape
+    restate = partial(_restate, form) if may_restate else None
+    return replace(shape, polish=partial(_short_gain, form), restate=restate)
+
+
+def _damping_supports(
+    form: MatrixForm, keys: Collection[Key], monomials: list[Monomial]
+) -> tuple[frozenset[Key], ...]:
+    """Unknown terms cannot be cancelled, only outweighed: by L = −p gᵀ, with p a sum of even monomials.
+    A constant and the highest power of each state outweigh the monomials between them."""
+    system = form.family.system
+    gains = PolyMatrix.jacobian(form.Z, system.states) @ form.family.nominal.input_matrix
+    entries = list(product(range(len(system.inputs)), range(len(form.Z))))
+    of_P = frozenset(keys).difference((("L", i, j), m) for i, j in entries for m in monomials)
+    even = [m for m in monomials if all(k % 2 == 0 for _, k in m)]
+    highest = {m[0][0]: m for m in sorted(even, key=degree) if len(m) == 1}
+    return tuple(
+        of_P.union((("L", i, j), multiply(m, g)) for i, j in entries for g in gains[j, i].terms for m in p)
+        for p in ([(), *highest.values()], even)
     )
 
 
@@ -91,8 +113,8 @@ def _with_goals(form: MatrixForm, goals: Goals | None) -> MatrixForm:
     return replace(form, targets=form.targets.with_goals(goals))
 
 
-def _short_gain(form: MatrixForm, numbers: Numbers, digits: int) -> Numbers:
-    """With a constant P the user sees K = L P⁻¹. So round that, and let L = K P."""
+def _constant_design(form: MatrixForm, numbers: Numbers) -> tuple[PolyMatrix, PolyMatrix, PolyMatrix]:
+    """A constant P, its inverse, and K = L P⁻¹."""
     size, inputs = range(len(form.Z)), range(len(form.family.system.inputs))
     P = PolyMatrix([numbers.get((("P", min(i, j), max(i, j)), ()), 0) for j in size] for i in size)
     L = PolyMatrix(
@@ -100,7 +122,20 @@ def _short_gain(form: MatrixForm, numbers: Numbers, digits: int) -> Numbers:
         for i in inputs
     )
     adjugate, determinant = P.adjugate_and_determinant()
-    K = L @ adjugate * (1 / determinant.constant_term)
+    inverse = adjugate * (1 / determinant.constant_term)
+    return P, inverse, L @ inverse
+
+
+def _restate(form: MatrixForm, numbers: Numbers, settings: Settings) -> tuple[Shape, Solved] | None:
+    _, inverse, K = _constant_design(form, numbers)
+    laws = dict(zip(form.family.system.inputs, K.apply(form.Z), strict=True))
+    return restated(form.family, inverse.quadratic_form(form.Z), laws, settings)
+
+
+def _short_gain(form: MatrixForm, numbers: Numbers, digits: int) -> Numbers:
+    """With a constant P the user sees K = L P⁻¹. So round that, and let L = K P."""
+    size, inputs = range(len(form.Z)), range(len(form.family.system.inputs))
+    P, _, K = _constant_design(form, numbers)
     # Gains far below the largest of their row go, where the digits are few.
     least = [
         max((abs(c) for entry in row for c in entry.terms.values()), default=Fraction(0)) / 10**digits

@@ -37,6 +37,10 @@ class Shape:
     regional: bool = False  # Goals fix the scale of V, so only the last floor can be asked for.
     # From short numbers and a count of digits, others that make what the user sees short too.
     polish: Callable[[Numbers, int], Numbers] | None = None
+    # Small supports that often suffice, to try before anything is minimised.
+    guesses: tuple[frozenset[Key], ...] = ()
+    # From a simplified solution, the same design in another shape, where it can be made simpler still.
+    restate: Callable[[Numbers, Settings], "tuple[Shape, Solved] | None"] | None = None
 
 
 class Draft:

@@ -62,6 +62,8 @@ def simplified(shape: Shape, solved: Solved, settings: Settings) -> Solved:
             solved = _with_fewest_digits(
                 shape, solved, lambda old, digits: polish(old.numbers, digits), settings
             )
+        if shape.restate and (other := shape.restate(solved.numbers, settings)):
+            solved = simplified(*other, settings)
     return solved
 
 
@@ -90,6 +92,11 @@ def _ever_sparser(shape: Shape, support: Collection[Key], settings: Settings) ->
             return None
 
     work: list[int] = []
+    for guess in shape.guesses:
+        if len(keys := guess.intersection(support)) < len(support) and (guessed := solve(keys)):
+            yield guessed
+            support = guessed.numbers
+            break
     floor, spent = _cheapest(shape, support, settings)
     largest = max(spent.values(), default=Fraction(0))
     for share in (1e-2, 1e-3, 1e-5):
@@ -97,7 +104,9 @@ def _ever_sparser(shape: Shape, support: Collection[Key], settings: Settings) ->
         if len(keys) < len(support) and (smaller := solve(keys)):
             yield smaller
             support = smaller.numbers
-            floor, spent = _cheapest(shape, support, settings)
+            # The optimum moves little, so a large program is not minimised again.
+            if sum(size**2 for size in smaller.solution.sizes) < FAILED_WORK / 4:
+                floor, spent = _cheapest(shape, support, settings)
             break
     # A budget keeps the gains modest. A rough solver may not get into a tight one.
     budget = None
