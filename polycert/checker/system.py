@@ -20,9 +20,12 @@ class System:
         require(len(self.appearances) == len(names), "distinct-names", "two names are or look the same")
         require(self.states, "shape", "a system needs a state")
         dynamics = reading.fields(value["dynamics"], "the dynamics", self.states)
-        self.dynamics = [
-            reading.polynomial(dynamics[x], f"the derivative of {x}", names) for x in self.states
-        ]
+        self.set_dynamics(
+            [reading.polynomial(dynamics[x], f"the derivative of {x}", names) for x in self.states]
+        )
+
+    def set_dynamics(self, dynamics: list[Poly]) -> None:
+        self.dynamics = dynamics
         self.f = [row.substitute(dict.fromkeys(self.inputs, 0)) for row in self.dynamics]
         self.g = [[row.derivative(u) for u in self.inputs] for row in self.dynamics]
         affine = all(entry.variables.isdisjoint(self.inputs) for row in self.g for entry in row)

@@ -1,6 +1,5 @@
-"""The set of unknowns that a claim is about, and obligations that hold for every system in it."""
+"""Obligations that hold for every system of a claim."""
 
-import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -8,7 +7,6 @@ from polycert.checker import reading
 from polycert.checker.outcome import require
 from polycert.checker.polynomial import (
     Matrix,
-    Number,
     Poly,
     adjugate_and_determinant,
     apply,
@@ -18,47 +16,10 @@ from polycert.checker.polynomial import (
     diagonal,
     dot,
     form,
-    show,
-    variable,
 )
 from polycert.checker.proofs import Proofs
 from polycert.checker.system import System
-
-
-class UnknownsSet:
-    """Σ = {θ : every constraint is nonnegative}."""
-
-    def __init__(self, value: Any, system: System) -> None:
-        self.constraints: list[Poly] = []
-        self.lines: list[str] = []
-        reading.fields(value, "the uncertainty", [], ["ranges", "data"])
-        ranges = reading.fields(value.get("ranges", {}), "the ranges", [], system.unknowns)
-        for name in (name for name in system.unknowns if name in ranges):
-            low, high = reading.vector(ranges[name], f"the range of {name}", 2)
-            self.constraints += [variable(name) - low, high - variable(name)]
-            self.lines.append(f"  {low} <= {name} <= {high}")
-        if "data" in value:
-            self._read_data(value["data"], system)
-
-    def _read_data(self, data: Any, system: System) -> None:
-        bound = "noise_norm" if isinstance(data, dict) and "noise_norm" in data else "noise_energy"
-        reading.fields(data, "the data", ["count", "digest", bound, "energy"])
-        count, digest = reading.whole(data["count"], "the number of samples", 1, 10**12), data["digest"]
-        require(
-            isinstance(digest, str) and re.fullmatch("sha256:[0-9a-f]{64}", digest), "digest", "a bad digest"
-        )
-        noise = reading.number(data[bound], bound)
-        require(noise >= 0, "noise", "a noise bound cannot be negative")
-        most = count * noise**2 if bound == "noise_norm" else noise
-        energy = reading.polynomial(data["energy"], "the residual energy", system.unknowns)
-        self.constraints.append(as_poly(most) - energy)
-        self.lines.append(f"  the residual energy of {count} samples ({digest}) is at most {show(most)}")
-        self.lines.append(f"  where the certificate states that energy to be {energy}")
-        self.lines.append("  (only `polycert check --problem` compares this with the samples)")
-
-    def require_member(self, point: dict[str, Number]) -> None:
-        inside = all(constraint.substitute(point).at_origin >= 0 for constraint in self.constraints)
-        require(inside, "member", "the given values of the unknowns do not meet the bounds")
+from polycert.checker.unknowns import UnknownsSet
 
 
 class Family:
@@ -90,7 +51,7 @@ class Family:
         require(adjugate_and_determinant(scale)[1] != 0, "cover-invertible", "the cover is flat")
         offsets = apply(scale, self.delta)
         self.theta = {name: c + d for name, c, d in zip(system.unknowns, centre, offsets, strict=True)}
-        constraints = [constraint.substitute(self.theta) for constraint in unknowns.constraints]
+        constraints = unknowns.constraints_at(self.theta)
         bounds = [as_poly(1) - dot(self.delta, self.delta)] if self.is_ball else self._faces()
         for k, bound in enumerate(bounds):
             proofs.nonnegative(f"cover {k}", bound, constraints)

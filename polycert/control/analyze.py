@@ -1,13 +1,11 @@
 """Certify a system with no inputs, or one under a given controller."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from os import PathLike
 
 from polycert.algebra import Quotient
-from polycert.clock import OutOfTime
 from polycert.control.design import Design
-from polycert.control.outcome import conclude
+from polycert.control.outcome import Task, conclude
 from polycert.control.problem import Goals, Problem, Template
 from polycert.control.problem_file import as_problem
 from polycert.control.proving.definite import prove_positive
@@ -50,19 +48,18 @@ def analyze(
     with located(task.source):
         laws = _given_laws(task)
 
-    def search(family: Family, climb: Climb) -> Proposal | None:
-        aims = task.goals or Goals()
+    aims = task.goals or Goals()
+
+    def refute(one: System, settings: Settings) -> Proposal | None:
+        return refute_loop(one, laws, aims.start or None, settings)
+
+    def prove(family: Family, climb: Climb, settings: Settings) -> Proposal | None:
         for denominator, u in ClosedLoop(task.system, laws).denominators.items():
             try:
                 prove_positive(u, denominator, settings, f"the denominator of {u}")
             except NoSolution as failure:
                 climb.failed.append((Rung("", "the controller as given", 0, lambda _: []), failure))
                 return None
-        if family.unknowns is None:
-            with suppress(OutOfTime):
-                brief = settings.limited_to(settings.clock.remaining / 5)
-                if refutation := refute_loop(task.system, dict(laws), aims.start or None, brief):
-                    return refutation
         if task.goals is not None:
             return climb_for_goals(climb, _rungs(task, family, laws), aims, settings)
         if proposal := climb.run(
@@ -79,9 +76,8 @@ def analyze(
         return climb.run([region], settings)
 
     advice = "The origin may be stable with no polynomial Lyapunov function, or not asymptotically stable."
-    return conclude(
-        task, settings, search, "Try milder goals, or a smaller start box." if task.goals else advice
-    )
+    advice = "Try milder goals, or a smaller start box." if task.goals else advice
+    return conclude(Task(task, prove, refute, [[]], [], advice), settings)
 
 
 def _given_laws(problem: Problem) -> Laws:

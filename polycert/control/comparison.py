@@ -36,8 +36,10 @@ def _system(certificate: Certificate, problem: Problem) -> str | None:
 def _uncertainty(certificate: Certificate, problem: Problem) -> str | None:
     if not problem.system.unknowns:
         return None
-    point = {name: as_number(value) for name, value in certificate.witness["point"].items()}
-    return disagreement(certificate.claim["uncertainty"], point, problem)
+    claim = certificate.claim
+    values = claim["values"] if "values" in claim else certificate.witness["point"]
+    point = {name: as_number(value) for name, value in values.items()}
+    return disagreement(claim["uncertainty"], point, problem, claim["system"])
 
 
 def _candidate(certificate: Certificate, problem: Problem) -> str | None:
@@ -134,7 +136,7 @@ def _versus(subject: str, there: str, here: str) -> str:
 # For each kind of claim, in order: a later comparison relies on the names that `_system` has matched.
 COMPARISONS: dict[str, tuple[Comparison, ...]] = {
     "stability": (_system, _uncertainty, _candidate, _controller, _goals),
-    "unstable_origin": (_system, _one_loop, _controller),
-    "unreachable_mode": (_system, _smooth_feedback),
-    "second_equilibrium": (_system, _point_is_a_start),
+    "unstable_origin": (_system, _uncertainty, _one_loop, _controller),
+    "unreachable_mode": (_system, _uncertainty, _smooth_feedback),
+    "second_equilibrium": (_system, _uncertainty, _point_is_a_start),
 }

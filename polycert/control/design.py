@@ -3,7 +3,8 @@
 from collections.abc import Mapping, Sequence
 from copy import deepcopy
 from functools import cached_property
-from typing import Any
+from types import MappingProxyType
+from typing import Any, Self
 
 from polycert.algebra import as_polynomial, as_quotient
 from polycert.certificate import Certificate
@@ -18,6 +19,30 @@ class Design(Result):
 
     In a design of the paper's form, V = Zᵀ P⁻¹ Z and u = L P⁻¹ Z.
     """
+
+    _estimates: Mapping[str, Mapping[str, str]] = MappingProxyType({})
+
+    def _with_estimates(self, estimates: Mapping[str, Mapping[str, str]]) -> Self:
+        self._estimates = estimates
+        return self
+
+    @cached_property
+    def unknowns(self) -> dict[str, Any]:
+        """Each unknown's "estimate", and the "low" and "high" ends of its range. These are not certified."""
+        return _numbers(self._estimates)
+
+    @cached_property
+    def values(self) -> dict[str, Any] | None:
+        """The unknowns of the one system that a refutation is about."""
+        values = self._json_fields().get("values")
+        return None if values is None else _numbers(values)
+
+    def to_json(self) -> dict[str, Any]:
+        return super().to_json() | ({"unknowns": deepcopy(self._estimates)} if self._estimates else {})
+
+    def __str__(self) -> str:
+        lines = [f"  {name} = {e['estimate']}, in [{e['low']}, {e['high']}]" for name, e in self._estimates.items()]
+        return "\n".join([super().__str__(), *(["", "The unknowns, estimated:", *lines] if lines else [])])
 
     @cached_property
     def controller(self) -> dict[str, Any] | None:
@@ -81,7 +106,7 @@ class Design(Result):
             return {}
         claim, witness = self.certificate.claim, self.certificate.witness
         if claim["kind"] != "stability":
-            return {"point": dict(claim["point"])} if "point" in claim else {}
+            return {key: dict(claim[key]) for key in ("point", "values") if key in claim}
         fields: dict[str, Any] = {"scope": "global"}
         if "level" in claim:
             fields = {"scope": "regional", "level": claim["level"]}

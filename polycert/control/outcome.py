@@ -1,29 +1,117 @@
-"""The common end of `stabilize` and `analyze`: the checker's verdict, or what was tried."""
+"""The common course of `stabilize` and `analyze`: refute or certify, or say what was tried."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from math import log
 
 from polycert.clock import OutOfTime
-from polycert.control.data.uncertainty import energy_set
+from polycert.control.data.estimates import Estimate, estimates
+from polycert.control.data.fitting_set import FittingSet
+from polycert.control.data.uncertainty import UncertaintySet, energy_set, tight_sets
 from polycert.control.design import Design
 from polycert.control.problem import Problem
 from polycert.control.proving.family import Family
 from polycert.control.proving.proposal import Proposal
+from polycert.control.refutation.fitting_system import Refute, Zeros, refute_some_system
 from polycert.control.search.ladder import Climb
+from polycert.control.system import System
 from polycert.sos.settings import Settings
 
+MUCH_SMALLER = log(3)
 
-def conclude(
-    problem: Problem, settings: Settings, search: Callable[[Family, Climb], Proposal | None], advice: str
-) -> Design:
-    family = Family(problem.system, energy_set(problem) if problem.system.unknowns else None, settings)
-    climb = Climb()
+
+@dataclass(frozen=True)
+class Task:
+    """`likely` and `unlikely` say where among the systems that fit to look for a refutation: before the
+    search for a proof, and after it."""
+
+    problem: Problem
+    prove: Callable[[Family, Climb, Settings], Proposal | None]
+    refute: Refute
+    likely: Sequence[Zeros]
+    unlikely: Sequence[Zeros]
+    advice: str
+
+
+def conclude(task: Task, settings: Settings) -> Design:
+    system, climb, proposal = task.problem.system, Climb(), None
+    fitting = FittingSet(task.problem) if system.unknowns else None
+    found = estimates(fitting) if fitting else {}
     try:
-        proposal = search(family, climb)
+        proposal = _for_data(task, fitting, climb, settings) if fitting else _for_model(task, climb, settings)
     except OutOfTime:
-        proposal, climb.unfinished = None, climb.unfinished + 1
+        climb.unfinished += 1
     if proposal is not None:
-        return Design.certified(proposal.certificate, settings.clock, proposal.blocks)
-    longer = " A longer time limit may help." * bool(climb.unfinished)
-    return Design.unknown(
-        f"No certificate was found. {climb.report()}{longer} {advice}", settings.clock, climb.blocks
-    )
+        design = Design.certified(proposal.certificate, settings.clock, proposal.blocks)
+    else:
+        longer = "A longer time limit may help." * bool(climb.unfinished)
+        parts = ["No certificate was found.", _too_loose(system, found), climb.report(), longer, task.advice]
+        design = Design.unknown(" ".join(filter(None, parts)), settings.clock, climb.blocks)
+    return design._with_estimates({name: estimate.to_json() for name, estimate in found.items()})
+
+
+def _for_model(task: Task, climb: Climb, settings: Settings) -> Proposal | None:
+    system = task.problem.system
+    with suppress(OutOfTime):
+        if refutation := task.refute(system, settings.limited_to(settings.clock.remaining / 5)):
+            return refutation
+    return task.prove(Family(system, None, settings), climb, settings)
+
+
+def _for_data(task: Task, fitting: FittingSet, climb: Climb, settings: Settings) -> Proposal | None:
+    if refutation := refute_some_system(
+        fitting, task.likely, task.refute, settings.limited_to(settings.clock.remaining / 2)
+    ):
+        return refutation
+    for unknowns, share in _sets(fitting):
+        part = settings.limited_to(settings.clock.remaining * share)
+        with suppress(OutOfTime):
+            if proposal := task.prove(Family(task.problem.system, unknowns, settings), climb, part):
+                return proposal
+    return refute_some_system(fitting, task.unlikely, task.refute, settings)
+
+
+def _sets(fitting: FittingSet) -> Iterator[tuple[UncertaintySet, float]]:
+    """The sets to design for, each with its share of the time that is left.
+
+    A claim about the energy set says most, so it comes first, unless it leaves the sign of an input gain open.
+    """
+    system, energy = fitting.problem.system, energy_set(fitting)
+    whole = fitting.problem.template.condition in ("paper", "ball")
+    tight = [] if whole else sorted(tight_sets(fitting), key=lambda unknowns: unknowns.log_size)
+    tight = [unknowns for unknowns in tight if unknowns.log_size < energy.log_size - 0.05]
+    if not tight:
+        yield energy, 0.95
+        return
+    gains = [k for k, name in enumerate(system.unknowns) if name in system.input_matrix.variables]
+    hopeless = any(abs(energy.cover.centre[k]) <= fitting.widths[k] for k in gains)
+    if not hopeless:
+        yield energy, 0.25 if tight[0].log_size < energy.log_size - MUCH_SMALLER else 0.6
+    for unknowns in tight:
+        yield unknowns, 0.9 if unknowns is tight[-1] else 0.6
+    if hopeless:
+        yield energy, 0.9
+
+
+def _too_loose(system: System, found: Mapping[str, Estimate]) -> str:
+    """Which unknown most likely stands in the way."""
+    more = "Measure more widely or with less noise, or give [ranges]."
+    for name, estimate in found.items():
+        if estimate.sign_is_open and name in system.input_matrix.variables:
+            return f"The sign of the input gain {name} is not known: it lies in {estimate.interval()}. {more}"
+    # An input can outweigh a doubt in its own equation, but not one elsewhere.
+    unmatched = {name for x in system.unactuated for name in system.dynamics[x].variables}
+
+    def looseness(name: str) -> float:
+        estimate = found[name]
+        size = (
+            max(abs(e.estimate) for e in found.values()) if estimate.sign_is_open else abs(estimate.estimate)
+        )
+        return float((estimate.high - estimate.low) / (size or 1)) * (1 if name in unmatched else 0.3)
+
+    loosest = max(found, key=looseness, default=None)
+    if loosest is None or looseness(loosest) < 0.05:
+        return ""
+    sign = ", so its sign is not known" * found[loosest].sign_is_open
+    return f"The loosest unknown is {loosest}, in {found[loosest].interval()}{sign}. {more}"

@@ -1,18 +1,17 @@
 """Design a controller and certify it."""
 
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from os import PathLike
 from typing import Any
 
-from polycert.clock import OutOfTime
 from polycert.control.design import Design
-from polycert.control.outcome import conclude
+from polycert.control.outcome import Task, conclude
 from polycert.control.problem import Goals, Problem, Template
 from polycert.control.problem_file import as_problem
 from polycert.control.proving.family import Family
 from polycert.control.proving.proposal import Proposal
 from polycert.control.refutation import refute_design
+from polycert.control.refutation.fitting_system import vanishing_couplings, vanishing_gains
 from polycert.control.search.design_ladder import design_rungs
 from polycert.control.search.goal_search import climb_for_goals
 from polycert.control.search.ladder import Climb
@@ -48,17 +47,16 @@ def stabilize(
         if task.controller is not None:
             raise InputError("[controller]: use `analyze` to certify it, or remove it to have one designed")
 
-    def search(family: Family, climb: Climb) -> Proposal | None:
-        aims = task.goals or Goals()
-        if family.unknowns is None:
-            with suppress(OutOfTime):
-                if refutation := refute_design(
-                    task.system, aims.start, settings.limited_to(settings.clock.remaining / 5)
-                ):
-                    return refutation
+    aims, system = task.goals or Goals(), task.system
+
+    def prove(family: Family, climb: Climb, settings: Settings) -> Proposal | None:
         return climb_for_goals(climb, design_rungs(task, family), aims, settings)
 
-    return conclude(task, settings, search, _advice(task))
+    def refute(one: System, settings: Settings) -> Proposal | None:
+        return refute_design(one, aims.start, settings)
+
+    likely, unlikely = vanishing_gains(system), [[], *vanishing_couplings(system)]
+    return conclude(Task(task, prove, refute, likely, unlikely, _advice(task)), settings)
 
 
 def _advice(problem: Problem) -> str:

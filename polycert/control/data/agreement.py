@@ -7,6 +7,7 @@ from typing import Any
 from polycert.algebra import as_number, as_polynomial, format_number
 from polycert.control.data.decimals import root_up
 from polycert.control.data.regression import Point, Regression
+from polycert.control.data.uncertainty import sample_columns
 from polycert.control.problem import Data, Problem
 from polycert.control.validation import as_table, shown
 from polycert.control.values import as_interval
@@ -15,8 +16,13 @@ from polycert.errors import InputError
 NOISE_KEYS = ("noise_norm", "noise_energy")
 
 
-def disagreement(claim: Mapping[str, Any], point: Point, problem: Problem) -> str | None:
-    """What differs between an `UncertaintySet.claim` and the problem, or which bound the point breaks."""
+def disagreement(
+    claim: Mapping[str, Any], point: Point, problem: Problem, system: Mapping[str, Any] | None = None
+) -> str | None:
+    """What differs between an `UncertaintySet.claim` and the problem, or which bound the point breaks.
+
+    `system` is the claim's, whose order of states and inputs may not be the problem's.
+    """
     try:
         if difference := _compare_ranges(as_table(claim.get("ranges", {})), problem):
             return difference
@@ -27,7 +33,7 @@ def disagreement(claim: Mapping[str, Any], point: Point, problem: Problem) -> st
         if "data" not in claim:
             return "the problem has [data], but the certificate rests on none"
         summary = as_table(claim["data"])
-        if difference := _compare_data(summary, problem.data):
+        if difference := _compare_data(summary, problem.data) or _compare_samples(summary, problem, system):
             return difference
         regression = Regression(problem.system, problem.data.measurements)
         if as_polynomial(summary.get("energy")) != regression.energy:
@@ -56,12 +62,26 @@ def _compare_data(summary: Mapping[str, Any], data: Data) -> str | None:
         return f"the certificate rests on {shown(summary.get('count'))} samples, but the problem has {count}"
     if summary.get("digest") != data.measurements.digest:
         return "the certificate rests on other samples than the problem's: their digests differ"
+    if ("derivatives" in summary) != data.measurements.estimated:
+        return "only one of the certificate and the problem has estimated derivatives"
     key, bound = data.noise_bound
     claimed = {name: as_number(summary[name]) for name in NOISE_KEYS if name in summary}
     if claimed != {key: bound}:
         theirs = " and ".join(f"{name} = {format_number(value)}" for name, value in claimed.items())
         ours = f"{key} = {format_number(bound)}"
         return f"the certificate has {theirs or 'no noise bound'}, but the problem has {ours}"
+    return None
+
+
+def _compare_samples(
+    summary: Mapping[str, Any], problem: Problem, system: Mapping[str, Any] | None
+) -> str | None:
+    names = system or problem.system.to_json()
+    columns = sample_columns(problem, names["states"], names["inputs"])
+    for number, text in summary.get("samples", {}).items():
+        ours = [column[int(number) - 1] for column in columns]
+        if text != " ".join(map(format_number, ours)) and list(map(as_number, text.split(" "))) != ours:
+            return f"sample {number} is {shown(text)} in the certificate, which is not the problem's"
     return None
 
 

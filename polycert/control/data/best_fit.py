@@ -12,7 +12,7 @@ from polycert.control.data.ellipsoid import LeastSquares, Matrix
 from polycert.control.data.regression import Point, Regression
 
 Ranges = Mapping[str, tuple[Fraction, Fraction]]
-# (A, b) for the second-order cone |b − A z| ≤ t, or for the inequalities A z ≤ b.
+# (A, b): the vector b − A z of a cone, the inequalities A z ≤ b, or the equations A z = b.
 Affine = tuple[np.ndarray, np.ndarray]
 
 TOLERANCE = 1e-10
@@ -34,9 +34,9 @@ def best_fit(regression: Regression, squares: LeastSquares, ranges: Ranges, per_
     axes, size = squares.axes(energy), len(centre)
     # The best fit is no worse than the clipped centre, so |z|² ≤ count.
     reach = 2 * sqrt(regression.count)
-    limits = _limits(centre, axes, squares.half_widths(energy), ranges, reach)
+    limits = range_limits(centre, axes, squares.half_widths(energy), ranges, reach)
     if per_sample:
-        X, Y = _whitened(regression, squares, centre, axes, root_up(energy / regression.count))
+        X, Y = whitened(regression, squares, centre, axes, root_up(energy / regression.count))
         z = _minimax(X, Y, limits)
     else:
         z = _least_largest_norm([(np.eye(size), np.zeros(size))], limits)
@@ -45,7 +45,7 @@ def best_fit(regression: Regression, squares: LeastSquares, ranges: Ranges, per_
     return clip({name: value + sum(map(mul, row, steps)) for (name, value), row in moved}, ranges)
 
 
-def _limits(centre: Point, axes: Matrix, widths: list[Fraction], ranges: Ranges, reach: float) -> Affine:
+def range_limits(centre: Point, axes: Matrix, widths: list[Fraction], ranges: Ranges, reach: float) -> Affine:
     """The ranges as A z ≤ b with rows of norm 1. An absent or distant end is put at `reach`."""
     rows, ends = [], []
     for (name, value), axis, width in zip(centre.items(), axes, widths, strict=True):
@@ -56,7 +56,7 @@ def _limits(centre: Point, axes: Matrix, widths: list[Fraction], ranges: Ranges,
     return np.array(rows), np.array(ends)
 
 
-def _whitened(
+def whitened(
     regression: Regression, squares: LeastSquares, centre: Point, axes: Matrix, noise: Fraction
 ) -> Affine:
     """X and Y, by sample and state, such that wₜ / noise = Y[t] − X[t] z."""
@@ -86,21 +86,32 @@ def _minimax(X: np.ndarray, Y: np.ndarray, limits: Affine) -> np.ndarray:
 
 def _least_largest_norm(cones: list[Affine], limits: Affine) -> np.ndarray:
     """The z within the limits that minimises the largest |b − A z|."""
+    size = limits[0].shape[1]
+    cost = np.append(np.zeros(size), 1.0)  # The variables are z, then the bound t.
+    widened = [(np.vstack([-cost, np.pad(A, ((0, 0), (0, 1)))]), np.r_[0.0, b]) for A, b in cones]
+    # Whatever the status, the last iterate is a proposal like any other.
+    return solve_cones(cost, (np.pad(limits[0], ((0, 0), (0, 1))), limits[1]), widened)[0][:size]
+
+
+def solve_cones(
+    cost: np.ndarray, limits: Affine, cones: list[Affine], equations: Affine | None = None
+) -> tuple[np.ndarray, np.ndarray, bool]:
+    """Minimise costᵀz with the limits, the equations, and each b − A z in a second-order cone.
+
+    Returns z, how hard each cone pushes back, and whether the solver converged.
+    """
     import clarabel
     from scipy.sparse import csc_matrix
 
-    size = limits[0].shape[1]
-    cost = np.append(np.zeros(size), 1.0)  # The variables are z, then the bound t.
-    rows, ends = [np.pad(limits[0], ((0, 0), (0, 1)))], [limits[1]]
-    for A, b in cones:
-        rows += [-cost[None], np.pad(A, ((0, 0), (0, 1)))]
-        ends += [np.zeros(1), b]
-    kinds = [clarabel.NonnegativeConeT(len(limits[1]))]
-    kinds += [clarabel.SecondOrderConeT(1 + len(b)) for _, b in cones]
+    parts = [equations or (limits[0][:0], limits[1][:0]), limits, *cones]
+    kinds = [clarabel.ZeroConeT(len(parts[0][1])), clarabel.NonnegativeConeT(len(limits[1]))]
+    kinds += [clarabel.SecondOrderConeT(len(b)) for _, b in cones]
     settings = clarabel.DefaultSettings()
     settings.verbose = False
     settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = TOLERANCE
-    quadratic, matrix = csc_matrix((size + 1, size + 1)), csc_matrix(np.vstack(rows))
-    solution = clarabel.DefaultSolver(quadratic, cost, matrix, np.concatenate(ends), kinds, settings).solve()
-    # Whatever the status, the last iterate is a proposal like any other.
-    return np.nan_to_num(np.array(solution.x[:size]), posinf=0.0, neginf=0.0)
+    quadratic, matrix = csc_matrix((len(cost), len(cost))), csc_matrix(np.vstack([A for A, _ in parts]))
+    ends = np.concatenate([b for _, b in parts])
+    solution = clarabel.DefaultSolver(quadratic, cost, matrix, ends, kinds, settings).solve()
+    forces = np.array(solution.z)[np.cumsum([len(b) for _, b in parts])[1:-1]]
+    solved = str(solution.status) in ("Solved", "AlmostSolved")
+    return np.nan_to_num(np.array(solution.x), posinf=0.0, neginf=0.0), forces, solved

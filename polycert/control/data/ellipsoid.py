@@ -9,8 +9,10 @@ from typing import Any
 
 import flint
 
+from polycert.algebra.flint_bridge import to_fmpq, to_fraction
 from polycert.algebra.monomials import multiply
-from polycert.control.data.decimals import leading_unit, root_up, round_to, round_up
+from polycert.algebra.short_numbers import power_of_ten_below
+from polycert.control.data.decimals import root_up, round_to, round_up
 from polycert.control.data.regression import Regression
 from polycert.errors import InputError
 
@@ -50,9 +52,9 @@ class LeastSquares:
         _require_full_rank(gram, regression)
         inverse = gram.inv()
         moments = _to_flint([[-energy.terms.get(monomial, zero) / 2] for monomial in monomials])
-        self.centre = [_to_fraction(value) for value in (inverse * moments).entries()]
+        self.centre = [to_fraction(value) for value in (inverse * moments).entries()]
         self.least_energy = energy.evaluate(dict(zip(unknowns, self.centre, strict=True)))
-        self._variances = [_to_fraction(inverse[k, k]) for k in range(len(unknowns))]
+        self._variances = [to_fraction(inverse[k, k]) for k in range(len(unknowns))]
         self._lower, self._pivots = _ldl(inverse)
 
     def half_widths(self, rho: Fraction) -> list[Fraction]:
@@ -72,7 +74,7 @@ class LeastSquares:
         axes = self.axes(rho * (1 + ENLARGEMENT) ** 2)
         padded = rho * (1 + ENLARGEMENT / 2) ** 2
         multiplier = round_up((1 - ENLARGEMENT / 2) / padded, 6)
-        units = [leading_unit(row[k]) for k, row in enumerate(axes)]
+        units = [power_of_ten_below(row[k]) for k, row in enumerate(axes)]
         # This ends: without rounding, the test passes with room to spare.
         for digits in count(3):
             steps = [unit / 10**digits for unit in units]
@@ -139,19 +141,15 @@ def _ldl(matrix: Any) -> tuple[Matrix, list[Fraction]]:
     for k in range(size):
         if rows[k][k] <= 0:
             break
-        pivots.append(_to_fraction(rows[k][k]))
+        pivots.append(to_fraction(rows[k][k]))
         for i in range(k + 1, size):
             if rows[i][k] != 0:
                 ratio = rows[i][k] / rows[k][k]
-                lower[i][k] = _to_fraction(ratio)
+                lower[i][k] = to_fraction(ratio)
                 for j in range(k + 1, i + 1):
                     rows[i][j] -= ratio * rows[j][k]
     return lower, pivots
 
 
 def _to_flint(matrix: Matrix) -> Any:
-    return flint.fmpq_mat([[flint.fmpq(x.numerator, x.denominator) for x in row] for row in matrix])
-
-
-def _to_fraction(value: Any) -> Fraction:
-    return Fraction(int(value.p), int(value.q))
+    return flint.fmpq_mat([list(map(to_fmpq, row)) for row in matrix])

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from polycert.algebra import format_number
+from polycert.algebra.short_numbers import power_of_ten_below
 from polycert.control.data.best_fit import Ranges, best_fit, clip
-from polycert.control.data.decimals import leading_unit, root_up, round_to, round_up
+from polycert.control.data.decimals import root_up, round_to, round_up
 from polycert.control.data.ellipsoid import LeastSquares
 from polycert.control.data.regression import Point, Regression
 from polycert.errors import InputError
@@ -62,7 +63,7 @@ def _roundings(fit: Point, squares: LeastSquares, rho: Fraction) -> Iterator[Poi
     if rho == 0:
         yield dict(zip(fit, squares.centre, strict=True))
         return
-    units = dict(zip(fit, map(leading_unit, squares.half_widths(rho)), strict=True))
+    units = dict(zip(fit, map(power_of_ten_below, squares.half_widths(rho)), strict=True))
     for digits in range(20):
         yield {name: round_to(value, units[name] / 10**digits) for name, value in fit.items()}
         # A bound with no slack may leave a single point, such as 1/3, that no decimal reaches.

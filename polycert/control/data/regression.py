@@ -58,6 +58,16 @@ class Regression:
     def squared_noise(self, point: Point, sample: int) -> Fraction:
         return sum((equation.residual(point, sample) ** 2 for equation in self.equations), Fraction(0))
 
+    def noise_polynomial(self, sample: int) -> Polynomial:
+        """|wₜ(θ)|², as a polynomial in the unknowns."""
+        residuals = (
+            Polynomial(
+                {(): e.target[sample]} | {((name, 1),): -x[sample] for name, x in e.regressors.items()}
+            )
+            for e in self.equations
+        )
+        return Polynomial.sum(residual**2 for residual in residuals)
+
     def worst_sample(self, point: Point) -> tuple[int, Fraction]:
         """The sample, counted from 0, where |wₜ(θ)|² is largest, and that value."""
         residuals = (equation.residuals(point) for equation in self.equations)

@@ -1,6 +1,7 @@
 """Conditions that must hold for every system of a problem, through a cover θ = c + S δ of its unknowns."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
@@ -12,6 +13,7 @@ from polycert.algebra.short_numbers import to_digits
 from polycert.control.data.uncertainty import UncertaintySet
 from polycert.control.proving.coordinates import Coordinates
 from polycert.control.system import System
+from polycert.rounding.gram_system import NoSolution
 from polycert.sos.decisions import support
 from polycert.sos.obligations import Evidence, Obligations, Region, Where
 from polycert.sos.reductions.newton import half_polytope
@@ -49,7 +51,10 @@ class Family:
             return self
         cover = replace(self.unknowns.cover, shape="box")
         return Family(
-            self.coordinates.original, replace(self.unknowns, cover=cover), self.settings, self.coordinates
+            self.coordinates.original,
+            replace(self.unknowns, cover=cover, reasons=None),
+            self.settings,
+            self.coordinates,
         )
 
     def in_coordinates(self, coordinates: Coordinates | None) -> "Family":
@@ -148,10 +153,19 @@ class Family:
         }
         constraints = [constraint.substitute(theta) for constraint in self.unknowns.constraints]
         faces = [1 + d * sign for d in self.delta for sign in (1, -1)]
-        obligations = Obligations()
+        evidence, reasons = Evidence(), self.unknowns.reasons
         for k, bound in enumerate([1 - dot(self.delta, self.delta)] if self.is_ball else faces):
-            obligations.nonnegative(f"cover {k}", bound, constraints)
-        return obligations.evidence(obligations.program.solve(self.settings))
+            regions = [Region(constraints, reasons[k])] if reasons else []
+            evidence |= self._prove(f"cover {k}", bound, [*regions, Region.of(constraints)])
+        return evidence
+
+    def _prove(self, name: str, bound: Polynomial, regions: list[Region]) -> Evidence:
+        for region in regions:
+            obligations = Obligations()
+            obligations.nonnegative(name, bound, region)
+            with suppress(NoSolution):
+                return obligations.evidence(obligations.program.solve(self.settings))
+        raise NoSolution("the cover could not be shown to hold every system that fits", late=True)
 
     def claim_fields(self) -> dict[str, Any]:
         return {"system": self.system.to_json()} | (
