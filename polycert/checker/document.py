@@ -5,7 +5,7 @@ from collections.abc import Callable
 from contextvars import Context
 from typing import Any, NoReturn
 
-from polycert.checker import reading, refutations
+from polycert.checker import inequality, reading, refutations
 from polycert.checker.limits import WORK_PER_CHARACTER, limit
 from polycert.checker.matrix_method import MatrixMethod
 from polycert.checker.outcome import WORK_LEFT, NotACertificate, Statement, require
@@ -85,4 +85,6 @@ KINDS: dict[str, Callable[[dict[str, Any], dict[str, Any], Proofs], Statement]] 
     "unstable_origin": refutations.unstable_origin,
     "unreachable_mode": refutations.unreachable_mode,
     "second_equilibrium": refutations.second_equilibrium,
+    "inequality": inequality.inequality,
+    "counterexample": inequality.counterexample,
 }

@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from typing import Any
 
+from polycert.checker.names import appearance, is_name
 from polycert.checker.outcome import require
 from polycert.checker.parser import parse
 from polycert.checker.polynomial import Matrix, Number, Poly
@@ -22,6 +23,14 @@ def items(value: Any, place: str, count: int | None = None) -> list[Any]:
     require(isinstance(value, list), "shape", f"{place} must be a list")
     require(count in (None, len(value)), "shape", f"{place} must have {count} entries")
     return list(value)
+
+
+def names(values: list[Any]) -> list[str]:
+    require(all(map(is_name, values)), "names", "a bad name")
+    require(
+        len(set(map(appearance, values))) == len(values), "distinct-names", "two names are or look the same"
+    )
+    return values
 
 
 def whole(value: Any, place: str, low: int, high: int) -> int:

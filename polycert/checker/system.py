@@ -3,7 +3,7 @@
 from typing import Any
 
 from polycert.checker import reading
-from polycert.checker.names import appearance, is_name
+from polycert.checker.names import appearance
 from polycert.checker.outcome import require
 from polycert.checker.polynomial import Poly
 
@@ -14,10 +14,8 @@ class System:
         self.states: list[str] = reading.items(value["states"], "states")
         self.inputs: list[str] = reading.items(value["inputs"], "inputs")
         self.unknowns: list[str] = reading.items(value["unknowns"], "unknowns")
-        names = self.states + self.inputs + self.unknowns
-        require(all(map(is_name, names)), "names", "a bad name")
+        names = reading.names(self.states + self.inputs + self.unknowns)
         self.appearances = set(map(appearance, names))
-        require(len(self.appearances) == len(names), "distinct-names", "two names are or look the same")
         require(self.states, "shape", "a system needs a state")
         dynamics = reading.fields(value["dynamics"], "the dynamics", self.states)
         self.set_dynamics(

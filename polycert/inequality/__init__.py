@@ -1,0 +1,1 @@
+"""Polynomial inequalities: proofs by the Positivstellensatz, and counterexamples."""

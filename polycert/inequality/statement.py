@@ -1,0 +1,135 @@
+"""A goal and its hypotheses, from the user's text or objects."""
+
+import re
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from polycert.algebra import Expression, Polynomial, as_number, format_number
+from polycert.algebra.convert import as_text
+from polycert.algebra.parser import RELATIONS, TOKEN, parse_relation
+from polycert.checker import NotACertificate, Rejected
+from polycert.checker import parser as checker_parser
+from polycert.checker.names import appearance
+from polycert.errors import ExpressionError, InputError
+
+
+class Fact(NamedTuple):
+    """polynomial >= 0, polynomial > 0 or polynomial = 0"""
+
+    polynomial: Polynomial
+    relation: str
+
+    def holds(self, point: Mapping[str, Fraction]) -> bool:
+        value = self.polynomial.evaluate(point)
+        return {">=": value >= 0, ">": value > 0, "=": value == 0}[self.relation]
+
+    def failures(self) -> list["Fact"]:
+        """The fact is false exactly where one of these is true."""
+        below = Fact(-self.polynomial, ">=" if self.relation == ">" else ">")
+        return [below, Fact(self.polynomial, ">")] if self.relation == "=" else [below]
+
+
+@dataclass(frozen=True)
+class Relation:
+    """`written` keeps the two sides as the user grouped them, in the certificate's syntax."""
+
+    fact: Fact
+    written: dict[str, str]
+    variables: tuple[str, ...]
+
+    @classmethod
+    def read(cls, value: Expression, place: str) -> "Relation":
+        try:
+            text = _relation_text(value)
+            left, relation, right = parse_relation(text)
+        except InputError as error:
+            raise error.at(place) from None
+        tokens = [(match.lastgroup, match.group()) for match in TOKEN.finditer(text)]
+        middle = next(i for i, (_, token) in enumerate(tokens) if token in RELATIONS)
+        written = {
+            "left": _side(tokens[:middle], left),
+            "relation": relation,
+            "right": _side(tokens[middle + 1 :], right),
+        }
+        difference = right - left if relation in ("<=", "<") else left - right
+        names = dict.fromkeys(token for kind, token in tokens if kind == "name")
+        return cls(Fact(difference, relation.replace("<", ">")), written, tuple(names))
+
+
+@dataclass(frozen=True)
+class Statement:
+    goal: Relation
+    given: tuple[Relation, ...]
+
+    @classmethod
+    def read(cls, goal: Expression, given: Iterable[Expression] | Expression = ()) -> "Statement":
+        statement = cls(Relation.read(goal, "the goal"), read_hypotheses(given))
+        seen: dict[str, str] = {}
+        for name in statement.variables:
+            if seen.setdefault(appearance(name), name) != name:
+                raise InputError(
+                    f"the names {seen[appearance(name)]!a} and {name!a} look the same: rename one"
+                )
+        return statement
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(name for part in (self.goal, *self.given) for name in part.variables))
+
+    def cases(self) -> list[list[Fact]]:
+        """For each way in which the goal could fail: the hypotheses, and last that failure."""
+        return [
+            [*(relation.fact for relation in self.given), failure] for failure in self.goal.fact.failures()
+        ]
+
+    def claim(self, kind: str) -> dict[str, Any]:
+        given = [relation.written for relation in self.given]
+        return {"kind": kind, "variables": list(self.variables), "given": given, "goal": self.goal.written}
+
+
+def read_hypotheses(given: Iterable[Expression] | Expression) -> tuple[Relation, ...]:
+    several = isinstance(given, Iterable) and not isinstance(given, str)
+    listed = list(given) if several else [] if given is None else [given]
+    return tuple(Relation.read(value, f"hypothesis {k}") for k, value in enumerate(listed, start=1))
+
+
+def _relation_text(value: Expression) -> str:
+    if isinstance(value, str):
+        return value
+    # SymPy and SymEngine name their comparisons alike, and decide those that they can on the spot.
+    name = type(value).__name__
+    operators = {
+        "GreaterThan": ">=",
+        "LessThan": "<=",
+        "StrictGreaterThan": ">",
+        "StrictLessThan": "<",
+        "Equality": "=",
+    }
+    if name in operators:
+        return f" {operators[name]} ".join(map(as_text, value.args))
+    if name in ("bool", "BooleanTrue", "BooleanFalse"):
+        raise ExpressionError(
+            f"found {value}: the comparison was decided before it got here. Write it as a string"
+        )
+    raise ExpressionError(f"expected a comparison with >=, <=, >, < or =, found {str(value)[:60]!r}")
+
+
+def _side(tokens: list[tuple[str | None, str]], value: Polynomial) -> str:
+    """The user's own grouping if the checker's stricter syntax reads it alike, else the expansion."""
+    parts: list[str] = []
+    for i, (kind, token) in enumerate(tokens):
+        if kind == "number" and not re.fullmatch(checker_parser.NUMBER, token):
+            token = format_number(as_number(token))
+            token = f"({token})" if "/" in token else token
+        binary = token in ("+", "-") and i > 0 and (tokens[i - 1][0] != "symbol" or tokens[i - 1][1] == ")")
+        parts.append(f" {token} " if binary else token.replace("**", "^"))
+    with suppress(Rejected, NotACertificate):
+        terms = checker_parser.parse("".join(parts)).terms
+        if terms == {
+            tuple(x for x, k in monomial for _ in range(k)): c for monomial, c in value.terms.items()
+        }:
+            return "".join(parts)
+    return str(value)
