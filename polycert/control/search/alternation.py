@@ -8,6 +8,7 @@ from math import comb, prod
 
 from polycert.algebra import Polynomial, Quotient, dot, monomials_up_to
 from polycert.algebra.monomials import multiply
+from polycert.algebra.short_numbers import to_digits
 from polycert.control.proving.family import Family
 from polycert.control.proving.polynomial_design import ClosedLoop, Laws
 from polycert.control.proving.proposal import Proposal
@@ -70,8 +71,17 @@ def _damping_laws(system: System, settings: Settings) -> Iterator[Laws]:
         with suppress(NoSolution):
             values = program.estimate(_gaussian_mean(V, system), settings).shortened(2)
             laws = [-values.value(entry) for entry in system.input_matrix.T.apply(gradient)]
-            yield {u: Quotient(_without_dust(law)) for u, law in zip(system.inputs, laws, strict=True)}
+            yield {
+                u: Quotient(_with_short_gain(_without_dust(law)))
+                for u, law in zip(system.inputs, laws, strict=True)
+            }
             return
+
+
+def _with_short_gain(law: Polynomial) -> Polynomial:
+    """Any positive multiple of a damping law damps too."""
+    largest = max(map(abs, law.terms.values()), default=Fraction(1))
+    return law * (to_digits(largest, 1) / largest)
 
 
 def _alternate(family: Family, laws: Laws, top: int, settings: Settings) -> Proposal:

@@ -96,7 +96,7 @@ def _shapes(family: Family) -> Iterator[tuple[tuple[str, int], Callable[..., Sha
     system = family.system
     for top in (2, 4) if system.unactuated else (2,):
         W = monomials_up_to(system.unactuated, top, 2)
-        needed = _terms_to_cancel(system, W)
+        needed = terms_to_cancel(system, W)
         highest = max(map(degree, needed))
         exact = system.input_matrix.degree(system.states) == 0 and not system.unknowns
         # Where the terms cannot be cancelled exactly, the controller has to outweigh them.
@@ -115,7 +115,7 @@ def _shapes(family: Family) -> Iterator[tuple[tuple[str, int], Callable[..., Sha
                 )
 
 
-def _terms_to_cancel(system: System, W: list[Monomial]) -> list[Monomial]:
+def terms_to_cancel(system: System, W: list[Monomial]) -> list[Monomial]:
     """The monomials that a driven state multiplies in V', and the driven states themselves."""
     driven = [x for x in system.states if x not in system.unactuated]
     V = Program().polynomial(W) + Polynomial.sum(Polynomial.variable(x) ** 2 for x in driven)

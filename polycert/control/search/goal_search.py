@@ -1,9 +1,10 @@
 """Designs for [goals]: the box to argue on, and the search for the least value of a goal."""
 
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 from dataclasses import replace
+from fractions import Fraction
 from functools import partial
+from math import inf
 
 from polycert.algebra.short_numbers import shortest_between
 from polycert.clock import OutOfTime
@@ -20,6 +21,10 @@ from polycert.sos.settings import Settings
 # A value is certified this far above the numerical optimum: enough to round, and within 5%.
 BACK_OFF = ((1.01, 1.03), (1.04, 1.049))
 MOST_ESTIMATES = 40
+# Dearer templates seldom lower the optimum. These are multiples of the cost of the last rung that gained a
+# percent.
+DEAR, TOO_DEAR = 2, 20
+MOST_IN_VAIN = 25  # times the cheapest rung: spent on dear ones that gain nothing
 
 
 def goal_frames(family: Family, goals: Goals, rescale: bool) -> Iterator[tuple[Family, Targets, float]]:
@@ -37,32 +42,55 @@ def goal_frames(family: Family, goals: Goals, rescale: bool) -> Iterator[tuple[F
 
 
 def climb_for_goals(climb: Climb, rungs: Iterable[Rung], goals: Goals, settings: Settings) -> Proposal | None:
-    least = next((name for name, value in vars(goals).items() if value == "minimize"), None)
-    if least is None:
+    if "minimize" not in (goals.input_limit, goals.input_energy):
         return climb.run(rungs, settings)
-    estimates: list[tuple[float, Rung]] = []
-    part = settings.limited_to(settings.clock.remaining / 2)
-    for rung in sorted(rungs, key=lambda rung: rung.cost):
-        if len(estimates) >= MOST_ESTIMATES or (estimates and rung.cost > 100 * estimates[0][1].cost):
-            break
-        assert rung.shape is not None
-        try:
-            with suppress(OutOfTime):
-                shape = rung.shape(goals)
-                design = Draft(shape, shape.prices).design
-                estimates.append((design.least_goal(part.limited_to(part.clock.remaining / 3)), rung))
-        except NoSolution as failure:
-            climb.failed.append((rung, failure))
+    estimates = _estimates(climb, rungs, goals, settings.limited_to(settings.clock.remaining / 2))
     attempts = []
     for optimum, rung in estimates:
+        # Of two templates with nearly the same optimum, the cheaper gives the simpler controller.
+        handicap = 1 + 0.015 * rung.cost / estimates[-1][1].cost
         for low, high in BACK_OFF:
-            value = shortest_between(low * optimum, high * optimum)
-            aim = (
-                replace(goals, input_limit=value)
-                if least == "input_limit"
-                else replace(goals, input_energy=value)
+            aim = _aiming_at(goals, shortest_between(low * optimum, high * optimum))
+            attempts.append(
+                replace(rung, cost=low * optimum * handicap, attempt=partial(rung.attempt, goals=aim))
             )
-            # Of two templates with nearly the same optimum, the cheaper gives the simpler controller.
-            order = low * optimum * (1 + 0.002 * (rung.cost / estimates[0][1].cost) ** 0.25)
-            attempts.append(replace(rung, cost=order, attempt=partial(rung.attempt, goals=aim)))
     return climb.run(attempts, settings)
+
+
+def _aiming_at(goals: Goals, value: Fraction) -> Goals:
+    if goals.input_limit == "minimize":
+        return replace(goals, input_limit=value)
+    return replace(goals, input_energy=value)
+
+
+def _estimates(
+    climb: Climb, rungs: Iterable[Rung], goals: Goals, settings: Settings
+) -> list[tuple[float, Rung]]:
+    """The numerical optimum of each rung that is worth the effort, from the cheapest on."""
+    estimates: list[tuple[float, Rung]] = []
+    best, its_cost, in_vain = inf, inf, 0.0
+    ladder = sorted(rungs, key=lambda rung: rung.cost)
+    for rung in ladder:
+        if len(estimates) >= MOST_ESTIMATES or rung.cost > TOO_DEAR * its_cost:
+            break
+        if in_vain > MOST_IN_VAIN * ladder[0].cost:
+            break
+        assert rung.shape is not None
+        in_vain += rung.cost if rung.cost > DEAR * its_cost else 0
+        own = settings.limited_to(settings.clock.remaining / 3)
+        try:
+            own.clock.require_time()
+            shape = rung.shape(goals)
+            optimum = Draft(shape, shape.prices).design.least_goal(own)
+            if optimum > 1.1 * best:  # Its condition is looser, so it says nothing about higher degrees.
+                in_vain -= rung.cost if rung.cost > DEAR * its_cost else 0
+            estimates.append((optimum, rung))
+            if optimum < 0.99 * best:
+                # A program with no interior has an optimum too, but nothing near it can be certified.
+                rung.attempt(own, goals=_aiming_at(goals, shortest_between(1.1 * optimum, 1.2 * optimum)))
+                best, its_cost, in_vain = optimum, rung.cost, 0.0
+        except OutOfTime:
+            climb.unfinished += 1
+        except NoSolution as failure:
+            climb.failed.append((rung, failure))
+    return estimates

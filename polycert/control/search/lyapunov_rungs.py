@@ -39,15 +39,12 @@ def lyapunov_rungs(
             return
         # A homogeneous field has a homogeneous V if it has any.
         every = monomials_up_to(states, top, top if len(degrees) == 1 and not targets.regional else 2)
-        # A dense V in many states is slow to find and long to read.
-        crowded = top > 2 and len(states) > 2 and len(degrees) > 1
-        dense = 10.0 if crowded else 1.0
-        options = [(f"V of degree {top}", every, ONE, dense)]
-        if crowded:
+        options = [(f"V of degree {top}", every, ONE, 1.0)]
+        if top > 2 and len(states) > 2 and len(degrees) > 1:
             separate = [monomial for monomial in every if degree(monomial) == 2 or len(monomial) == 1]
             options.append((f"V quadratic but for powers of single states up to {top}", separate, ONE, 0.2))
         if len(degrees) > 1 and not targets.regional:
-            options.append((f"V of degree {top} with a multiplier on V'", every, 1 + dot(x, x), 10 * dense))
+            options.append((f"V of degree {top} with a multiplier on V'", every, 1 + dot(x, x), 10.0))
         for name, monomials, multiplier, own_weight in options:
             description = ", ".join(filter(None, [name, about, family.coordinates.description]))
             shape = partial(lyapunov_shape, family, laws, monomials, targets, multiplier)

@@ -13,6 +13,7 @@ from math import comb
 import numpy as np
 
 from polycert.algebra import Monomial, PolyMatrix, Polynomial, Quotient, dot, monomials_up_to
+from polycert.algebra.monomials import degree
 from polycert.algebra.numeric import Floats, NumericPolynomials, exponent_matrix, monomial_values
 from polycert.algebra.short_numbers import to_digits
 from polycert.clock import OutOfTime
@@ -27,7 +28,7 @@ from polycert.sos.settings import Settings
 from polycert.sos.solution import Solution
 
 ROUNDS = 30  # for each degree of V
-LEAST_GAIN = 1.002  # in volume, for a round to be worth another
+LEAST_GAIN = 1.006  # in volume, for a round to be worth another
 WORTH_A_DEGREE = 1.01
 HIGHEST_DEGREE = 6
 LARGEST_BASIS = 60
@@ -68,20 +69,30 @@ def largest_region(family: Family, laws: Laws, settings: Settings) -> Proposal:
     return best.design.proposal(best.solution, settings, Fraction(1))
 
 
+def _to_digits(polynomial: Polynomial, digits: int) -> Polynomial:
+    return Polynomial({m: to_digits(c, digits) for m, c in polynomial.terms.items()})
+
+
 class _Search:
     def __init__(self, family: Family, laws: Laws, settings: Settings) -> None:
         self.family, self.laws, self.settings = family, laws, settings.impatient(2_000)
         self.states = family.system.states
-        self.field_degree = max(row.degree(self.states) for row in ClosedLoop(family.system, laws).field)
+        field = ClosedLoop(family.system, laws).field
+        degrees = {degree(monomial) for row in field for monomial in row.collect(self.states)}
+        self.field_degree, self.odd = max(degrees, default=1), all(d % 2 for d in degrees)
         directions = np.random.default_rng(0).normal(size=(DIRECTIONS, len(self.states)))
         self.directions = directions / np.linalg.norm(directions, axis=1, keepdims=True)
+
+    def monomials(self, top: int) -> list[Monomial]:
+        """For V and σ. An odd field attracts a symmetric set, and even polynomials suit that."""
+        return [m for m in monomials_up_to(self.states, top, 2) if not (self.odd and degree(m) % 2)]
 
     def first_region(self) -> _Certified:
         """A V that falls on some small ball, and its largest level set."""
         x = [Polynomial.variable(state) for state in self.states]
         for top, radius in [(top, Fraction(1, 10**k)) for top in (2, 4) for k in (0, 1, 2, 4)]:
             program = Program()
-            V = program.polynomial(monomials_up_to(self.states, top, 2))
+            V = program.polynomial(self.monomials(top))
             PolynomialDesign(self.family, program, V, self.laws, [1 - dot(x, x) / radius**2])
             with suppress(NoSolution):
                 V = program.solve(self.settings).value(V)
@@ -93,7 +104,7 @@ class _Search:
         return max(self.field_degree // 2 * 2, 2 if V_degree == 2 else 4)
 
     def new_sigma(self, program: Program, V_degree: int) -> Polynomial:
-        return program.polynomial(monomials_up_to(self.states, self.sigma_degree(V_degree), 2))
+        return program.polynomial(self.monomials(self.sigma_degree(V_degree)))
 
     def certify(self, V: Polynomial) -> _Certified:
         program = Program()
@@ -103,14 +114,14 @@ class _Search:
         return _Certified(V, solution.value(sigma), design, solution)
 
     def widest(self, V: Polynomial, step: Fraction) -> _Certified:
-        """The largest multiple of {V ≤ 1} that can be certified, to about 1%, by bisection."""
+        """The largest multiple of {V ≤ 1} that can be certified, to about 5%, by bisection."""
         best, scale, fits, fails = None, Fraction(1), None, None
         for _ in range(14):
             try:
                 best, fits = self.certify(V * scale), scale
             except NoSolution:
                 fails = scale
-            if fits and fails and fits < fails * Fraction(101, 100):
+            if fits and fails and fits < fails * Fraction(105, 100):
                 break
             scale = to_digits(
                 (fits + fails) / 2 if fits and fails else scale / step if fits else scale * step, 3
@@ -134,7 +145,7 @@ class _Search:
                     )
                 except NoSolution:
                     continue
-            for larger in self.ascent(current, monomials_up_to(self.states, top, 2)):
+            for larger in self.ascent(current, self.monomials(top)):
                 if self.volume(larger.V) > before * (1 if top == best.V.degree() else WORTH_A_DEGREE):
                     yield (best := larger)
 
@@ -147,7 +158,7 @@ class _Search:
                 change = self.proposed(current, monomials, trust) - current.V
                 for tenths in (9, 6, 3):
                     with suppress(NoSolution):
-                        larger = self.certify(current.V + change * Fraction(tenths, 10))
+                        larger = self.certify(_to_digits(current.V + change * Fraction(tenths, 10), 6))
                         trust = min(trust * Fraction(tenths + 6, 10), Fraction(1, 2))
                         break
             if larger is None or self.volume(larger.V) <= volume:
@@ -192,9 +203,7 @@ class _Search:
                 term for term, size in zip(terms, sizes, strict=True) if abs(term[1]) * size > 10.0**-digits
             )
             with suppress(NoSolution):
-                return self.certify(
-                    Polynomial({m: to_digits(c * Fraction(1002, 1000), digits) for m, c in kept})
-                )
+                return self.certify(_to_digits(Polynomial(dict(kept)) * Fraction(1002, 1000), digits))
         return best
 
     def volume(self, V: Polynomial) -> float:

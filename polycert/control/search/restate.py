@@ -11,6 +11,7 @@ from polycert.algebra.monomials import degree
 from polycert.algebra.short_numbers import to_digits
 from polycert.control.proving.family import Family
 from polycert.control.proving.polynomial_design import PolynomialDesign
+from polycert.control.search.backstepping import terms_to_cancel
 from polycert.control.search.shapes import Draft, Key, Shape, Solved
 from polycert.control.search.simplify import MOST_DIGITS
 from polycert.rounding.gram_system import NoSolution
@@ -26,8 +27,12 @@ def restated(
         return None
     system = family.system
     driven_first = sorted(system.states, key=lambda x: x in system.unactuated)
-    prices: dict[Key, float] = {(u, m): degree(m) for u, law in laws.items() for m in sorted(law.terms)}
-    for digits in (1, 2, 3):
+    # Rounding V changes what there is to cancel.
+    cancelling = terms_to_cancel(system, sorted(V.terms))
+    prices: dict[Key, float] = {
+        (u, m): degree(m) for u, law in laws.items() for m in sorted({*law.terms, *cancelling})
+    }
+    for digits in range(1, MOST_DIGITS):
         pose = partial(_pose, family, _rounded_squares(V, driven_first, digits))
         shape = Shape(prices, pose, floors=(Fraction(1, 2), Fraction(1, 100)))
         with suppress(NoSolution):

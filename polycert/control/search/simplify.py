@@ -93,7 +93,7 @@ def _ever_sparser(shape: Shape, support: Collection[Key], settings: Settings) ->
 
     work: list[int] = []
     for guess in shape.guesses:
-        if len(keys := guess.intersection(support)) < len(support) and (guessed := solve(keys)):
+        if len(few := guess.intersection(support)) < len(support) and (guessed := solve(few)):
             yield guessed
             support = guessed.numbers
             break
@@ -119,7 +119,8 @@ def _ever_sparser(shape: Shape, support: Collection[Key], settings: Settings) ->
     # Many terms go in groups, which are halved when they cannot.
     size = max(len(order) // 8, 1)
     groups = [order[i : i + size] for i in range(0, len(order), size)]
-    patience = FAILED_WORK
+    # Goals leave little room, so most trials fail.
+    patience = FAILED_WORK / 5 if shape.regional else FAILED_WORK
     while groups and patience > 0:
         group = [key for key in groups.pop(0) if key in support]
         if group and (sparser := solve(set(support).difference(group), floor, budget)):
