@@ -4,11 +4,18 @@ from collections.abc import Mapping, Sequence
 from copy import deepcopy
 from functools import cached_property
 from types import MappingProxyType
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from polycert.algebra import as_polynomial, as_quotient
 from polycert.certificate import Certificate
+from polycert.control.checked import certificate_of, checked
+from polycert.control.formulas import Formulas
+from polycert.files import FilePath
 from polycert.result import Result
+
+if TYPE_CHECKING:
+    from polycert.control.numeric.law import ControlLaw
+    from polycert.control.numeric.simulation import Trajectory
 
 # Past this many characters, an expanded formula says less to a reader than its factors do.
 LONG_FORMULA = 400
@@ -43,6 +50,11 @@ class Design(Result):
     def __str__(self) -> str:
         lines = [f"  {name} = {e['estimate']}, in [{e['low']}, {e['high']}]" for name, e in self._estimates.items()]
         return "\n".join([super().__str__(), *(["", "The unknowns, estimated:", *lines] if lines else [])])
+
+    @classmethod
+    def load(cls, certificate: FilePath | Certificate) -> Self:
+        """The design of a saved certificate. Raises InputError unless the checker accepts it."""
+        return checked(certificate, cls)
 
     @cached_property
     def controller(self) -> dict[str, Any] | None:
@@ -87,6 +99,39 @@ class Design(Result):
     def Z(self) -> Any:
         """A column."""
         return self._matrix("Z")
+
+    @cached_property
+    def law(self) -> "ControlLaw":
+        """The controller in floating point: `law(x)`, `law.lyapunov(x)` and `law.in_region(x)`.
+
+        The states run along the last axis of x. Raises InputError unless stability is proved.
+        """
+        from polycert.control.numeric.law import ControlLaw
+
+        return ControlLaw(self._exact)
+
+    def simulate(self, start: Any, time: Any, unknowns: Mapping[str, Any] | None = None) -> "Trajectory":
+        """The closed loop's `t`, `x`, `u` and `V` from `start`, for a duration or at the given times.
+
+        `unknowns` gives every unknown a value, in the claimed set or not. Without it, the certificate's own
+        point of that set is used.
+        """
+        from polycert.control.numeric.members import witness_point
+        from polycert.control.numeric.simulation import ClosedLoop
+
+        law = self.law
+        values = witness_point(certificate_of(self)) if unknowns is None else unknowns
+        return ClosedLoop(self._exact, law, values).simulate(start, time)
+
+    def to_control(self, **options: Any) -> Any:
+        """The controller as a python-control NonlinearIOSystem, which takes `options` such as `name`."""
+        from polycert.control.numeric.python_control import as_io_system
+
+        return as_io_system(self.law, **options)
+
+    @cached_property
+    def _exact(self) -> Formulas:
+        return Formulas(certificate_of(self, ("stability",), "a control law"))
 
     def _expression(self, key: str) -> Any:
         text = self._json_fields().get(key)

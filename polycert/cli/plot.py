@@ -1,0 +1,46 @@
+"""polycert plot"""
+
+import warnings
+from typing import Annotated
+
+import typer
+
+import polycert
+from polycert.cli import output
+from polycert.cli.export import CertificateFile, run_export
+
+
+def plot(
+    certificate: CertificateFile,
+    path: Annotated[str, typer.Option("-o", "--output", metavar="FILE", help="A .png, .svg or .pdf file.")],
+    starts: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--start", metavar="X1,X2,...", help="Start here, in the states' order. May be repeated."
+        ),
+    ] = None,
+    duration: Annotated[
+        float | None,
+        typer.Option("--duration", metavar="TIME", help="Simulate this long, not until settled."),
+    ] = None,
+) -> int:
+    """Verify a certificate, and draw its closed loop.
+
+    Two states give a phase portrait with level sets of V. Any other number gives the states, the inputs and
+    V over time. With unknowns, several systems of the claimed set are drawn.
+
+    Exit codes: 0 written, 2 bad input or no stability claim, 4 invalid certificate.
+
+    \b
+    Example:
+      polycert plot design.json -o design.png
+    """
+
+    def write() -> None:
+        points = [start.split(",") for start in starts or ()]
+        with output.working("Checking and drawing"), warnings.catch_warnings(record=True) as caught:
+            polycert.plot(certificate, path, starts=points, duration=duration)
+        for message in dict.fromkeys(str(warning.message) for warning in caught):
+            typer.echo(f"warning: {message}", err=True)
+
+    return run_export(write, certificate, path)

@@ -1,0 +1,88 @@
+"""C89 with no headers, no library calls, no allocation and no state."""
+
+from polycert.control.checked import certificate_of
+from polycert.control.formulas import Formulas
+from polycert.export.arithmetic import Arithmetic, Syntax, indented
+from polycert.export.wording import preamble
+from polycert.result import Result
+
+SYNTAX = Syntax(
+    entry="{}[{}]",
+    matrix_entry="{}[{}][{}]",
+    power="polycert_power({}, {})",
+    assign="{} = {};",
+    add="{} += {};",
+)
+POWER = """\
+static double polycert_power(double base, int exponent)
+{
+    double value = base;
+    while (--exponent > 0) value *= base;
+    return value;
+}
+"""
+ELIMINATION = """\
+for (i = 0; i < {size}; i++) y[i] = Z[i];
+for (k = 0; k < {size}; k++) {{
+    for (i = k + 1; i < {size}; i++) {{
+        const double ratio = P[i][k] / P[k][k];
+        for (j = k + 1; j < {size}; j++) P[i][j] -= ratio * P[k][j];
+        y[i] -= ratio * y[k];
+    }}
+}}
+for (i = {last}; i >= 0; i--) {{
+    for (j = i + 1; j < {size}; j++) y[i] -= P[i][j] * y[j];
+    y[i] /= P[i][i];
+}}"""
+
+
+def render(result: Result) -> str:
+    formulas = Formulas(certificate_of(result))
+    code, m, size = Arithmetic(formulas, SYNTAX), len(formulas.inputs), len(formulas.Z)
+    x = f"const double x[{len(formulas.states)}]"
+    control, lyapunov = _by_matrices(code) if size else _by_quotients(code)
+    public = {f"void polycert_control({x}, double u[{m}])": control} if m else {}
+    public[f"double polycert_lyapunov({x})"] = lyapunov
+    usage = ["  polycert_control fills u."] * bool(m)
+    usage.append("  polycert_lyapunov returns the Lyapunov function's value.")
+    if tests := code.region("polycert_lyapunov(x)"):
+        conjunction = "return " + "\n    && ".join(tests) + ";"
+        public[f"int polycert_in_region({x})"] = conjunction.splitlines()
+        usage.append("  polycert_in_region returns 1 if x is in the certified region, and otherwise 0.")
+    parts = [_function(signature, body) for signature, body in public.items()]
+    if size:
+        solve = [f"double P[{size}][{size}];", "int i, j, k;", *code.p_and_z()]
+        solve += ELIMINATION.format(size=size, last=size - 1).splitlines()
+        signature = f"static void polycert_solve({x}, double Z[{size}], double y[{size}])"
+        remark = "/* Z, and the y with P y = Z. P is positive definite, so no pivoting is needed. */\n"
+        parts.insert(0, remark + _function(signature, solve))
+    if any("polycert_power" in part for part in parts):
+        parts.insert(0, POWER)
+    comment = preamble(result, formulas, usage, SYNTAX.entry, SYNTAX.first)
+    safe = [f" * {line}".rstrip().replace("*/", "* /").replace("/*", "/ *") for line in comment]
+    prototypes = "".join(f"{signature};\n" for signature in public)
+    return "\n".join(["/*", *safe, " */", "", prototypes, *parts])
+
+
+def _by_matrices(code: Arithmetic) -> tuple[list[str], list[str]]:
+    m, size = len(code.formulas.inputs), len(code.formulas.Z)
+
+    def times_y(row: str) -> str:
+        return " + ".join(f"{row}[{j}]*y[{j}]" for j in range(size))
+
+    vectors, solve = f"Z[{size}], y[{size}]", "polycert_solve(x, Z, y);"
+    control = [f"double L[{m}][{size}], {vectors};", solve, *code.matrix("L", code.formulas.L)]
+    control += [f"u[{i}] = {times_y(f'L[{i}]')};" for i in range(m)]
+    return control, [f"double {vectors};", solve, f"return {times_y('Z')};"]
+
+
+def _by_quotients(code: Arithmetic) -> tuple[list[str], list[str]]:
+    m = len(code.formulas.inputs)
+    constant = not any(q.numerator.variables or q.denominator.variables for q in code.formulas.laws)
+    control = [f"double N[{m}], d[{m}];", *["(void)x;"] * constant, *code.law_parts()]
+    control += [f"u[{i}] = N[{i}] / d[{i}];" for i in range(m)]
+    return control, ["double top, bottom;", *code.lyapunov_parts(), "return top / bottom;"]
+
+
+def _function(signature: str, body: list[str]) -> str:
+    return "\n".join([signature, "{", *indented(body), "}", ""])

@@ -1,0 +1,57 @@
+"""Pictures of a certified closed loop. They illustrate the claim, and prove nothing."""
+
+import io
+import os
+from collections.abc import Sequence
+from typing import Any
+
+from polycert.control.checked import Source, certificate_of, checked, place_of
+from polycert.control.validation import as_list, located
+from polycert.errors import InputError
+from polycert.files import FilePath, require_writable, write_whole
+from polycert.result import Result
+
+# Each type of file, with the metadata that would make two runs differ left out.
+FILE_TYPES: dict[str, dict[str, None]] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
+
+
+def plot(
+    certificate: Source,
+    path: FilePath | None = None,
+    *,
+    starts: Sequence[Any] | None = None,
+    duration: float | None = None,
+) -> Any:
+    """Verify a certificate, draw its closed loop, and return the Matplotlib figure.
+
+    Two states give a phase portrait, and any other number the signals over time. With a `path` that ends in
+    .png, .svg or .pdf, the figure is saved too. `starts` and `duration` are chosen unless given.
+    """
+    file_type = "" if path is None else _file_type(path)
+    result = checked(certificate, Result)
+    with located(place_of(certificate)):
+        accepted = certificate_of(result, ("stability",), "a plot")
+    try:
+        from matplotlib import rc_context
+    except ImportError:
+        raise InputError("plots need Matplotlib: pip install 'polycert[plot]'") from None
+    from polycert.export.plots import portrait, signals
+    from polycert.export.plots.scene import Scene
+
+    scene = Scene(accepted, [] if starts is None else as_list(starts), duration)
+    # Names are plain text, whatever the user's own settings say.
+    with rc_context({"text.usetex": False, "svg.hashsalt": "polycert"}):
+        figure = portrait.draw(scene) if len(scene.law.states) == 2 else signals.draw(scene)
+        if path is not None:
+            picture = io.BytesIO()
+            figure.savefig(picture, format=file_type, dpi=120, metadata=FILE_TYPES[file_type])
+            write_whole(path, picture.getvalue())
+    return figure
+
+
+def _file_type(path: FilePath) -> str:
+    require_writable(path)
+    file_type = os.path.splitext(path)[1][1:].lower()
+    if file_type not in FILE_TYPES:
+        raise InputError(f"{os.fspath(path)}: the name must end in .png, .svg or .pdf")
+    return file_type
