@@ -1,12 +1,10 @@
 """The course of every command that searches for a certificate."""
 
 import os
-import tomllib
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 
 from polycert.cli import output
-from polycert.control.decoding import read_text
 from polycert.errors import InputError
 from polycert.files import require_writable
 from polycert.result import Result
@@ -40,11 +38,12 @@ def run_search(
 
 
 def problem_files(problem: str) -> Iterator[str]:
-    """The problem file, and the data file that it names. The search reports whatever is wrong with them."""
+    """The problem file, and the data files that it names. The search reports what is wrong with them."""
+    from polycert.control.problem_file import data_paths  # Slow to import, and `check` does without it.
+
     yield problem
     if os.path.isfile(problem):  # A pipe can be read only once.
-        with suppress(ValueError, LookupError, TypeError, RecursionError):
-            yield os.path.join(os.path.dirname(problem), tomllib.loads(read_text(problem))["data"]["file"])
+        yield from data_paths(problem)
 
 
 def _same_file(path: str, other: str | int) -> bool:

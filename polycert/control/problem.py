@@ -18,11 +18,15 @@ InputGoal = Fraction | Literal["minimize"]
 
 @dataclass(frozen=True)
 class Data:
-    """Samples with one noise bound: on each sample's 2-norm, or on the sum of their squares."""
+    """Samples with one noise bound: on each sample's 2-norm, or on the sum of their squares.
+
+    `paths` are the files that they were read from.
+    """
 
     measurements: Measurements
     noise_norm: Fraction | None = None
     noise_energy: Fraction | None = None
+    paths: tuple[str, ...] = ()
 
     @property
     def noise_bound(self) -> tuple[str, Fraction]:

@@ -3,20 +3,30 @@
 import os
 import tomllib
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
 from polycert.control.consistency import CHECKS
-from polycert.control.decoding import read_text
+from polycert.control.decoding import UNDECODED, decode, read_bytes
 from polycert.control.problem import Problem
 from polycert.control.system import System
 from polycert.control.tables import TABLE_KEYS, read_table
 from polycert.control.validation import as_names, as_table, located, require_keys, require_known, shown
+from polycert.control.values import as_paths
 from polycert.errors import InputError
 
-NAME_LISTS = ("states", "inputs", "unknowns")
+TOP_LISTS = ("states", "inputs", "unknowns", "terms")
+# What a line that is not TOML may hold, and the cure.
+SLIPS = {
+    "`": "remove the code fence",
+    "\u00a0\u202f\u3000": "it has a no-break or wide space; type an ordinary one",
+    "“”‘’„": 'it has typographic quotes; type straight ones, "',
+    "−–": "it has a typographic minus sign; type -",
+    "\\": "write paths with /, since a backslash starts an escape",
+}
 
 
 def as_problem(
@@ -40,31 +50,44 @@ def as_problem(
     return problem
 
 
+def data_paths(path: str) -> list[str]:
+    """The data files that a problem file names, without reading them. `as_problem` reports any fault."""
+    with suppress(InputError, LookupError, TypeError):
+        names = as_paths(_parse_toml(decode(read_bytes(path)))["data"]["file"])
+        return [str(Path(path).parent / name) for name in names]
+    return []
+
+
 def _with_tables(problem: Problem, tables: Mapping[str, Any], folder: Path) -> Problem:
     parts = {name: read_table(name, table, problem.system, folder) for name, table in tables.items()}
     return replace(problem, **parts)
 
 
 def _read_file(path: str, replaced: Mapping[str, Any]) -> Problem:
-    text = read_text(path)
+    content = read_bytes(path)
     with located(path):
-        document = _parse_toml(text)
+        document = _parse_toml(decode(content))
         _require_keys_in_place(document)
-        require_known(document, (*NAME_LISTS, "dynamics", *TABLE_KEYS), "keys and tables of a problem file")
+        require_known(document, (*TOP_LISTS, "dynamics", *TABLE_KEYS), "keys and tables of a problem file")
         tables = {name: document[name] for name in TABLE_KEYS if name in document and name not in replaced}
         return _with_tables(Problem(_read_system(document), source=path), tables, Path(path).parent)
 
 
 def _parse_toml(text: str) -> dict[str, Any]:
+    for number, line in enumerate(text.split("\n"), 1):
+        if UNDECODED in line.partition("#")[0]:
+            raise InputError(f"line {number}: this is not UTF-8 text; save the file as UTF-8")
     try:
         return tomllib.loads(text, parse_float=Decimal)
     except tomllib.TOMLDecodeError as error:
         # tomllib gives the position in its message only.
         position = str(error).rpartition("(at line ")[2].partition(",")[0]
-        line = text.split("\n")[int(position) - 1].strip() if position.isdecimal() else ""
+        line = text.split("\n")[int(position) - 1].strip(" \t") if position.isdecimal() else ""
         excerpt = f" in {shown(line)}" if line else ""
-        unquoted = "=" in line and not any(quote in line for quote in "\"'")
-        hint = "; expressions and names go in double quotes" if unquoted else ""
+        cures = [cure for signs, cure in SLIPS.items() if set(signs) & set(line.partition("#")[0])]
+        if "=" in line and not any(quote in line for quote in "\"'"):
+            cures.append("expressions and names go in double quotes")
+        hint = f"; {cures[0]}" if cures else ""
         raise InputError(f"TOML syntax error{excerpt}: {error}{hint}") from None
     except (ValueError, ArithmeticError):
         raise InputError("a number has too many digits for TOML; put it in double quotes") from None
@@ -78,20 +101,31 @@ def _require_keys_in_place(document: Mapping[str, Any]) -> None:
         for table, keys in TABLE_KEYS.items():
             if name in (keys or ()):
                 raise InputError(f"{name} belongs under [{table}]")
-        for key in NAME_LISTS:
-            if name != "ranges" and isinstance(value, dict) and isinstance(value.get(key), list):
+        for key in TOP_LISTS:
+            if (
+                name not in ("ranges", "terms")
+                and isinstance(value, dict)
+                and isinstance(value.get(key), list)
+            ):
                 raise InputError(f"[{name}] {key}: this belongs at the top of the file, before any table")
 
 
 def _read_system(document: Mapping[str, Any]) -> System:
-    if "dynamics" not in document:
+    terms = document.get("terms", ())
+    if "dynamics" not in document and not terms:
         raise InputError("the table [dynamics] is missing")
     with located("[dynamics]"):
-        dynamics = as_table(document["dynamics"])
+        dynamics = as_table(document.get("dynamics", {}))
+    by_state = terms if isinstance(terms, dict) else {}
     with located("states"):
-        states = as_names(document.get("states", list(dynamics)))
+        states = as_names(document.get("states", list(dynamics or by_state)))
+        if terms and not states:
+            raise InputError("list the states that the terms are for")
     with located("[dynamics]"):
         require_known(dynamics, states, "states")
-        require_keys(dynamics, states)
-    ordered = {state: dynamics[state] for state in states}
-    return System(ordered, document.get("inputs", ()), document.get("unknowns", ()))
+        # A state that has terms needs no known part.
+        require_keys(
+            dynamics, [state for state in states if not (by_state.get(state) if by_state else terms)]
+        )
+    ordered = {state: dynamics.get(state, 0) for state in states}
+    return System(ordered, document.get("inputs", ()), document.get("unknowns", ()), terms=terms)

@@ -5,6 +5,7 @@ from itertools import combinations
 from typing import Any
 
 from polycert.algebra import Expression, PolyMatrix, Polynomial, as_polynomial
+from polycert.control.terms import read_terms
 from polycert.control.validation import as_names, by_name, located, require_known, require_unlike, shown
 from polycert.errors import InputError
 
@@ -13,11 +14,17 @@ class System:
     """x' = f(x; θ) + g(x; θ) u, polynomial in the states x and affine in the unknowns θ, with f(0; θ) = 0.
 
     `dynamics` gives each state's derivative, and its order is the order of the states.
+    `terms` are added to it, each times a new unknown: a list for every state, or lists by state.
     `drift` is f and `input_matrix` is g. A state is `unactuated` if its row of g is zero for every θ.
     """
 
     def __init__(
-        self, dynamics: Mapping[str, Expression], inputs: Iterable[str] = (), unknowns: Iterable[str] = ()
+        self,
+        dynamics: Mapping[str, Expression],
+        inputs: Iterable[str] = (),
+        unknowns: Iterable[str] = (),
+        *,
+        terms: Iterable[Expression] | Mapping[str, Iterable[Expression]] = (),
     ) -> None:
         with located("[dynamics]"):
             given = by_name(dynamics)
@@ -34,6 +41,10 @@ class System:
         for state, expression in given.items():
             with located(f"[dynamics] {state}"):
                 self.dynamics[state] = self._read_derivative(expression)
+        for state, named in read_terms(terms, self.states, self.inputs, self.unknowns).items():
+            self.unknowns += tuple(named)
+            for name, term in named.items():
+                self.dynamics[state] += Polynomial.variable(name) * term
         derivatives = self.dynamics.values()
         for name in self.unknowns:
             if not any(name in derivative.variables for derivative in derivatives):
@@ -43,6 +54,15 @@ class System:
         self.input_matrix = PolyMatrix.jacobian(derivatives, self.inputs)
         rows = zip(self.states, self.input_matrix.rows, strict=True)
         self.unactuated = tuple(state for state, row in rows if not any(row))
+
+    @classmethod
+    def from_state_space(
+        cls, model: Any, states: Iterable[str] | None = None, inputs: Iterable[str] | None = None
+    ) -> "System":
+        """x' = A x + B u, from a continuous-time StateSpace of python-control or SciPy."""
+        from polycert.control.numeric.python_control import linear_dynamics
+
+        return cls(*linear_dynamics(model, states, inputs))
 
     def _require_distinct_names(self) -> None:
         roles = {"states": self.states, "inputs": self.inputs, "unknowns": self.unknowns}

@@ -1,6 +1,5 @@
 """Each optional table of a problem, read on its own. `consistency` compares them with each other."""
 
-import os
 from collections.abc import Callable, Mapping
 from fractions import Fraction
 from functools import partial
@@ -9,19 +8,13 @@ from typing import Any
 
 from polycert.algebra import as_quotient
 from polycert.control import values
-from polycert.control.data.csv_file import read_csv
+from polycert.control.data.reading.experiments import Source, read_measurements
 from polycert.control.problem import Candidate, Data, Goals, Template
 from polycert.control.system import System
-from polycert.control.validation import as_names, by_name, located, require_keys, require_known, shown
+from polycert.control.validation import as_names, by_name, located, require_keys, require_known
 from polycert.errors import InputError
 
 Readers = Mapping[str, Callable[[Any], Any]]
-
-
-def _as_path(value: object) -> Path:
-    if not isinstance(value, str | os.PathLike) or value == "":
-        raise InputError(f"expected the path of a CSV file, found {shown(value)}")
-    return Path(value)
 
 
 def _as_box(value: object) -> dict[str, Fraction]:
@@ -33,8 +26,18 @@ def _as_box(value: object) -> dict[str, Fraction]:
 
 
 # The keys of each table, with their readers. None marks a table whose keys are the system's own names.
-TABLE_KEYS: Mapping[str, Readers | None] = {
-    "data": {"file": _as_path, "noise_norm": values.as_nonnegative, "noise_energy": values.as_nonnegative},
+TABLE_KEYS: dict[str, Readers | None] = {
+    "data": {
+        "file": values.as_paths,
+        "samples": values.as_experiments,
+        "noise_norm": values.as_nonnegative,
+        "noise_energy": values.as_nonnegative,
+        "columns": values.as_column_names,
+        "derivatives": lambda value: values.as_choice(value, ("measured", "estimate")),
+        "encoding": values.as_encoding,
+        "decimal": lambda value: values.as_choice(value, (".", ",")),
+        "sheet": values.as_sheets,
+    },
     "ranges": None,
     "template": {
         "Z": values.as_vector,
@@ -97,11 +100,16 @@ def _read_entries(name: str, table: object, readers: Readers, kind: str) -> dict
 
 def _read_data(entries: dict[str, Any], system: System, folder: Path) -> Data:
     with located("[data]"):
-        require_keys(entries, ["file"])
+        if "file" in entries and "samples" in entries:
+            raise InputError("give file or samples, not both")
+        if "samples" not in entries:
+            require_keys(entries, ["file"])
         if ("noise_norm" in entries) == ("noise_energy" in entries):
             raise InputError(
                 "give exactly one of noise_norm (a bound on the 2-norm of each sample's noise) "
                 "and noise_energy (a bound on the sum of their squares)"
             )
-    with located("[data] file"):
-        return Data(read_csv(folder / entries.pop("file"), system), **entries)
+    norm, energy = entries.pop("noise_norm", None), entries.pop("noise_energy", None)
+    paths = [folder / path for path in entries.pop("file", ())]
+    measurements = read_measurements(Source(paths, **entries), system)
+    return Data(measurements, noise_norm=norm, noise_energy=energy, paths=tuple(map(str, paths)))

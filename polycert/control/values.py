@@ -1,13 +1,15 @@
 """The kinds of value that a problem's tables hold, read from TOML or from Python objects."""
 
 import numbers
+import os
 from fractions import Fraction
+from pathlib import Path
 from typing import Any
 
 from polycert.algebra import Expression, PolyMatrix, Polynomial, as_number, as_polynomial, format_number
 from polycert.checker.limits import excess
 from polycert.control.problem import CONDITIONS, InputGoal
-from polycert.control.validation import as_list, located, require_known, shown, suggestion
+from polycert.control.validation import as_list, as_table, located, require_known, shown, suggestion
 from polycert.errors import InputError, LimitError
 
 
@@ -26,6 +28,8 @@ def as_nonnegative(value: Expression) -> Fraction:
 
 
 def as_degree(value: object) -> int:
+    if isinstance(value, str) and value.isascii() and value.strip().isdecimal():
+        value = int(as_number(value))
     if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < 0:
         raise InputError(f"expected a whole number, 0 or more, found {shown(value)}")
     if message := excess("exponent", int(value)):
@@ -44,6 +48,59 @@ def as_margin(value: Expression) -> Polynomial:
 def as_condition(value: object) -> str:
     require_known([value], CONDITIONS, "conditions")
     return str(value)
+
+
+def as_experiments(value: Any) -> list[Any]:
+    """One experiment, or a list of them."""
+    experiments = list(value) if isinstance(value, list | tuple) else [value]
+    if not experiments:
+        raise InputError("the list is empty")
+    return experiments
+
+
+def as_paths(value: object) -> list[Path]:
+    paths = as_experiments(value)
+    for path in paths:
+        if not isinstance(path, str | os.PathLike) or path == "":
+            raise InputError(f"expected the path of a data file, found {shown(path)}")
+    return list(map(Path, paths))
+
+
+def as_label(value: object) -> str:
+    if not isinstance(value, str) or not value.strip():
+        raise InputError(f"expected a name in double quotes, found {shown(value)}")
+    return value
+
+
+def as_sheets(value: object) -> list[str]:
+    names = list(map(as_label, as_experiments(value)))
+    if len(set(names)) < len(names):
+        raise InputError("a sheet is listed twice")
+    return names
+
+
+def as_column_names(value: object) -> dict[str, str]:
+    names = {}
+    for key, name in as_table(value).items():
+        with located(str(key)):
+            names[str(key)] = as_label(name)
+    return names
+
+
+def as_encoding(value: object) -> str:
+    name = as_label(value)
+    try:
+        "t".encode(name)
+    except (LookupError, ValueError):
+        raise InputError(f"{shown(name)} is not an encoding, such as 'cp1252' or 'shift_jis'") from None
+    return name
+
+
+def as_choice(value: object, choices: tuple[str, ...]) -> str:
+    if not isinstance(value, str) or value not in choices:
+        listing = " or ".join(map(repr, choices))
+        raise InputError(f"expected {listing}, found {shown(value)}{suggestion(value, choices)}")
+    return value
 
 
 def as_interval(value: object) -> tuple[Fraction, Fraction]:

@@ -43,9 +43,14 @@ def test_encodings_and_line_endings(write, encoding, ending):
     assert as_problem(write(f"# θ\n{MODEL}".replace("\n", ending), encoding)) == expected
 
 
+def test_a_degree_may_stand_in_quotes(write):
+    assert as_problem(write(TEMPLATE + 'P_degree = "4"')).template.P_degree == 4
+
+
 def test_unreadable_files(write, tmp_path):
+    assert as_problem(write("# é\n" + MODEL, "latin-1")) == as_problem(write(MODEL))
     with pytest.raises(InputError, match="line 2: this is not UTF-8"):
-        as_problem(write("\n# é\n" + MODEL, "latin-1"))
+        as_problem(write(MODEL.replace("u", "ü").replace("inpü", "inpu"), "latin-1"))
     for path in (tmp_path, tmp_path / "absent.toml"):
         with pytest.raises(InputError, match="cannot read"):
             as_problem(path)
@@ -86,6 +91,15 @@ def test_every_example_in_the_manual_loads(write, tmp_path):
     ("text", "message"),
     [
         (MODEL + "[template", "TOML syntax error"),
+        (f"```toml\n{MODEL}```", "line 1.*code fence"),
+        (MODEL.replace("inputs ", "inputs\u00a0"), "line 2.*no-break"),
+        (MODEL.replace('"u"', "“u”"), "line 2.*typographic quotes"),
+        (UNCERTAIN + '[data]\nfile = "C:\\logs.csv"', "write paths with /"),
+        (UNCERTAIN + '[data]\nnoise_norm = 1\nfile = "logs\\run.csv"', "write paths with /"),
+        (UNCERTAIN + "[data]\nfile = []", "file: the list is empty"),
+        (UNCERTAIN + '[data]\nencoding = "hex"', "encoding: 'hex' is not an encoding"),
+        (UNCERTAIN + '[data]\nderivatives = "estimated"', "did you mean 'estimate'"),
+        (MODEL + 'terms = ["x1"]', "terms: this belongs at the top"),
         (TEMPLATE + "eps3 = 1 + x1", "line 7.*double quotes"),
         (TEMPLATE + "eps1 = " + "9" * 5000, "too many digits"),
         (TEMPLATE + "eps1 = 1e99999999999999999999", "too many digits"),

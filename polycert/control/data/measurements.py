@@ -25,12 +25,18 @@ class Column:
 
     @classmethod
     def from_ratios(cls, ratios: Sequence[tuple[int, int]]) -> Column:
-        denominator = 1
-        for bottom in {bottom for _, bottom in ratios}:
-            denominator = lcm(denominator, bottom)
-            if message := excess("digits", denominator.bit_length() * 3 // 10):
-                raise LimitError(f"the common denominator of the values is {message}")
+        denominator = _common_denominator({bottom for _, bottom in ratios})
         return cls([top * (denominator // bottom) for top, bottom in ratios], denominator)
+
+    @classmethod
+    def joined(cls, parts: Sequence[Column]) -> Column:
+        """The parts, one after another."""
+        denominator = _common_denominator(part.denominator for part in parts)
+        numerators: list[int] = []
+        for part in parts:
+            factor = denominator // part.denominator
+            numerators += part.numerators if factor == 1 else [value * factor for value in part.numerators]
+        return cls(numerators, denominator)
 
     @classmethod
     def combination(cls, terms: Iterable[tuple[Fraction, Column]], count: int) -> Column:
@@ -68,13 +74,27 @@ class Column:
         return ",".join([f"{value // common:x}" for value in (self.denominator, *self.numerators)])
 
 
+def _common_denominator(denominators: Iterable[int]) -> int:
+    common = 1
+    for denominator in denominators:
+        common = lcm(common, denominator)
+        if message := excess("digits", common.bit_length() * 3 // 10):
+            raise LimitError(f"the common denominator of the values is {message}")
+    return common
+
+
 @dataclass(frozen=True)
 class Measurements:
-    """Samples of the states, the inputs, and each state's derivative (under the state's name)."""
+    """Samples of the states, the inputs, and each state's derivative (under the state's name).
+
+    If derivatives were `estimated`, `times` holds each experiment's times, and the digest covers them.
+    """
 
     states: Mapping[str, Column]
     inputs: Mapping[str, Column]
     derivatives: Mapping[str, Column]
+    estimated: bool = False
+    times: Sequence[Column] = ()
 
     @property
     def count(self) -> int:
@@ -87,6 +107,8 @@ class Measurements:
         for role, columns in self._roles().items():
             for name in sorted(columns):
                 digest.update(f"{role} {name} {columns[name].canonical_text()}\n".encode())
+        for time in self.times:
+            digest.update(f"time {time.canonical_text()}\n".encode())
         return f"sha256:{digest.hexdigest()}"
 
     def row(self, index: int) -> dict[str, dict[str, Fraction]]:
