@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterable, Mapping
 from fractions import Fraction
 from functools import lru_cache
-from math import prod
+from math import gcd, lcm, prod
 from typing import Any
 
 import symengine
@@ -120,6 +120,12 @@ class Polynomial:
     def select(self, keep: Callable[[Monomial], bool]) -> Polynomial:
         """The terms whose monomial passes the test."""
         return Polynomial({monomial: value for monomial, value in self.terms.items() if keep(monomial)})
+
+    def primitive(self) -> tuple[Polynomial, Fraction]:
+        """A polynomial whose coefficients are coprime integers, and the positive factor that gives this one."""
+        values = self.terms.values()
+        content = Fraction(gcd(*(c.numerator for c in values)) or 1, lcm(*(c.denominator for c in values)))
+        return Polynomial({monomial: value / content for monomial, value in self.terms.items()}), content
 
     def homogeneous_part(self, total: int) -> Polynomial:
         return self.select(lambda monomial: degree(monomial) == total)

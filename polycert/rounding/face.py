@@ -145,8 +145,8 @@ class Face:
                 square[i, position[column]] = self.exact_rows[row][column]
         units = [unit / tau for unit in self._units()]
         # On a face with little freedom, coarse numbers often do, and give a proof that a person can read.
-        for step in (1, 0.1, 0.01, *(centre.room * share for share in (1e-2, 1e-4, 1e-7))):
-            grids = {unit: power_of_ten_below(unit * Fraction(step)) / unit for unit in set(units)}
+        for step in (3, 1, 0.3, 0.1, 0.03, 0.01, *(centre.room * share for share in (1e-2, 1e-4, 1e-7))):
+            grids = {unit: _round_step(unit * Fraction(step)) / unit for unit in set(units)}
             values = [
                 to_fmpq(round(v / grids[u]) * grids[u] / tau)
                 for v, u in zip(map(Fraction, centre.values), units, strict=True)
@@ -205,3 +205,9 @@ class Face:
                 return None
             blocks[i][k] = replace(witness, span=span.tolist())
         return ExactPoint(dict(zip(self.embedding.variables, map(to_fmpq, values), strict=False)), blocks)
+
+
+def _round_step(limit: Fraction) -> Fraction:
+    """The largest of ..., 0.1, 0.5, 1, 5, 10, ... that is at most the limit."""
+    power = power_of_ten_below(limit)
+    return 5 * power if 5 * power <= limit else power

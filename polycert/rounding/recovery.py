@@ -1,14 +1,18 @@
 """Exact solutions of a system whose Gram matrices must be singular: recover the kernel, restrict, repeat."""
 
+import numpy as np
+
 from polycert.clock import Clock
-from polycert.rounding.embedding import Embedding
+from polycert.rounding.embedding import Embedding, FloatPoint
 from polycert.rounding.face import Centre, Face
 from polycert.rounding.gram_system import ExactPoint
 from polycert.rounding.kernel import narrower_faces
+from polycert.rounding.witness import LARGEST_READABLE
 from polycert.sdp.backend import Backend, run
-from polycert.sdp.conic import Status
+from polycert.sdp.conic import Status, triangle
 
 MOST_SOLVES = 24
+MOST_READABLE_ENTRIES = 120
 LARGEST_SYSTEM = 6_000_000  # equations times variables, which the exact solve holds as a dense matrix
 
 
@@ -40,6 +44,19 @@ def recover(embedding: Embedding, backend: Backend, clock: Clock) -> ExactPoint 
         if _is_singular(current, centre):
             levels.append(narrower_faces(current, centre, clock))
     return None
+
+
+def round_coarsely(embedding: Embedding, point: FloatPoint) -> ExactPoint | None:
+    """For a system small enough to be read: the coarsest rounding that works."""
+    if max(embedding.sizes) > LARGEST_READABLE or len(embedding.identity) > MOST_READABLE_ENTRIES:
+        return None
+    blocks = [point.blocks[i][k] for i, k in embedding.places]
+    values = np.concatenate([point.decisions, *(block[triangle(len(block))[:2]] for block in blocks)])
+    size, room = (
+        np.mean(np.concatenate([b.diagonal() for b in blocks])),
+        min(np.linalg.eigvalsh(b)[0] for b in blocks),
+    )
+    return Face(embedding).round(Centre(values / size, room / size, [], [])) if room > 0 else None
 
 
 def _is_singular(face: Face, centre: Centre) -> bool:

@@ -8,7 +8,7 @@ from polycert.clock import Clock
 from polycert.rounding.embedding import Embedding
 from polycert.rounding.gram_system import ExactPoint, GramSystem, NoSolution
 from polycert.rounding.projection import round_point
-from polycert.rounding.recovery import recover
+from polycert.rounding.recovery import recover, round_coarsely
 from polycert.sdp.backend import Backend, Solvers, run
 from polycert.sdp.conic import ConicProblem, ConicSolution, Status
 
@@ -19,7 +19,7 @@ INTERIOR_TOLERANCE = 1e-9
 SECONDS_PER_STEP = 1e-3
 
 
-def find_exact_point(system: GramSystem, solvers: Solvers, clock: Clock) -> ExactPoint:
+def find_exact_point(system: GramSystem, solvers: Solvers, clock: Clock, short: bool = False) -> ExactPoint:
     with clock.stage("reduce"):
         embedding = Embedding(system)
         problem = embedding.interior_problem()
@@ -35,7 +35,8 @@ def find_exact_point(system: GramSystem, solvers: Solvers, clock: Clock) -> Exac
         for solution in _ever_closer(backend, problem, share, solvers.max_steps):
             if solution.status in (Status.SOLVED, Status.STOPPED):
                 with clock.stage("round"):
-                    if exact := round_point(embedding, embedding.point(solution.x)):
+                    point = embedding.point(solution.x)
+                    if exact := (short and round_coarsely(embedding, point)) or round_point(embedding, point):
                         return exact
         clock.require_time()
         infeasible = solution.status is Status.PRIMAL_INFEASIBLE

@@ -16,6 +16,7 @@ Span = list[list[int]] | None
 
 # Exact LDLᵀ gives squares that a person can read, but its numbers grow with the size.
 LARGEST_LDL = 5
+LARGEST_READABLE = 10  # if the entries are short
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,7 @@ Positivity = Squares | Factored
 
 
 def show_semidefinite(gram: Integers, denominator: int) -> Positivity | None:
-    if len(gram) <= LARGEST_LDL:
+    if len(gram) <= LARGEST_LDL or (len(gram) <= LARGEST_READABLE and np.abs(gram).max() < 2_000):
         return exact_squares(gram, denominator)
     return _dominant_remainder(gram, denominator)
 

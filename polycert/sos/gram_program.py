@@ -1,13 +1,16 @@
 """An SOS program as coefficient equations and monomial bases: the form that reductions work on."""
 
 import hashlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
 from functools import lru_cache
+from math import prod
 
 import numpy as np
 from numpy.typing import NDArray
 
+from polycert.algebra.flint_bridge import to_fmpq
 from polycert.algebra.monomials import Monomial, degree, monomials_up_to, multiply
 from polycert.rounding.gram_system import GramEquations, GramSystem, NoSolution
 from polycert.rounding.linear import UNIT, Elimination, LinearForm
@@ -51,6 +54,14 @@ class Identity:
     strict: bool = False
     chosen_bases: list[Basis] | None = None
 
+    def in_units(self, units: Mapping[str, Fraction]) -> "Identity":
+        """A copy for reductions to work on, with each variable counted in its unit."""
+        coefficients = self.coefficients
+        if units:
+            sizes = ((m, form, to_fmpq(size_in(units, m))) for m, form in coefficients.items())
+            coefficients = {m: {v: c * size for v, c in form.items()} for m, form, size in sizes}
+        return Identity(coefficients, self.rows, self.strict)
+
     @property
     def bases(self) -> list[Basis]:
         """Until a reduction chooses: for each row, all monomials up to half the degree of its diagonal."""
@@ -65,6 +76,10 @@ class Identity:
             raise NoSolution("the coefficient equations leave no solution with a positive margin")
 
 
+def size_in(units: Mapping[str, Fraction], monomial: Monomial) -> Fraction:
+    return prod((units[x] ** k for x, k in monomial if x in units), start=Fraction(1))
+
+
 def _half_degree(support: frozenset[Monomial]) -> Basis:
     variables = {name for monomial in support for name, _ in monomial}
     return monomials_up_to(variables, max(map(degree, support), default=-1) // 2)
@@ -75,6 +90,7 @@ class GramProgram:
     identities: list[Identity]
     # Forms that must stay whole under a symmetry, though they constrain nothing: an objective.
     observed: list[LinearForm] = field(default_factory=list)
+    units: Mapping[str, Fraction] = field(default_factory=dict)
     elimination: Elimination = field(default_factory=Elimination)
 
     def impose(self, equations: Iterable[LinearForm]) -> None:

@@ -7,6 +7,7 @@ from itertools import combinations_with_replacement
 from polycert.algebra import Monomial, PolyMatrix, Polynomial
 from polycert.algebra.flint_bridge import to_fmpq
 from polycert.algebra.monomials import multiply
+from polycert.algebra.scaling import balancing_units
 from polycert.errors import InputError
 from polycert.rounding.gram_system import NoSolution
 from polycert.rounding.linear import UNIT, LinearForm
@@ -29,6 +30,7 @@ class Program:
         self._labels = ["1"]
         self._identities = [Identity({(): {UNIT: to_fmpq(1)}}, [((), frozenset([()]))], strict=True)]
         self._equations: list[LinearForm] = []
+        self._constant_parts: list[Polynomial] = []
 
     def polynomial(self, monomials: Iterable[Monomial], label: str = "an unknown") -> Polynomial:
         """A polynomial with a new decision as the coefficient of each monomial."""
@@ -80,6 +82,8 @@ class Program:
                 coefficients[multiply(pair, monomial)] = doubled
             if i == j:
                 rows.append((v[i], frozenset(read[id(entry)])))
+        if size == 1:
+            self._constant_parts.append(matrix[0, 0].select(lambda monomial: not split_decision(monomial)[0]))
         self._identities.append(Identity(coefficients, rows))
         return len(self._identities) - 1
 
@@ -97,21 +101,25 @@ class Program:
 
     def reduced(self, settings: Settings, observed: Iterable[LinearForm] = ()) -> GramProgram:
         with settings.clock.stage("reduce"):
+            units = balancing_units(self._constant_parts, least_gain=6)
             program = GramProgram(
-                [Identity(i.coefficients, i.rows, i.strict) for i in self._identities], list(observed)
+                [identity.in_units(units) for identity in self._identities], list(observed), units
             )
             program.impose(self._equations)
             for reduction in settings.reductions:
                 reduction(program, settings.clock)
             return program
 
-    def solve(self, settings: Settings) -> Solution:
-        """An exact solution. Raises NoSolution or OutOfTime."""
+    def solve(self, settings: Settings, short: bool = False) -> Solution:
+        """An exact solution. Raises NoSolution or OutOfTime.
+
+        With `short`, a small program's numbers are as short as can be found, even on the boundary.
+        """
         program = self.reduced(settings)
         with settings.clock.stage("reduce"):
             system = program.to_system()
         try:
-            return Solution(program, find_exact_point(system, settings.solvers, settings.clock))
+            return Solution(program, find_exact_point(system, settings.solvers, settings.clock, short))
         except NoSolution as failure:
             failure.sizes = program.sizes
             raise

@@ -12,7 +12,7 @@ from polycert.rounding.gram_system import ExactPoint
 from polycert.rounding.linear import Rational, evaluate
 from polycert.rounding.witness import Integers, Positivity, Squares
 from polycert.sos.decisions import split_decision
-from polycert.sos.gram_program import Basis, GramProgram
+from polycert.sos.gram_program import GramProgram, size_in
 
 Rewrite = Callable[[Polynomial], Polynomial]
 
@@ -63,11 +63,15 @@ class Solution(Values):
 
     def squares(self, constraint: int, rewrite: Rewrite = unchanged) -> list[dict[str, Any]]:
         blocks = zip(self._program.identities[constraint].bases, self._blocks[constraint], strict=True)
-        return [written for basis, block in blocks for written in _write(basis, block, rewrite)]
+        units = self._program.units
+        return [
+            written
+            for basis, block in blocks
+            for written in _write([Polynomial({m: 1 / size_in(units, m)}) for m in basis], block, rewrite)
+        ]
 
 
-def _write(basis: Basis, block: Positivity, rewrite: Rewrite) -> list[dict[str, Any]]:
-    elements = [Polynomial({monomial: 1}) for monomial in basis]
+def _write(elements: list[Polynomial], block: Positivity, rewrite: Rewrite) -> list[dict[str, Any]]:
     if block.span is not None:
         elements = [dot(elements, column) for column in zip(*block.span, strict=True)]
     if isinstance(block, Squares):

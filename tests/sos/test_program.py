@@ -13,8 +13,6 @@ x, y = map(Polynomial.variable, "xy")
 QUARTIC = 2 * x**4 + 2 * x**3 * y - x**2 * y**2 + 5 * y**4
 MOTZKIN = x**4 * y**2 + x**2 * y**4 - 3 * x**2 * y**2 + 1
 
-UNSCALED = pytest.mark.xfail(strict=True, reason="variables are not rescaled")
-
 
 @pytest.fixture(params=["scs", "clarabel"])
 def settings(request):
@@ -70,7 +68,7 @@ def test_huge_and_tiny_coefficients(settings, assert_adds_up, power):
         assert_adds_up(solution, number, constraint)
 
 
-@pytest.mark.parametrize("power", [2, *(pytest.param(k, marks=UNSCALED) for k in (6, -6))])
+@pytest.mark.parametrize("power", [2, *(k for k in (6, -6))])
 def test_a_variable_in_large_or_small_units(assert_adds_up, power):
     program, t = Program(), x * Fraction(10) ** power
     number = program.sos(1 + t + t**4)

@@ -1,0 +1,150 @@
+"""The ladder of identities to try: from plain SOS, through multipliers, to products of hypotheses."""
+
+import heapq
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from itertools import combinations, islice
+
+from polycert.inequality.identity import Ansatz, Product, is_homogeneous
+from polycert.inequality.view import View
+
+MOST_PRODUCTS = 400
+HIGHEST_COST = 3e6
+MOST_EXTRA_DEGREES = 12
+
+Priced = tuple[float, Ansatz]
+
+
+def ansatzes(view: View, failure: int) -> Iterator[Priced]:
+    """Ansatzes that would refute the facts, cheapest first. `failure` is the number of the negated goal."""
+    ladders = []
+    for chosen, weight in _selections(view, failure):
+        scaled = view.rescaled(chosen)
+        for own, factor in [(scaled, 1), (view, 3)] if scaled else [(view, 1)]:
+            ladders += [
+                _priced(ladder, weight * factor * dear) for ladder, dear in _ladders(own, chosen, failure)
+            ]
+    seen = set()
+    for cost, ansatz in heapq.merge(*ladders, key=lambda pair: pair[0]):
+        key = id(ansatz.view.facts) if ansatz.view.units else 0, *list(vars(ansatz).values())[1:]
+        if key not in seen:
+            seen.add(key)
+            yield cost, ansatz
+
+
+def _priced(ladder: Iterator[Ansatz], weight: float) -> Iterator[Priced]:
+    for ansatz in ladder:
+        plain = not (ansatz.products or ansatz.equations)
+        # Newton's polytope makes a plain sum of squares as small as the goal is sparse.
+        sparse = (
+            4 * len(ansatz.view.facts[ansatz.leading[0][0]].polynomial.terms)
+            if plain and ansatz.leading[0]
+            else None
+        )
+        cost = min(ansatz.cost, sparse or ansatz.cost)
+        if cost > HIGHEST_COST:
+            return
+        yield weight * cost, ansatz
+
+
+def _selections(view: View, failure: int) -> Iterator[tuple[tuple[int, ...], float]]:
+    """Sets of facts to use, so that an irrelevant hypothesis does no harm, each with a weight on its cost."""
+    facts = view.facts
+    # A constant that is true says nothing, and neither does a repeat.
+    distinct = {
+        fact: i
+        for i, fact in reversed(list(enumerate(facts)))
+        if fact.polynomial.variables or not fact.holds({})
+    }
+    useful = sorted({*distinct.values(), failure})
+    while spare := _freely_met(view, useful, failure):
+        useful.remove(spare[0])
+    components = _components(view, useful)
+    own = next(component for component in components if failure in component)
+    goal = facts[failure].polynomial
+    options = [
+        (failure,),
+        tuple(i for i in own if facts[i].polynomial.variables <= goal.variables),
+        own,
+        *((tuple(i for i in own if is_homogeneous(facts[i].polynomial)),) if is_homogeneous(goal) else ()),
+    ]
+    for chosen in dict.fromkeys(options):
+        yield chosen, 1 if len(chosen) == len(own) or len(chosen) == 1 else 2
+    # Hypotheses that have nothing to do with the goal may still contradict each other.
+    yield from ((component, 5) for component in components if component is not own)
+
+
+def _freely_met(view: View, chosen: Sequence[int], failure: int) -> list[int]:
+    """Hypotheses with a variable of their own in a term c x: whatever the others are, it can meet them."""
+    uses = Counter(x for i in chosen for monomial in view.facts[i].polynomial.terms for x, _ in monomial)
+    return [
+        i
+        for i in chosen
+        if i != failure
+        and any(len(m) == 1 and m[0][1] % 2 and uses[m[0][0]] == 1 for m in view.facts[i].polynomial.terms)
+    ]
+
+
+def _components(view: View, chosen: Sequence[int]) -> list[tuple[int, ...]]:
+    groups: list[tuple[set[str], list[int]]] = []
+    for i in chosen:
+        names, members = set(view.facts[i].polynomial.variables), [i]
+        for group in [group for group in groups if not group[0].isdisjoint(names)]:
+            groups.remove(group)
+            names |= group[0]
+            members += group[1]
+        groups.append((names, members))
+    return [tuple(sorted(members)) for _, members in groups]
+
+
+def _ladders(view: View, chosen: tuple[int, ...], failure: int) -> Iterator[tuple[Iterator[Ansatz], float]]:
+    """One ladder of rising degree for each kind of identity, with a weight on its cost."""
+    facts = view.facts
+    variables = tuple(sorted({x for i in chosen for x in facts[i].polynomial.variables}))
+    degrees = {i: max(facts[i].polynomial.degree(), 0) for i in chosen}
+    inequalities = [i for i in chosen if facts[i].relation != "="]
+    hypotheses = [i for i in inequalities if i != failure]
+    strict = [i for i in inequalities if facts[i].relation == ">"]
+    homogeneous = bool(variables) and all(is_homogeneous(facts[i].polynomial) for i in chosen)
+    lowest = degrees.get(failure, min(degrees.values()))
+    origin_fails = not all(
+        fact.holds(dict.fromkeys(fact.polynomial.variables, Fraction(0))) for fact in facts
+    )
+
+    def products(among: Sequence[int], size: int, top: int) -> tuple[Product, ...]:
+        every = (p for k in range(1, size + 1) for p in islice(combinations(among, k), 20 * MOST_PRODUCTS))
+        return tuple(islice((p for p in every if sum(degrees[i] for i in p) <= top), MOST_PRODUCTS))
+
+    def ladder(kind: str, size: int) -> Iterator[Ansatz]:
+        for top in range(lowest, max(degrees.values()) + MOST_EXTRA_DEGREES + 1):
+            equations = tuple(i for i in chosen if facts[i].relation == "=" and degrees[i] <= top)
+            power = 0
+            leading: tuple[Product, ...]
+            if kind == "direct":
+                leading, own = ((failure,),), products(hypotheses, size, top)
+            elif kind == "denominator":
+                powers = [(failure,) * k for k in (2, 3) if failure in strict and 0 < k * lowest <= top]
+                leading, own = ((), *products(strict, 3, top), *powers), products(inequalities, size, top)
+            else:
+                leading, own = ((failure,) * (failure in strict),), products(inequalities, size, top)
+                power = (top - lowest * (failure in strict)) // 2
+            exact = homogeneous and kind != "denominator"
+            if exact:
+                own = tuple(p for p in own if (top - sum(degrees[i] for i in p)) % 2 == 0)
+                if top != sum(degrees[i] for i in leading[0]) + 2 * power:
+                    continue
+            # An odd degree adds something only if a part of that degree can cancel.
+            odd_part = equations or any(sum(degrees[i] for i in p) % 2 for p in (*own, *leading))
+            if (kind != "origin" or power) and (top % 2 == 0 or odd_part):
+                yield Ansatz(view, variables, top, leading, own, equations, power, exact)
+            if not variables or (kind == "direct" and len(chosen) == 1):
+                return
+
+    for size in dict.fromkeys(min(size, len(inequalities)) for size in (1, 2, 3, 6)):
+        if failure in strict:
+            yield ladder("direct", size), 1
+        yield ladder("denominator", size), 6 if homogeneous else 3
+        # Showing that every variable is zero is of use if the facts fail at the origin.
+        if origin_fails and variables and failure in chosen:
+            yield ladder("origin", size), 2 if homogeneous else 8

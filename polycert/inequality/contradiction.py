@@ -1,0 +1,136 @@
+"""Show that the facts of one case cannot all hold, or find a point where they do."""
+
+import heapq
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from functools import partial
+
+from polycert.algebra import Polynomial, format_number
+from polycert.clock import OutOfTime
+from polycert.inequality import counterexample
+from polycert.inequality.ansatzes import ansatzes
+from polycert.inequality.identity import ONE, Ansatz, Found, Step, written_step
+from polycert.inequality.statement import Fact
+from polycert.inequality.view import View
+from polycert.rounding.gram_system import NoSolution
+from polycert.sos.settings import Settings
+
+Point = dict[str, Fraction]
+Outcome = list[Step] | Point | None
+Attempt = Callable[[Settings], Outcome]
+
+FIRST_PASS_STEPS = 3_000
+# An identity up to this cost is worth some more solves to make it shorter.
+READABLE_COST, MOST_PRUNINGS = 200, 8
+
+
+@dataclass
+class Tried:
+    """What has been tried, to tell the user when nothing worked."""
+
+    identities: int = 0
+    highest_degree: int = 0
+    unfinished: bool = False
+    sizes: list[int] = field(default_factory=list)
+
+
+def settle(given: Sequence[Fact], tried: Tried, settings: Settings) -> Outcome:
+    """The steps to a contradiction, or a point where all facts hold. The last fact is the negated goal."""
+    steps = list(_equations_from_pairs(given))
+    facts = [*given, *(Fact(zero, "=") for step in steps for zero in step.zeros)]
+    view = View.of(facts)
+    if last := _false_constant(view):
+        return [*steps, last]
+    searches = [
+        (0, counterexample.by_sampling),
+        (600, counterexample.by_descent),
+        (6_000, counterexample.by_persistence),
+    ]
+    points = [(cost, partial(search, given)) for cost, search in searches]
+    proofs = ((cost, partial(_attempt, ansatz, tried)) for cost, ansatz in ansatzes(view, len(given) - 1))
+    waiting: Iterator[Attempt] = (
+        attempt for _, attempt in heapq.merge(points, proofs, key=lambda pair: pair[0])
+    )
+    # At first no attempt may take long. Those that were cut short get a second, patient pass.
+    postponed: list[Attempt] = []
+    first = settings.impatient(FIRST_PASS_STEPS).limited_to(settings.clock.remaining * 0.8)
+    for attempts, own, share in ((waiting, first, 0.6), (postponed, settings, 0.8)):
+        for attempt in attempts:
+            if own.clock.remaining <= 0:
+                tried.unfinished = True
+                break
+            try:
+                outcome = attempt(own.limited_to(own.clock.remaining * share))
+            except (NoSolution, OutOfTime) as failure:
+                if isinstance(failure, OutOfTime) or failure.cut_short:
+                    postponed += [attempt] * (own is first)
+                    tried.unfinished |= own is not first
+                continue
+            if outcome is not None:
+                return [*steps, *outcome] if isinstance(outcome, list) else outcome
+    return None
+
+
+def _attempt(ansatz: Ansatz, tried: Tried, settings: Settings) -> list[Step]:
+    tried.identities, tried.highest_degree = tried.identities + 1, max(tried.highest_degree, ansatz.degree)
+    try:
+        found = ansatz.solve(settings)
+    except NoSolution as failure:
+        tried.sizes = failure.sizes or tried.sizes
+        raise
+    step = _pruned(found, settings).step()
+    if not ansatz.power:
+        return [step]
+    last = _false_constant(View.of([*ansatz.view.original, *(Fact(zero, "=") for zero in step.zeros)]))
+    if last is None:
+        raise NoSolution("the facts do not fail where these variables are zero")
+    return [step, last]
+
+
+def _pruned(found: Found, settings: Settings) -> Found:
+    """A solver's answer uses every part that it can. A reader wants only those that are needed."""
+    if found.ansatz.cost > READABLE_COST:
+        return found
+    with suppress(OutOfTime):
+        for product in found.ansatz.leading[:3] if len(found.ansatz.leading) > 1 else ():
+            with suppress(NoSolution):
+                found = replace(found.ansatz, leading=(product,)).solve(settings)
+                break
+        for product in [p for p in found.ansatz.products if p not in found.unused][:MOST_PRUNINGS]:
+            if product in found.ansatz.products and product not in found.unused:
+                with suppress(NoSolution):
+                    found = found.ansatz.without([product, *found.unused]).solve(settings)
+    return found
+
+
+def _equations_from_pairs(facts: Sequence[Fact]) -> Iterator[Step]:
+    """g ≥ 0 and −c g ≥ 0 give g = 0, since c g² + g · (−c g) = 0."""
+    seen: dict[Polynomial, tuple[int, Fraction]] = {}
+    for i, (polynomial, relation) in enumerate(facts):
+        if relation == ">=" and polynomial.variables:
+            size = abs(polynomial.terms[min(polynomial.terms)])
+            if opposite := seen.pop(-polynomial / size, None):
+                proof = [{"times": [opposite[0], i], "squares": [{"weight": "1", "square": "1"}]}]
+                yield Step(written_step([polynomial], weight=opposite[1] / size), proof, [polynomial])
+            else:
+                seen[polynomial / size] = i, size
+
+
+def _false_constant(view: View) -> Step | None:
+    """The contradiction, if the linear equations turn some fact into a false statement about a number."""
+    for i, fact in enumerate(view.facts):
+        if fact.polynomial.variables or fact.holds({}):
+            continue
+        value, polynomial = fact.polynomial.constant_term, view.original[i].polynomial
+        if not value:  # The fact is strict: s + (what the equations make of −s) = 0.
+            return Step(written_step([ONE], strict=(i,), multipliers=view.cofactors(-polynomial)), [], [ONE])
+        # 1 − g/value vanishes by the equations.
+        multipliers = view.cofactors(polynomial / value - 1)
+        if fact.relation == "=":
+            multipliers[i] = multipliers.get(i, Polynomial()) - 1 / value
+            return Step(written_step([ONE], multipliers=multipliers), [], [ONE])
+        proof = [{"times": [i], "squares": [{"weight": format_number(-1 / value), "square": "1"}]}]
+        return Step(written_step([ONE], multipliers=multipliers), proof, [ONE])
+    return None
