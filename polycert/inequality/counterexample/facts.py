@@ -1,0 +1,75 @@
+"""What the searches need to know of a list of facts."""
+
+import math
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+
+from polycert.inequality.counterexample.budget import Budget
+from polycert.inequality.statement import Fact
+
+Point = dict[str, Fraction]
+Facts = Sequence[Fact]
+Search = Callable[[Facts, Budget], Point | None]
+Interval = tuple[Fraction | None, Fraction | None]
+
+
+def variables_of(facts: Facts) -> list[str]:
+    return sorted({name for fact in facts for name in fact.polynomial.variables})
+
+
+def size_of(facts: Facts) -> int:
+    """The number of coefficients and powers."""
+    return sum(1 + len(monomial) for fact in facts for monomial in fact.polynomial.terms)
+
+
+def all_hold(facts: Facts, point: Point) -> bool:
+    return all(fact.holds(point) for fact in reversed(facts))
+
+
+def height(value: Fraction) -> int:
+    """The number of bits that it takes to write."""
+    return value.numerator.bit_length() + value.denominator.bit_length()
+
+
+def magnitude(value: Fraction) -> float:
+    """log10 of a nonzero value's size, which may be beyond the range of floats."""
+    return math.log10(abs(value.numerator)) - math.log10(value.denominator)
+
+
+def restricted(facts: Facts, values: Point) -> list[Fact]:
+    return [Fact(fact.polynomial.substitute(values), fact.relation) for fact in facts]
+
+
+def box_of(facts: Facts) -> dict[str, Interval]:
+    """The ends that the linear facts in one variable set for each variable."""
+    box: dict[str, Interval] = dict.fromkeys(variables_of(facts), (None, None))
+    for polynomial, _ in facts:
+        if len(polynomial.terms) <= 2 and polynomial.degree() == 1 and len(polynomial.variables) == 1:
+            (name,) = polynomial.variables
+            slope = polynomial.terms[((name, 1),)]
+            end, (low, high) = -polynomial.constant_term / slope, box[name]
+            if slope > 0:
+                box[name] = (end if low is None else max(low, end), high)
+            else:
+                box[name] = (low, end if high is None else min(high, end))
+    return box
+
+
+def components(facts: Facts) -> list[list[Fact]]:
+    """Groups that share no variable. The last fact's group comes first, and each keeps its order."""
+    mentions: dict[str, list[int]] = {}
+    for i, fact in enumerate(facts):
+        for name in fact.polynomial.variables:
+            mentions.setdefault(name, []).append(i)
+    groups, seen = [], set()
+    for first in reversed(range(len(facts))):
+        if first not in seen:
+            seen.add(first)
+            group = [first]
+            for i in group:
+                for name in facts[i].polynomial.variables:
+                    new = [j for j in mentions.pop(name, ()) if j not in seen]
+                    seen.update(new)
+                    group += new
+            groups.append([facts[i] for i in sorted(group)])
+    return groups

@@ -1,0 +1,105 @@
+"""Many short points at once: screened in floating point, and the promising ones tested exactly."""
+
+from fractions import Fraction
+from functools import lru_cache
+
+import numpy as np
+
+from polycert.algebra.numeric import Floats
+from polycert.inequality.counterexample.budget import Budget
+from polycert.inequality.counterexample.facts import (
+    Facts,
+    Interval,
+    Point,
+    all_hold,
+    box_of,
+    height,
+    magnitude,
+    size_of,
+)
+from polycert.inequality.counterexample.table import LOG_OF_ZERO, TermTable
+
+SIZES = [
+    Fraction(size) for size in ["1", "2", "1/2", "3", "1/3", "3/2", "2/3", "4", "5", "1/4", "10", "1/10"]
+]
+VALUES = (Fraction(0), *(sign * size for size in SIZES for sign in (1, -1)))
+PLACES = tuple(
+    Fraction(place) for place in ["0", "1", "1/2", "1/4", "3/4", "1/10", "9/10", "1/100", "99/100"]
+)
+DECADES = np.array([-12, -6, -3, -2, -1, 0, 0, 0, 1, 2, 3, 6, 12])
+NOISE = 1e-11
+MOST_ENTRIES = 1_000_000
+EXACT_TESTS = 6
+
+
+def sample(facts: Facts, budget: Budget, count: int = 512) -> Point | None:
+    table = TermTable(facts)
+    count = max(16, min(count, MOST_ENTRIES // table.powers.size))
+    budget.spend(300 + 3 * size_of(facts) + count * table.powers.size / 50)
+    box = box_of(facts)
+    choices = [_choices(box[name]) for name in table.names]
+    picks, decades = _draw(count, len(choices))
+    plain = picks < len(VALUES)
+    unbounded = np.array([None in box[name] for name in table.names])
+    decades = decades * (plain | unbounded)
+    balanced = np.arange(count)[:, None] % 3 == 2
+    decades += table.balance() * (balanced & (plain | unbounded))
+    logs, signs, heights = np.array([data for _, data in choices])[np.arange(len(choices)), picks].transpose(
+        2, 0, 1
+    )
+    values = table.relative_values(logs + decades, signs < 0)
+    relations = np.array([fact.relation for fact in facts])
+    possible = np.where(relations == "=", abs(values) < NOISE, values > -NOISE).all(axis=1)
+    clear = (values[:, relations == ">"] > NOISE).all(axis=1)
+    lengths = (heights + 3 * abs(decades) * (signs != 0) + (signs < 0) / 2).sum(axis=1)
+    order = np.lexsort((lengths, ~clear))
+    tested: list[Point] = []
+    for row in order[possible[order]][: 4 * EXACT_TESTS]:
+        point = {
+            name: options[pick] * Fraction(10) ** decade if decade else options[pick]
+            for name, (options, _), pick, decade in zip(
+                table.names, choices, picks[row], decades[row].tolist(), strict=True
+            )
+        }
+        if point not in tested and len(tested) < EXACT_TESTS:
+            budget.spend(2 * size_of(facts))
+            if all_hold(facts, point):
+                return point
+            tested.append(point)
+    return None
+
+
+@lru_cache(maxsize=256)
+def _choices(interval: Interval) -> tuple[tuple[Fraction, ...], Floats]:
+    """VALUES and then points of the interval; and the size, sign and height of each."""
+    low, high = interval
+    if low is not None and high is not None:
+        inside = [low + (high - low) * place for place in PLACES]
+    else:
+        steps = [Fraction(0), *SIZES[: len(PLACES) - 1]]
+        inside = [(low or 0) + step if high is None else high - step for step in steps]
+    options = (*VALUES, *inside)
+    data = [(magnitude(x) if x else LOG_OF_ZERO, (x > 0) - (x < 0), height(x)) for x in options]
+    return options, np.array(data)
+
+
+@lru_cache(maxsize=16)
+def _draw(count: int, size: int) -> tuple[np.ndarray, np.ndarray]:
+    """For each point and variable: which of its choices it takes, and times which power of ten."""
+    random = np.random.default_rng(0)
+    # Each point draws from one range: the simplest values, all values, corners, the box, or anything.
+    first, last = len(VALUES), len(VALUES) + len(PLACES)
+    ranges = np.array(
+        [(0, 3), (0, 7), (0, first), (first, first + 2), (first, last), (first, last), (0, last)]
+    )
+    low, high = ranges[np.arange(count) % len(ranges)].T[..., None]
+    picks = random.integers(low, high, (count, size))
+    # Diagonals, some with a few entries apart.
+    diagonals = count // 4
+    alike = random.random((diagonals, size)) >= random.choice([0, 1 / size], (diagonals, 1))
+    picks[:diagonals] = np.where(alike, random.integers(low, high)[:diagonals], picks[:diagonals])
+    picks[:4] = np.array([[0], [1], [first], [first + 1]])
+    style = random.integers(0, 5, (count, 1))
+    style[:4] = 4
+    together, apart = random.choice(DECADES, (count, 1)), random.choice(DECADES, (count, size))
+    return picks, together * (style == 0) + apart * (style == 1)
