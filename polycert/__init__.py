@@ -12,12 +12,16 @@ _HOMES = {
     "ExpressionError": "errors",
     "InputError": "errors",
     "LimitError": "errors",
+    "Proof": "inequality.proof",
     "Result": "result",
     "System": "control.system",
     "Verdict": "result",
     "Verification": "verification",
     "analyze": "control.analyze",
     "check": "verification",
+    "export_text": "export.formats",
+    "plot": "export.plots",
+    "prove": "inequality.prove",
     "stabilize": "control.stabilize",
 }
 
@@ -30,6 +34,10 @@ if TYPE_CHECKING:
     from polycert.errors import ExpressionError as ExpressionError
     from polycert.errors import InputError as InputError
     from polycert.errors import LimitError as LimitError
+    from polycert.export.formats import export_text as export_text
+    from polycert.export.plots import plot as plot
+    from polycert.inequality.proof import Proof as Proof
+    from polycert.inequality.prove import prove as prove
     from polycert.result import Result as Result
     from polycert.result import Verdict as Verdict
     from polycert.verification import Verification as Verification

@@ -10,6 +10,9 @@ from polycert import __version__
 from polycert.cli import output
 from polycert.cli.analyze import analyze
 from polycert.cli.check import check
+from polycert.cli.export import export
+from polycert.cli.plot import plot
+from polycert.cli.prove import prove, shield_expressions
 from polycert.cli.stabilize import stabilize
 from polycert.errors import InputError
 
@@ -22,7 +25,10 @@ app = typer.Typer(
 )
 app.command()(stabilize)
 app.command()(analyze)
+app.command()(prove)
 app.command()(check)
+app.command()(export)
+app.command()(plot)
 
 
 def _print_version(asked: bool) -> None:
@@ -51,7 +57,7 @@ def run(arguments: list[str]) -> int:
     # A usage error stops the parser before it has told us about --json.
     as_json = "--json" in takewhile(lambda word: word != "--", arguments)
     try:
-        code = app(arguments or ["--help"], prog_name="polycert", standalone_mode=False)
+        code = app(shield_expressions(arguments) or ["--help"], prog_name="polycert", standalone_mode=False)
         return code if arguments else output.EXIT_CODES["error"]
     except typer.TyperException as error:
         context = getattr(error, "ctx", None)
