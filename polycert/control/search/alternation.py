@@ -81,7 +81,7 @@ def _damping_laws(system: System, settings: Settings) -> Iterator[Laws]:
 def _with_short_gain(law: Polynomial) -> Polynomial:
     """Any positive multiple of a damping law damps too."""
     largest = max(map(abs, law.terms.values()), default=Fraction(1))
-    return law * (to_digits(largest, 1) / largest)
+    return law if largest == to_digits(largest, 3) else law * (to_digits(largest, 1) / largest)
 
 
 def _alternate(family: Family, laws: Laws, top: int, settings: Settings) -> Proposal:

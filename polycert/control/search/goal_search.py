@@ -34,7 +34,7 @@ def goal_frames(family: Family, goals: Goals, rescale: bool) -> Iterator[tuple[F
             rescaled(family.coordinates, {x: 2 * float(b) for x, b in goals.start.items()})
         )
     boxes = [dict(goals.within)]
-    for times in (4, 2, 10, 40):
+    for times in (4, 2, 10, 40, Fraction(5, 4)):
         box = {x: min(width * times, goals.within.get(x, width * times)) for x, width in goals.start.items()}
         boxes += [box] * (box not in boxes)
     for i, box in enumerate(boxes):

@@ -27,7 +27,7 @@ def restated(
         return None
     system = family.system
     driven_first = sorted(system.states, key=lambda x: x in system.unactuated)
-    # Rounding V changes what there is to cancel.
+    # Rounding V may change what there is to cancel.
     cancelling = terms_to_cancel(system, sorted(V.terms))
     prices: dict[Key, float] = {
         (u, m): degree(m) for u, law in laws.items() for m in sorted({*law.terms, *cancelling})
@@ -35,8 +35,9 @@ def restated(
     for digits in range(1, MOST_DIGITS):
         pose = partial(_pose, family, _rounded_squares(V, driven_first, digits))
         shape = Shape(prices, pose, floors=(Fraction(1, 2), Fraction(1, 100)))
-        with suppress(NoSolution):
-            return shape, Draft(shape, prices).solve(settings)
+        for support in ([(u, m) for u, law in laws.items() for m in law.terms], prices):
+            with suppress(NoSolution):
+                return shape, Draft(shape, support).solve(settings)
     return None
 
 
