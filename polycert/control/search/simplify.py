@@ -19,6 +19,7 @@ STEPS = 400  # of a first-order solver, for each trial
 ALLOWANCES = (2, 10)  # times the least price: spent on having fewer terms and room to round
 # A trial that fails is the dear one. They end after this many, or after this many Gram entries in all.
 MOST_FAILURES, FAILED_WORK = 30, 8_000.0
+MOST_IN_A_ROW = 8  # The least useful terms are tried first, so after so many failures the rest will fail too.
 MOST_DIGITS = 5
 
 
@@ -121,12 +122,14 @@ def _ever_sparser(shape: Shape, support: Collection[Key], settings: Settings) ->
     groups = [order[i : i + size] for i in range(0, len(order), size)]
     # Goals leave little room, so most trials fail.
     patience = FAILED_WORK / 5 if shape.regional else FAILED_WORK
-    while groups and patience > 0:
+    in_a_row = 0
+    while groups and patience > 0 and in_a_row < MOST_IN_A_ROW:
         group = [key for key in groups.pop(0) if key in support]
         if group and (sparser := solve(set(support).difference(group), floor, budget)):
             yield sparser
-            support = sparser.numbers
+            support, in_a_row = sparser.numbers, 0
         elif group:
+            in_a_row += 1
             patience -= max(work[-1], FAILED_WORK / MOST_FAILURES)
             groups += [group[: len(group) // 2], group[len(group) // 2 :]] * (len(group) > 1)
 
