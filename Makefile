@@ -28,3 +28,4 @@ demo: $(INSTALLED)
 
 bench: $(INSTALLED)
 	$(BIN)/python -m benchmarks.paper
+	$(BIN)/python -m benchmarks.samples

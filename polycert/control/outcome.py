@@ -8,14 +8,13 @@ from math import log
 from polycert.clock import OutOfTime
 from polycert.control.data.estimates import Estimate, estimates
 from polycert.control.data.fitting_set import FittingSet
-from polycert.control.data.uncertainty import UncertaintySet, energy_set, tight_sets
+from polycert.control.data.uncertainty import BALL_CONDITIONS, UncertaintySet, energy_set, tight_sets
 from polycert.control.design import Design
 from polycert.control.problem import Problem
 from polycert.control.proving.family import Family
 from polycert.control.proving.proposal import Proposal
 from polycert.control.refutation.fitting_system import Refute, Zeros, refute_some_system
 from polycert.control.search.ladder import Climb
-from polycert.control.system import System
 from polycert.sos.settings import Settings
 
 MUCH_SMALLER = log(3)
@@ -35,8 +34,8 @@ class Task:
 
 
 def conclude(task: Task, settings: Settings) -> Design:
-    system, climb, proposal = task.problem.system, Climb(), None
-    fitting = FittingSet(task.problem) if system.unknowns else None
+    problem, climb, proposal = task.problem, Climb(), None
+    fitting = FittingSet(problem) if problem.system.unknowns else None
     found = estimates(fitting) if fitting else {}
     try:
         proposal = _for_data(task, fitting, climb, settings) if fitting else _for_model(task, climb, settings)
@@ -46,7 +45,8 @@ def conclude(task: Task, settings: Settings) -> Design:
         design = Design.certified(proposal.certificate, settings.clock, proposal.blocks)
     else:
         longer = "A longer time limit may help." * bool(climb.unfinished)
-        parts = ["No certificate was found.", _too_loose(system, found), climb.report(), longer, task.advice]
+        causes = [_too_loose(problem, found), _unused_bounds(problem)]
+        parts = ["No certificate was found.", *causes, climb.report(), longer, task.advice]
         design = Design.unknown(" ".join(filter(None, parts)), settings.clock, climb.blocks)
     return design._with_estimates({name: estimate.to_json() for name, estimate in found.items()})
 
@@ -69,16 +69,18 @@ def _for_data(task: Task, fitting: FittingSet, climb: Climb, settings: Settings)
         with suppress(OutOfTime):
             if proposal := task.prove(Family(task.problem.system, unknowns, settings), climb, part):
                 return proposal
-    return refute_some_system(fitting, task.unlikely, task.refute, settings)
+    return refute_some_system(fitting, task.unlikely, task.refute, settings) or refute_some_system(
+        fitting, [*task.likely, *task.unlikely], task.refute, settings, corners=True
+    )
 
 
 def _sets(fitting: FittingSet) -> Iterator[tuple[UncertaintySet, float]]:
     """The sets to design for, each with its share of the time that is left.
 
-    A claim about the energy set says most, so it comes first, unless it leaves the sign of an input gain open.
+    A claim about the energy set says most, so it comes first, unless that set lets an input gain be zero.
     """
     system, energy = fitting.problem.system, energy_set(fitting)
-    whole = fitting.problem.template.condition in ("paper", "ball")
+    whole = fitting.problem.template.condition in BALL_CONDITIONS
     tight = [] if whole else sorted(tight_sets(fitting), key=lambda unknowns: unknowns.log_size)
     tight = [unknowns for unknowns in tight if unknowns.log_size < energy.log_size - 0.05]
     if not tight:
@@ -94,20 +96,31 @@ def _sets(fitting: FittingSet) -> Iterator[tuple[UncertaintySet, float]]:
         yield energy, 0.9
 
 
-def _too_loose(system: System, found: Mapping[str, Estimate]) -> str:
+def _unused_bounds(problem: Problem) -> str:
+    if problem.data is None or (condition := problem.template.condition) not in BALL_CONDITIONS:
+        return ""
+    given = {"the bound on each sample": problem.data.noise_norm, "[ranges]": problem.ranges}
+    unused = " and ".join(name for name, bound in given.items() if bound)
+    advice = f'The condition "{condition}" covers the whole energy set; condition = "box" also uses {unused}.'
+    return advice * bool(unused)
+
+
+def _too_loose(problem: Problem, found: Mapping[str, Estimate]) -> str:
     """Which unknown most likely stands in the way."""
-    more = "Measure more widely or with less noise, or give [ranges]."
+    system, verb = problem.system, "narrow" if problem.ranges else "give"
+    more = f"Measure more widely or with less noise, or {verb} [ranges]."
+    more = more if problem.data else "Narrow [ranges], or add [data]."
     for name, estimate in found.items():
-        if estimate.sign_is_open and name in system.input_matrix.variables:
-            return f"The sign of the input gain {name} is not known: it lies in {estimate.interval()}. {more}"
+        if estimate.may_vanish and name in system.input_matrix.variables:
+            gain = f"input gain {name}"
+            doubt = f"sign of the {gain} is not known" if estimate.sign_is_open else f"{gain} may be zero"
+            return f"The {doubt}: it lies in {estimate.interval()}. {more}"
     # An input can outweigh a doubt in its own equation, but not one elsewhere.
     unmatched = {name for x in system.unactuated for name in system.dynamics[x].variables}
 
     def looseness(name: str) -> float:
         estimate = found[name]
-        size = (
-            max(abs(e.estimate) for e in found.values()) if estimate.sign_is_open else abs(estimate.estimate)
-        )
+        size = max(abs(e.estimate) for e in found.values()) if estimate.may_vanish else abs(estimate.estimate)
         return float((estimate.high - estimate.low) / (size or 1)) * (1 if name in unmatched else 0.3)
 
     loosest = max(found, key=looseness, default=None)

@@ -5,6 +5,7 @@ import re
 
 import pytest
 from checker.designs import PAPER, chetaev, genuine, promising, second_equilibrium, unreachable
+from checker.forgeries import inequality, samples
 from checker.harness import forgeries, source_nodes, switched_off
 
 from polycert.checker import Rejected, verify
@@ -86,3 +87,17 @@ def test_every_rule_has_a_forgery(rule):
 @pytest.mark.parametrize("name", sorted(obligations()))
 def test_every_named_obligation_has_a_forgery(name):
     assert any(f.alone and re.match(f"the proof of '{name}[ ']", f.cause) for f in FORGERIES)
+
+
+def test_the_inequalities_that_are_forged_from_are_true():
+    assert verify(inequality.a_square_is_nonnegative()).verdict == "proved"
+    assert verify(inequality.a_square_is_nonnegative("x^2 + 0*y >= 0.0")).verdict == "proved"
+    assert verify(inequality.refuted("x^2 > 0", ["x <= 0"], "0")).verdict == "refuted"
+
+
+def test_claims_about_samples_say_which_bounds_they_mean():
+    text = verify(samples.stable_for_the_listed_samples(derivatives="estimated")).text
+    assert "at most 1 at each of the 2 samples" in text
+    assert "must cover the estimate's error" in text
+    statement = verify(samples.one_system("-1/4", {"ranges": {"a": ["-1/4", "1"]}}))
+    assert statement.summary.startswith("The system with a = -0.25 meets every bound")

@@ -20,6 +20,10 @@ class Estimate:
 
     @property
     def sign_is_open(self) -> bool:
+        return self.low < 0 < self.high
+
+    @property
+    def may_vanish(self) -> bool:
         return self.low <= 0 <= self.high and self.low < self.high
 
     def to_json(self) -> dict[str, str]:

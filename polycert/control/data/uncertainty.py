@@ -17,8 +17,9 @@ from polycert.control.data.fitting_set import Extreme, FittingSet
 from polycert.control.data.measurements import Column
 from polycert.control.problem import Problem
 
-__all__ = ["Cover", "UncertaintySet", "energy_set"]
+__all__ = ["BALL_CONDITIONS", "Cover", "UncertaintySet", "energy_set"]
 
+BALL_CONDITIONS = ("paper", "ball")  # those that need the cover to be a ball
 BOX_ENLARGEMENT = 1.005  # leaves room for rounding, and for an interior point in the cover's proof
 
 
@@ -49,7 +50,7 @@ def energy_set(problem: Problem | FittingSet) -> UncertaintySet:
     if fitting.problem.data is not None:
         return _with_samples(fitting, [], fitting.squares.cover(fitting.rho))
     centre = list(fitting.centre.values())
-    if fitting.problem.template.condition not in ("paper", "ball"):
+    if fitting.problem.template.condition not in BALL_CONDITIONS:
         return _with_samples(fitting, [], Cover("box", centre, fitting.axes))
     radius = root_up(len(centre) * Fraction(1002, 1000), 4)
     ball = Cover("ball", centre, [[entry * radius for entry in row] for row in fitting.axes])

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
+from itertools import product
 
 import numpy as np
 
@@ -23,6 +24,7 @@ Refute = Callable[[System, Settings], Proposal | None]
 Zeros = Sequence[Polynomial]
 
 CHECK_SECONDS_PER_SAMPLE = 2e-4
+MOST_CORNERS = 32
 
 
 def vanishing_gains(system: System) -> list[Zeros]:
@@ -44,15 +46,18 @@ def vanishing_couplings(system: System) -> list[Zeros]:
 
 
 def refute_some_system(
-    fitting: FittingSet, choices: Sequence[Zeros], refute: Refute, settings: Settings
+    fitting: FittingSet, choices: Sequence[Zeros], refute: Refute, settings: Settings, corners: bool = False
 ) -> Proposal | None:
-    """Try systems on the edge of the set where, for one of the choices, all of its functions vanish."""
+    """Try systems on the edge of the set where, for one of the choices, all of its functions vanish.
+
+    They go furthest in one unknown or, for `corners`, in all of them at once.
+    """
     system = fitting.problem.system
     samples = fitting.regression.count if fitting.noise_norm is not None else 0
     if samples * CHECK_SECONDS_PER_SAMPLE > settings.clock.remaining:
         return None
     with suppress(OutOfTime):
-        for values in (values for zeros in choices for values in _members(fitting, zeros)):
+        for values in (values for zeros in choices for values in _members(fitting, zeros, corners, settings)):
             settings.clock.require_time()
             one = System({x: row.substitute(values) for x, row in system.dynamics.items()}, system.inputs)
             if (found := refute(one, settings)) and fitting.holds(values):
@@ -67,20 +72,32 @@ def refute_some_system(
     return None
 
 
-def _members(fitting: FittingSet, zeros: Zeros) -> Iterator[dict[str, Fraction]]:
+def _corner_signs(size: int) -> np.ndarray:
+    if 2**size <= MOST_CORNERS:
+        return np.array(list(product((1, -1), repeat=size)))
+    signs = np.random.default_rng(0).choice((1, -1), (MOST_CORNERS // 2, size))
+    return np.vstack([signs, -signs])
+
+
+def _members(
+    fitting: FittingSet, zeros: Zeros, corners: bool, settings: Settings
+) -> Iterator[dict[str, Fraction]]:
     """Short rational points, very likely in the set: the middle of the slice, then points near its ends."""
     if fitting.is_point:
         if not any(zero.evaluate(fitting.point) for zero in zeros):
             yield fitting.point
         return
     ends = []
-    for direction in (*fitting.directions, *-fitting.directions):
+    axes = fitting.directions
+    for direction in _corner_signs(len(axes)) @ axes if corners else (*axes, *-axes):
+        settings.clock.require_time()
         if (extreme := fitting.extreme(direction, zeros)) is None:
             return
         ends.append(extreme.z)
     middle, spread = np.mean(ends, axis=0), np.ptp(ends, axis=0)
     room = Fraction(max(spread[spread > 1e-6 * spread.max()].min(initial=1.0), 1e-9) / 1_000)
-    for z in (middle, *(middle + share * (end - middle) for share in (0.8, 0.99) for end in ends)):
+    shares = (0.99, 1) if corners else (0.8, 0.99)
+    for z in (middle, *(middle + share * (end - middle) for share in shares for end in ends)):
         theta = fitting.theta(z)
         steps = [power_of_ten_below(row[k] * room) for k, row in enumerate(fitting.axes)]
         if exact := _onto(
