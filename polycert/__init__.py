@@ -7,6 +7,9 @@ __version__ = "0.1.0"
 
 # Names load on first use, so that `python -m polycert.checker` runs where nothing else is installed.
 _HOMES = {
+    "Backend": "sdp.conic",
+    "ConicSolution": "sdp.conic",
+    "Reduction": "sos.reductions.base",
     "Certificate": "certificate",
     "Design": "control.design",
     "ExpressionError": "errors",
@@ -40,6 +43,9 @@ if TYPE_CHECKING:
     from polycert.inequality.prove import prove as prove
     from polycert.result import Result as Result
     from polycert.result import Verdict as Verdict
+    from polycert.sdp.conic import Backend as Backend
+    from polycert.sdp.conic import ConicSolution as ConicSolution
+    from polycert.sos.reductions.base import Reduction as Reduction
     from polycert.verification import Verification as Verification
     from polycert.verification import check as check
 else:

@@ -16,6 +16,15 @@ class Clock:
     def __init__(self, limit: float = math.inf) -> None:
         self._deadline = time.monotonic() + limit
         self.seconds = {"reduce": 0.0, "solve": 0.0, "round": 0.0, "check": 0.0}
+        self._shared = {"equations": 0}
+
+    @property
+    def equations(self) -> int:
+        """The number of coefficient equations in the largest program of the run."""
+        return self._shared["equations"]
+
+    def note_equations(self, count: int) -> None:
+        self._shared["equations"] = max(self.equations, count)
 
     @property
     def remaining(self) -> float:
@@ -28,7 +37,7 @@ class Clock:
     def limited_to(self, limit: float) -> "Clock":
         """A clock for one part of the run: it ends no later, and adds to the same totals."""
         part = Clock(min(limit, self.remaining))
-        part.seconds = self.seconds
+        part.seconds, part._shared = self.seconds, self._shared
         return part
 
     @contextmanager

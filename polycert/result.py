@@ -19,7 +19,8 @@ class Verdict(StrEnum):
 class Result:
     """A verdict with its certificate. It is true only when proved.
 
-    `blocks` holds the sizes of the Gram blocks, and `seconds` the time spent in each stage.
+    `blocks` holds the sizes of the Gram blocks, `equations` the number of equations in the largest program
+    that was solved, and `seconds` the time spent in each stage.
     """
 
     def __init__(self, message: str, clock: Clock, blocks: Iterable[int] = ()) -> None:
@@ -28,6 +29,7 @@ class Result:
         self._statement: str | None = None
         self.message = message
         self.blocks = [int(size) for size in blocks]
+        self.equations = clock.equations
         self.seconds = dict(clock.seconds)
 
     @classmethod

@@ -7,6 +7,7 @@ DEFAULTS = {
     "exponent": 1_000,  # of a power, and of any variable after expansion
     "digits": 10_000,  # of one number
     "terms": 1_000_000,  # of one expanded product
+    "gram": 2_000,  # the size of one Gram block in a search
     "work": 400_000,  # of one check, in products of two short terms, beyond what the file's size earns
 }
 WORK_PER_CHARACTER = 100

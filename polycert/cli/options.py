@@ -15,7 +15,7 @@ Reductions = Annotated[
     typer.Option(
         "--reductions",
         metavar="LIST",
-        help="all, none, or some of newton, diagonal, facial and sign, with commas between them.",
+        help="all, none, or some of newton,diagonal,facial,sign,correlative,term,sdsos,dsos.",
     ),
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object, for errors too.")]

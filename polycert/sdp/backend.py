@@ -1,39 +1,16 @@
-"""The interface that every solver implements, and the choice among them."""
+"""The choice among the solvers, and the one place where they are called."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Protocol
 
 import numpy as np
 
 from polycert.errors import InputError
 from polycert.sdp.clarabel import Clarabel
-from polycert.sdp.conic import MAX_STEPS, ConicProblem, ConicSolution, Status
+from polycert.sdp.conic import MAX_STEPS, Backend, ConicProblem, ConicSolution, Request, Status
 from polycert.sdp.scs import SCS
 
 MEMORY_LIMIT = 4e9  # bytes
-
-
-class Backend(Protocol):
-    name: str
-    # An interior-point method is accurate in one run. Any other is asked for more accuracy step by step.
-    interior_point: bool
-
-    def seconds(self, problem: ConicProblem) -> float:
-        """A rough estimate of the time to solve."""
-
-    def memory(self, problem: ConicProblem) -> float:
-        """A rough estimate of the bytes needed."""
-
-    def solve(
-        self,
-        problem: ConicProblem,
-        tolerance: float,
-        time_limit: float,
-        start: ConicSolution | None,
-        max_steps: int = MAX_STEPS,
-    ) -> ConicSolution:
-        """Solve until the residuals are below `tolerance`, going on from `start` if that is possible."""
 
 
 BACKENDS: dict[str, Backend] = {"scs": SCS(), "clarabel": Clarabel()}
@@ -48,7 +25,9 @@ class Solvers:
     max_steps: int = MAX_STEPS
 
     @classmethod
-    def named(cls, name: str) -> "Solvers":
+    def named(cls, name: str | Backend) -> "Solvers":
+        if isinstance(name, Backend):
+            return cls((name,))
         if name == "auto":
             return cls(tuple(BACKENDS.values()))
         if not isinstance(name, str) or name not in BACKENDS:
@@ -75,7 +54,7 @@ def run(
     """Call a backend, with the guards that all of them need."""
     if not all(np.isfinite(values).all() for values in (problem.A.data, problem.b, problem.c)):
         return ConicSolution.failed("the program's numbers are beyond the range of floating point")
-    solution = backend.solve(problem, tolerance, time_limit, start, max_steps)
+    solution = backend.solve(problem, Request(tolerance, time_limit, max_steps, start))
     has_point = solution.status in (Status.SOLVED, Status.STOPPED)
     if has_point and not (np.isfinite(solution.x).all() and np.isfinite(solution.y).all()):
         return ConicSolution.failed(f"{backend.name} returned no finite point")

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from polycert.sdp.conic import MAX_STEPS, ConicProblem, ConicSolution, Indices, Status, triangle
+from polycert.sdp.conic import Backend, ConicProblem, ConicSolution, Indices, Request, Status, triangle
 
 STATUSES = {
     "Solved": Status.SOLVED,
@@ -13,7 +13,7 @@ STATUSES = {
 }
 
 
-class Clarabel:
+class Clarabel(Backend):
     name = "clarabel"
     interior_point = True
 
@@ -25,23 +25,16 @@ class Clarabel:
     def memory(self, problem: ConicProblem) -> float:
         return sum(60.0 * (n * (n + 1) / 2) ** 2 for n in problem.semidefinite) + 200.0 * problem.A.nnz
 
-    def solve(
-        self,
-        problem: ConicProblem,
-        tolerance: float,
-        time_limit: float,
-        start: ConicSolution | None,
-        max_steps: int = MAX_STEPS,
-    ) -> ConicSolution:
+    def solve(self, problem: ConicProblem, request: Request) -> ConicSolution:
         import clarabel
         from scipy import sparse
 
         settings = clarabel.DefaultSettings()
         settings.verbose = False
-        settings.max_iter = min(max_steps, 100)
-        settings.time_limit = max(time_limit, 1e-3)
+        settings.max_iter = min(request.max_steps, 100)
+        settings.time_limit = max(request.time_limit, 1e-3)
         settings.chordal_decomposition_enable = False  # We need whole Gram matrices back.
-        settings.tol_feas = settings.tol_gap_abs = settings.tol_gap_rel = tolerance
+        settings.tol_feas = settings.tol_gap_abs = settings.tol_gap_rel = request.tolerance
         cones = [clarabel.ZeroConeT(problem.zero), clarabel.NonnegativeConeT(problem.nonnegative)]
         cones += [clarabel.PSDTriangleConeT(size) for size in problem.semidefinite]
         order, count = _row_order(problem), len(problem.c)

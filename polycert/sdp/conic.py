@@ -1,5 +1,6 @@
-"""The conic standard form, and what a solver returns."""
+"""The conic standard form, and the interface that every solver implements."""
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import lru_cache
@@ -50,6 +51,35 @@ class ConicSolution:
     @classmethod
     def failed(cls, detail: str) -> "ConicSolution":
         return cls(Status.FAILED, np.empty(0), np.empty(0), np.empty(0), detail)
+
+
+@dataclass(frozen=True)
+class Request:
+    """Solve until the residuals are below `tolerance`, going on from `start` if that is possible."""
+
+    tolerance: float
+    time_limit: float
+    max_steps: int = MAX_STEPS
+    start: ConicSolution | None = None
+
+
+class Backend(ABC):
+    """A conic solver. It only proposes: a wrong answer cannot make a false claim pass."""
+
+    name: str
+    # An interior-point method is accurate in one run. Any other is asked for more accuracy step by step.
+    interior_point: bool = True
+
+    @abstractmethod
+    def solve(self, problem: ConicProblem, request: Request) -> ConicSolution: ...
+
+    def seconds(self, problem: ConicProblem) -> float:
+        """A rough estimate of the time to solve."""
+        return 0.0
+
+    def memory(self, problem: ConicProblem) -> float:
+        """A rough estimate of the bytes needed."""
+        return 0.0
 
 
 @lru_cache(maxsize=256)

@@ -4,14 +4,14 @@ import math
 
 import numpy as np
 
-from polycert.sdp.conic import MAX_STEPS, ConicProblem, ConicSolution, Status
+from polycert.sdp.conic import Backend, ConicProblem, ConicSolution, Request, Status
 
 # By SCS's `status_val`. An "inaccurate" infeasibility (-6, -7) is a guess, and comes without a point.
 STATUSES = {1: Status.SOLVED, 2: Status.STOPPED, -2: Status.PRIMAL_INFEASIBLE, -1: Status.DUAL_INFEASIBLE}
 INTERRUPTED = -5
 
 
-class SCS:
+class SCS(Backend):
     name = "scs"
     interior_point = False
 
@@ -22,16 +22,10 @@ class SCS:
     def memory(self, problem: ConicProblem) -> float:
         return 600.0 * (problem.A.nnz + sum(problem.A.shape))
 
-    def solve(
-        self,
-        problem: ConicProblem,
-        tolerance: float,
-        time_limit: float,
-        start: ConicSolution | None,
-        max_steps: int = MAX_STEPS,
-    ) -> ConicSolution:
+    def solve(self, problem: ConicProblem, request: Request) -> ConicSolution:
         import scs
 
+        tolerance, time_limit, start = request.tolerance, request.time_limit, request.start
         data = {
             "A": problem.A.tocsc().astype(float),
             "b": problem.b.astype(float),
@@ -45,7 +39,7 @@ class SCS:
                 verbose=False,
                 eps_abs=tolerance,
                 eps_rel=tolerance * (1 if problem.c.any() else 1e-6),
-                max_iters=max_steps,
+                max_iters=request.max_steps,
                 time_limit_secs=0 if math.isinf(time_limit) else max(time_limit, 1e-3),  # 0 means none
                 # With no objective, a small scale reaches a feasible point in about a third of the steps.
                 scale=start.restart if start else 0.1 if problem.c.any() else 1e-3,

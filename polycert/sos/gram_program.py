@@ -1,22 +1,26 @@
 """An SOS program as coefficient equations and monomial bases: the form that reductions work on."""
 
 import hashlib
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import lru_cache
-from math import prod
+from itertools import product
+from math import comb, prod
 
 import numpy as np
 from numpy.typing import NDArray
 
 from polycert.algebra.flint_bridge import to_fmpq
 from polycert.algebra.monomials import Monomial, degree, monomials_up_to, multiply
+from polycert.checker.limits import excess
+from polycert.clock import Clock
 from polycert.rounding.gram_system import GramEquations, GramSystem, NoSolution
 from polycert.rounding.linear import UNIT, Elimination, LinearForm
 
 Keys = NDArray[np.uint64]
 Basis = list[Monomial]
+Rows = list[tuple[Monomial, frozenset[Monomial]]]
 
 
 @lru_cache(maxsize=1 << 16)
@@ -44,54 +48,91 @@ def product_keys(basis: Basis) -> Keys:
 
 @dataclass
 class Identity:
-    """A polynomial, linear in the decisions, that must equal Σ bᵀ Q b over the bases b, with each Q ⪰ 0.
+    """A polynomial, linear in the decisions, that must equal Σ bᵀ Q b over the `bases` b, with each Q ⪰ 0.
 
-    A matrix M stands here as vᵀ M v. `rows` pairs each vᵢ with the monomials of Mᵢᵢ.
+    The keys of `coefficients` are the monomials that it can have. A matrix M stands here as vᵀ M v.
     """
 
     coefficients: dict[Monomial, LinearForm]
-    rows: list[tuple[Monomial, frozenset[Monomial]]]
+    # One basis comes from each group, whose rows pair each vᵢ with the monomials of Mᵢᵢ.
+    groups: list[Rows]
     strict: bool = False
     chosen_bases: list[Basis] | None = None
+    # Squares that were taken out of the polynomial: the number of the identity that holds each one's weight.
+    squares: list[tuple[int, Mapping[Monomial, int]]] = field(default_factory=list)
 
-    def in_units(self, units: Mapping[str, Fraction]) -> "Identity":
+    def copy(self, units: Mapping[str, Fraction] | None = None) -> "Identity":
         """A copy for reductions to work on, with each variable counted in its unit."""
-        coefficients = self.coefficients
+        coefficients = dict(self.coefficients)
         if units:
             sizes = ((m, form, to_fmpq(size_in(units, m))) for m, form in coefficients.items())
             coefficients = {m: {v: c * size for v, c in form.items()} for m, form, size in sizes}
-        return Identity(coefficients, self.rows, self.strict)
+        return replace(self, coefficients=coefficients, squares=list(self.squares))
 
     @property
     def bases(self) -> list[Basis]:
         """Until a reduction chooses: for each row, all monomials up to half the degree of its diagonal."""
         if self.chosen_bases is None:
-            self.bases = [[multiply(row, m) for row, support in self.rows for m in _half_degree(support)]]
+            require_gram_size(max(self.likely_sizes()))
+            self.bases = self.bases_from(lambda support: monomials_up_to(*_half_degree(support)))
         return self.chosen_bases or []
 
     @bases.setter
     def bases(self, bases: Sequence[Basis]) -> None:
-        self.chosen_bases = [basis for basis in bases if basis]
+        self.chosen_bases = [list(basis) for basis in bases if basis]
+        require_gram_size(max(map(len, self.chosen_bases), default=0))
         if self.strict and not self.chosen_bases:
             raise NoSolution("the coefficient equations leave no solution with a positive margin")
+
+    def bases_from(self, basis_of: Callable[[frozenset[Monomial]], Basis]) -> list[Basis]:
+        return [
+            [multiply(row, m) for row, support in rows for m in basis_of(support)] for rows in self.groups
+        ]
+
+    def likely_sizes(self) -> list[int]:
+        """The blocks' sizes, or bounds on them if the bases have yet to be made."""
+        if self.chosen_bases is not None:
+            return list(map(len, self.chosen_bases))
+        halves = ([_half_degree(support) for _, support in rows] for rows in self.groups)
+        return [sum(comb(len(names) + half, half) for names, half in rows if half >= 0) for rows in halves]
+
+
+def require_gram_size(size: int) -> None:
+    if size > 100 and (message := excess("gram", size)):
+        raise NoSolution(f"a Gram block would be {message}")
 
 
 def size_in(units: Mapping[str, Fraction], monomial: Monomial) -> Fraction:
     return prod((units[x] ** k for x, k in monomial if x in units), start=Fraction(1))
 
 
-def _half_degree(support: frozenset[Monomial]) -> Basis:
-    variables = {name for monomial in support for name, _ in monomial}
-    return monomials_up_to(variables, max(map(degree, support), default=-1) // 2)
+def _half_degree(support: frozenset[Monomial]) -> tuple[set[str], int]:
+    return {name for monomial in support for name, _ in monomial}, max(map(degree, support), default=-1) // 2
 
 
 @dataclass
 class GramProgram:
     identities: list[Identity]
+    clock: Clock
+    decisions: int  # how many there are
     # Forms that must stay whole under a symmetry, though they constrain nothing: an objective.
     observed: list[LinearForm] = field(default_factory=list)
     units: Mapping[str, Fraction] = field(default_factory=dict)
     elimination: Elimination = field(default_factory=Elimination)
+
+    def add_square(self, identity: Identity, root: Mapping[Monomial, int]) -> None:
+        """Let the identity use the square of a polynomial, with a nonnegative weight."""
+        weight, self.decisions = self.decisions, self.decisions + 1
+        for (left, a), (right, b) in product(root.items(), repeat=2):
+            form = identity.coefficients.get(monomial := multiply(left, right), {})
+            identity.coefficients[monomial] = form | {weight: form.get(weight, to_fmpq(0)) - a * b}
+        identity.squares.append((len(self.identities), root))
+        self.identities.append(
+            Identity({(): {weight: to_fmpq(1)}}, [[((), frozenset([()]))]], chosen_bases=[[()]])
+        )
+
+    def likely_sizes(self) -> list[int]:
+        return [size for identity in self.identities for size in identity.likely_sizes()]
 
     def impose(self, equations: Iterable[LinearForm]) -> None:
         """Solve linear equations on the decisions exactly, so that rounding cannot break them."""

@@ -20,6 +20,9 @@ from polycert.sos.solution import Solution, Values
 
 Coefficients = dict[Monomial, LinearForm]
 
+HUGE_BLOCK = 400
+GAMBLE_STEPS = 2_000
+
 
 class Program:
     """Decisions are variables of a Polynomial like any other, under names that no user can write."""
@@ -28,7 +31,7 @@ class Program:
         """Whatever must be positive must exceed `floor`. An optimum would otherwise drive it to zero."""
         self.floor = floor
         self._labels = ["1"]
-        self._identities = [Identity({(): {UNIT: to_fmpq(1)}}, [((), frozenset([()]))], strict=True)]
+        self._identities = [Identity({(): {UNIT: to_fmpq(1)}}, [[((), frozenset([()]))]], strict=True)]
         self._equations: list[LinearForm] = []
         self._constant_parts: list[Polynomial] = []
 
@@ -84,7 +87,7 @@ class Program:
                 rows.append((v[i], frozenset(read[id(entry)])))
         if size == 1:
             self._constant_parts.append(matrix[0, 0].select(lambda monomial: not split_decision(monomial)[0]))
-        self._identities.append(Identity(coefficients, rows))
+        self._identities.append(Identity(coefficients, [rows]))
         return len(self._identities) - 1
 
     def _coefficients(self, polynomial: Polynomial) -> Coefficients:
@@ -100,14 +103,18 @@ class Program:
         return coefficients
 
     def reduced(self, settings: Settings, observed: Iterable[LinearForm] = ()) -> GramProgram:
+        """The program after the reductions. Those that can lose solutions are used only if it is huge."""
+        program = self._unreduced(settings, observed)
+        with settings.clock.stage("reduce"):
+            settings.reductions.apply(program, [], least_size=HUGE_BLOCK)
+        return program
+
+    def _unreduced(self, settings: Settings, observed: Iterable[LinearForm] = ()) -> GramProgram:
         with settings.clock.stage("reduce"):
             units = balancing_units(self._constant_parts, least_gain=6)
-            program = GramProgram(
-                [identity.in_units(units) for identity in self._identities], list(observed), units
-            )
+            identities = [identity.copy(units) for identity in self._identities]
+            program = GramProgram(identities, settings.clock, len(self._labels), list(observed), units)
             program.impose(self._equations)
-            for reduction in settings.reductions:
-                reduction(program, settings.clock)
             return program
 
     def solve(self, settings: Settings, short: bool = False) -> Solution:
@@ -115,14 +122,22 @@ class Program:
 
         With `short`, a small program's numbers are as short as can be found, even on the boundary.
         """
-        program = self.reduced(settings)
-        with settings.clock.stage("reduce"):
-            system = program.to_system()
-        try:
-            return Solution(program, find_exact_point(system, settings.solvers, settings.clock, short))
-        except NoSolution as failure:
-            failure.sizes = program.sizes
-            raise
+        dropped: set[str] = set()
+        while True:
+            program, used, sizes = self._unreduced(settings), list[str](), list[int]()
+            try:
+                with settings.clock.stage("reduce"):
+                    settings.reductions.apply(program, used, dropped)
+                    system, sizes = program.to_system(), program.sizes
+                settings.clock.note_equations(sum(len(part.targets) for part in system))
+                # A gamble that fails must not cost much.
+                own = settings.impatient(GAMBLE_STEPS) if used else settings
+                return Solution(program, find_exact_point(system, own.solvers, settings.clock, short))
+            except NoSolution as failure:
+                if not used:
+                    failure.sizes = sizes
+                    raise
+                dropped.add(used[-1])
 
     def estimate(self, objective: Polynomial, settings: Settings, tolerance: float = 1e-4) -> Values:
         """Values that about minimise the objective, and about meet the constraints."""

@@ -1,29 +1,29 @@
 """How one run solves its programs."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from polycert.clock import Clock
 from polycert.errors import InputError
 from polycert.sdp.backend import Solvers
-from polycert.sos.reductions import Reduction, select
+from polycert.sdp.conic import Backend
+from polycert.sos.reductions import Choice, Selection
 
 
 @dataclass(frozen=True)
 class Settings:
     clock: Clock
     solvers: Solvers
-    reductions: tuple[Reduction, ...]
+    reductions: Selection
 
     @classmethod
     def start(
-        cls, time_limit: float = math.inf, solver: str = "auto", reductions: str | Sequence[str] = "all"
+        cls, time_limit: float = math.inf, solver: str | Backend = "auto", reductions: Choice = "all"
     ) -> "Settings":
         """Validate a user's options, and start the clock."""
         if isinstance(time_limit, bool) or not isinstance(time_limit, int | float) or not time_limit > 0:
             raise InputError(f"time limit: expected a positive number of seconds, found {time_limit!r}")
-        return cls(Clock(time_limit), Solvers.named(solver), select(reductions))
+        return cls(Clock(time_limit), Solvers.named(solver), Selection.of(reductions))
 
     def impatient(self, max_steps: int) -> "Settings":
         """For a program whose solution would be welcome, but is not worth a long wait."""

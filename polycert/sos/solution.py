@@ -62,13 +62,19 @@ class Solution(Values):
         self._blocks = point.blocks
 
     def squares(self, constraint: int, rewrite: Rewrite = unchanged) -> list[dict[str, Any]]:
-        blocks = zip(self._program.identities[constraint].bases, self._blocks[constraint], strict=True)
-        units = self._program.units
-        return [
-            written
-            for basis, block in blocks
-            for written in _write([Polynomial({m: 1 / size_in(units, m)}) for m in basis], block, rewrite)
+        identity, units = self._program.identities[constraint], self._program.units
+
+        def element(terms: Mapping[Monomial, int]) -> Polynomial:
+            return Polynomial(
+                {monomial: value / size_in(units, monomial) for monomial, value in terms.items()}
+            )
+
+        own = zip(identity.bases, self._blocks[constraint], strict=True)
+        blocks = [([element({monomial: 1}) for monomial in basis], block) for basis, block in own]
+        blocks += [
+            ([element(root)], block) for weight, root in identity.squares for block in self._blocks[weight]
         ]
+        return [written for elements, block in blocks for written in _write(elements, block, rewrite)]
 
 
 def _write(elements: list[Polynomial], block: Positivity, rewrite: Rewrite) -> list[dict[str, Any]]:

@@ -1,35 +1,96 @@
-"""Ways to make an SOS program smaller, one file for each. None of them loses a solution."""
+"""Ways to make an SOS program smaller, one file for each, and the order in which they run."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
 from difflib import get_close_matches
 
-from polycert.clock import Clock
 from polycert.errors import InputError
 from polycert.sos.gram_program import GramProgram
-from polycert.sos.reductions import diagonal, facial, newton, sign
+from polycert.sos.reductions.base import Reduction
+from polycert.sos.reductions.correlative import Correlative
+from polycert.sos.reductions.diagonal import Diagonal
+from polycert.sos.reductions.dsos import DSOS
+from polycert.sos.reductions.facial import Facial
+from polycert.sos.reductions.newton import Newton
+from polycert.sos.reductions.sdsos import SDSOS
+from polycert.sos.reductions.sign import Sign
+from polycert.sos.reductions.term import Term
 
-Reduction = Callable[[GramProgram, Clock], None]
-
-# In the order in which they run.
+# In the order in which they run. A user's own come after these.
 REDUCTIONS: dict[str, Reduction] = {
-    "newton": newton.reduce,
-    "diagonal": diagonal.reduce,
-    "sign": sign.reduce,
-    "facial": facial.reduce,
+    reduction.name: reduction
+    for reduction in (Correlative(), Newton(), Diagonal(), Sign(), Facial(), Term(), SDSOS(), DSOS())
 }
+# One that can lose solutions is kept only if it divides the solver's work by this.
+LEAST_SAVING = 4
+
+Choice = str | Reduction | Sequence[str | Reduction]
 
 
-def select(choice: str | Sequence[str]) -> tuple[Reduction, ...]:
-    """`all`, `none`, or names, in a list or separated by commas."""
-    names = [name.strip() for name in choice.split(",")] if isinstance(choice, str) else list(choice)
-    if names in (["all"], ["none"]):
-        return tuple(REDUCTIONS.values()) if names == ["all"] else ()
-    for name in names:
-        if name not in REDUCTIONS:
-            hint = "".join(
-                f" (did you mean {near!r}?)" for near in get_close_matches(str(name), REDUCTIONS, 1)
-            )
-            raise InputError(
-                f"reductions: unknown name {name!r}{hint}; use all, none or {', '.join(REDUCTIONS)}"
-            )
-    return tuple(reduction for name, reduction in REDUCTIONS.items() if name in names)
+@dataclass(frozen=True)
+class Selection:
+    """The reductions of a run. The `optional` ones are applied where they pay, and dropped if they fail."""
+
+    reductions: tuple[Reduction, ...]
+    optional: frozenset[str] = frozenset()
+
+    @classmethod
+    def of(cls, choice: Choice) -> "Selection":
+        """`all`, `none`, names and Reduction objects, in a list or separated by commas."""
+        items = (
+            choice.split(",")
+            if isinstance(choice, str)
+            else choice
+            if isinstance(choice, Sequence)
+            else [choice]
+        )
+        own = tuple(item for item in items if isinstance(item, Reduction))
+        names = [str(item).strip() for item in items if not isinstance(item, Reduction)]
+        for name in names:
+            if name not in (*REDUCTIONS, "all") and names != ["none"]:
+                hint = "".join(
+                    f" (did you mean {near!r}?)" for near in get_close_matches(name, REDUCTIONS, 1)
+                )
+                raise InputError(
+                    f"reductions: unknown name {name!r}{hint}; use all, none or {', '.join(REDUCTIONS)}"
+                )
+        built_in = tuple(
+            reduction for name, reduction in REDUCTIONS.items() if name in names or "all" in names
+        )
+        optional = frozenset(r.name for r in built_in if not r.lossless and r.name not in names)
+        return cls(built_in + own, optional)
+
+    def apply(
+        self, program: GramProgram, used: list[str], dropped: Collection[str] = (), least_size: int = 0
+    ) -> None:
+        """Reduce the program. `used` gets the optional reductions' names, also if this raises NoSolution."""
+        stale = False
+        for reduction in self.reductions:
+            if reduction.name not in self.optional:
+                reduction.apply(program)
+            elif reduction.name in dropped or not _apply_if_it_pays(reduction, program, least_size):
+                continue
+            else:
+                used.append(reduction.name)
+            stale = not isinstance(reduction, Facial) and (stale or not reduction.lossless)
+        # Smaller cones can leave the program without an interior again.
+        if stale and REDUCTIONS["facial"] in self.reductions:
+            REDUCTIONS["facial"].apply(program)
+
+
+def _apply_if_it_pays(reduction: Reduction, program: GramProgram, least_size: int) -> bool:
+    before = program.likely_sizes()
+    if max(before, default=0) < max(reduction.pays_from, least_size):
+        return False
+    original = program.identities
+    program.identities = [identity.copy() for identity in original]
+    reduction.apply(program)
+    if LEAST_SAVING * _work(program.likely_sizes()) <= _work(before):
+        return True
+    program.identities = original
+    return False
+
+
+def _work(sizes: Sequence[int]) -> float:
+    """In proportion to the time of a solver's step, and of the rounding."""
+    return sum(200 + size**2 + size**3 / 500 for size in (min(size, 10**6) for size in sizes))

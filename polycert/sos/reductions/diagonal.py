@@ -8,22 +8,25 @@ from collections import defaultdict
 import numpy as np
 
 from polycert.algebra.monomials import Monomial
-from polycert.clock import Clock
-from polycert.sos.gram_program import Basis, GramProgram, Identity, Keys, keys, product_keys
+from polycert.sos.gram_program import Basis, GramProgram, Identity, Keys, key, keys, product_keys
+from polycert.sos.reductions.base import Reduction
 
 
-def reduce(program: GramProgram, clock: Clock) -> None:
-    for identity in program.identities:
-        present = keys(identity.coefficients)
-        while True:
-            clock.require_time()
-            if not drop_squares(identity, np.setdiff1d(lone_squares(identity), present)):
-                break
+class Diagonal(Reduction):
+    name, lossless = "diagonal", True
+
+    def apply(self, program: GramProgram) -> None:
+        for identity in program.identities:
+            present = keys(identity.coefficients)
+            while True:
+                program.clock.require_time()
+                if not drop_squares(identity, np.setdiff1d(lone_squares(identity), present)):
+                    break
 
 
 def lone_squares(identity: Identity) -> Keys:
     """The keys of the squares m² that diagonal Gram entries alone can supply."""
-    row_names = {row[0][0] for row, _ in identity.rows if row}
+    row_names = {row[0][0] for row, _ in identity.groups[0] if row}
     squares, crossed = [keys([])], [keys([])]
     for basis in identity.bases:
         # Only two monomials of one row multiply to a square.
@@ -33,19 +36,12 @@ def lone_squares(identity: Identity) -> Keys:
         for group in by_row.values():
             products = product_keys(group)
             squares.append(products.diagonal())
-            crossed.append(products[np.triu_indices(len(group), 1)])
+            crossed.append(products[~np.eye(len(group), dtype=bool)])
     return np.setdiff1d(np.concatenate(squares), np.concatenate(crossed))
 
 
 def drop_squares(identity: Identity, squares: Keys) -> bool:
     """Take out the monomials with these squares. Returns whether there were any."""
-    if len(squares):
-        identity.bases = [
-            [
-                m
-                for m, gone in zip(basis, np.isin(keys(basis) * np.uint64(2), squares), strict=True)
-                if not gone
-            ]
-            for basis in identity.bases
-        ]
-    return bool(len(squares))
+    if gone := set(squares.tolist()):
+        identity.bases = [[m for m in basis if 2 * key(m) % 2**64 not in gone] for basis in identity.bases]
+    return bool(gone)

@@ -11,26 +11,30 @@ from polycert.clock import Clock
 from polycert.rounding.linear import LinearForm, Rational
 from polycert.sdp import lp
 from polycert.sos.gram_program import GramProgram, key
+from polycert.sos.reductions.base import Reduction
 from polycert.sos.reductions.diagonal import drop_squares, lone_squares
 
 
-def reduce(program: GramProgram, clock: Clock) -> None:
-    while True:
-        clock.require_time()
-        program.impose_unmatched()
-        places, forms = [], []
-        for i, identity in enumerate(program.identities):
-            by_key = {key(monomial): form for monomial, form in identity.coefficients.items()}
-            for square in lone_squares(identity).tolist():
-                places.append((i, square))
-                forms.append(by_key.get(square, {}))
-        zero: dict[int, list[int]] = {}
-        for k in _never_positive(forms, clock):
-            zero.setdefault(places[k][0], []).append(places[k][1])
-        if not zero:
-            return
-        for i, squares in zero.items():
-            drop_squares(program.identities[i], np.array(squares, dtype=np.uint64))
+class Facial(Reduction):
+    name, lossless = "facial", True
+
+    def apply(self, program: GramProgram) -> None:
+        while True:
+            program.clock.require_time()
+            program.impose_unmatched()
+            places, forms = [], []
+            for i, identity in enumerate(program.identities):
+                by_key = {key(monomial): form for monomial, form in identity.coefficients.items()}
+                for square in lone_squares(identity).tolist():
+                    places.append((i, square))
+                    forms.append(by_key.get(square, {}))
+            zero: dict[int, list[int]] = {}
+            for k in _never_positive(forms, program.clock):
+                zero.setdefault(places[k][0], []).append(places[k][1])
+            if not zero:
+                return
+            for i, squares in zero.items():
+                drop_squares(program.identities[i], np.array(squares, dtype=np.uint64))
 
 
 def _never_positive(forms: list[LinearForm], clock: Clock) -> list[int]:

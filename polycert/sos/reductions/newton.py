@@ -1,21 +1,26 @@
 """Newton-polytope pruning: the squares of p use only monomials in half the convex hull of p's exponents."""
 
+from functools import cache, partial
+
 import numpy as np
 
-from polycert.algebra.monomials import Monomial, graded_order, multiply
+from polycert.algebra.monomials import Monomial, graded_order
 from polycert.clock import Clock
 from polycert.sdp import lp
 from polycert.sdp.conic import Floats, Indices
-from polycert.sos.gram_program import Basis, GramProgram, keys
+from polycert.sos.gram_program import Basis, GramProgram, keys, require_gram_size
+from polycert.sos.reductions.base import Reduction
+
+CANDIDATES_PER_MONOMIAL = 50
 
 
-def reduce(program: GramProgram, clock: Clock) -> None:
-    known: dict[frozenset[Monomial], Basis] = {}
-    for identity in program.identities:
-        for _, support in identity.rows:
-            if support not in known:
-                known[support] = half_polytope(support, clock)
-        identity.bases = [[multiply(row, m) for row, support in identity.rows for m in known[support]]]
+class Newton(Reduction):
+    name, lossless = "newton", True
+
+    def apply(self, program: GramProgram) -> None:
+        basis_of = cache(partial(half_polytope, clock=program.clock))
+        for identity in program.identities:
+            identity.bases = identity.bases_from(basis_of)
 
 
 def half_polytope(support: frozenset[Monomial], clock: Clock) -> Basis:
@@ -24,6 +29,7 @@ def half_polytope(support: frozenset[Monomial], clock: Clock) -> Basis:
     if len(squares) <= 1:
         return [tuple((name, k // 2) for name, k in monomial) for monomial in squares]
     names = sorted({name for monomial in squares for name, _ in monomial})
+    require_gram_size(max(len(squares), len(names)))
     column = {name: j for j, name in enumerate(names)}
     corners = np.zeros((len(squares), len(names)), dtype=np.intp)
     for i, monomial in enumerate(squares):
@@ -43,6 +49,7 @@ def _candidates(corners: Indices, clock: Clock) -> Indices:
         exponents = np.arange(corners[:, j].min(), corners[:, j].max() + 1)
         sums = totals[:, None] + exponents
         old, new = np.nonzero((partial[:, j].min() <= sums) & (sums <= partial[:, j].max()))
+        require_gram_size(len(old) // CANDIDATES_PER_MONOMIAL)
         points, totals = np.column_stack([points[old], exponents[new]]), sums[old, new]
     return points
 
@@ -61,6 +68,7 @@ def _inside(points: Indices, corners: Indices, names: list[str], clock: Clock) -
 
     cut(np.random.default_rng(0).integers(-1, 3, (len(names), 48)).astype(float))
     while True:
+        require_gram_size(int(inside.sum()))
         # The midpoint of two points inside is inside.
         found = np.isin(own + own, np.add.outer(own[inside], own[inside])) & ~inside
         inside |= found

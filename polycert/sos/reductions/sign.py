@@ -8,9 +8,9 @@ from collections import defaultdict
 
 from polycert.algebra.flint_bridge import to_fmpq
 from polycert.algebra.monomials import Monomial
-from polycert.clock import Clock
 from polycert.rounding.linear import UNIT
 from polycert.sos.gram_program import Basis, GramProgram
+from polycert.sos.reductions.base import Reduction
 
 
 class _Parities:
@@ -37,22 +37,25 @@ class _Parities:
             self.leading_bits |= 1 << (parity.bit_length() - 1)
 
 
-def reduce(program: GramProgram, clock: Clock) -> None:
-    parities = _Parities()
-    # A decision changes sign as each of the monomials that it multiplies does.
-    parity_of = {UNIT: 0} | {v: 0 for form in program.observed for v in program.elimination.reduce(form)}
-    for i, identity in enumerate(program.identities):
-        clock.require_time()
-        differences: set[int] = set()
-        for monomial, form in identity.coefficients.items():
-            parity = parities.of(i, monomial)
-            differences.update(parity ^ parity_of.setdefault(variable, parity) for variable in form)
-        for difference in sorted(differences):
-            parities.fix(difference)
-    program.impose({v: to_fmpq(1)} for v, parity in parity_of.items() if parities.remainder(parity))
-    for i, identity in enumerate(program.identities):
-        blocks: dict[tuple[int, int], Basis] = defaultdict(list)
-        for k, basis in enumerate(identity.bases):
-            for monomial in basis:
-                blocks[k, parities.remainder(parities.of(i, monomial))].append(monomial)
-        identity.bases = list(blocks.values())
+class Sign(Reduction):
+    name, lossless = "sign", True
+
+    def apply(self, program: GramProgram) -> None:
+        parities = _Parities()
+        # A decision changes sign as each of the monomials that it multiplies does.
+        parity_of = {UNIT: 0} | {v: 0 for form in program.observed for v in program.elimination.reduce(form)}
+        for i, identity in enumerate(program.identities):
+            program.clock.require_time()
+            differences: set[int] = set()
+            for monomial, form in identity.coefficients.items():
+                parity = parities.of(i, monomial)
+                differences.update(parity ^ parity_of.setdefault(variable, parity) for variable in form)
+            for difference in sorted(differences):
+                parities.fix(difference)
+        program.impose({v: to_fmpq(1)} for v, parity in parity_of.items() if parities.remainder(parity))
+        for i, identity in enumerate(program.identities):
+            blocks: dict[tuple[int, int], Basis] = defaultdict(list)
+            for k, basis in enumerate(identity.bases):
+                for monomial in basis:
+                    blocks[k, parities.remainder(parities.of(i, monomial))].append(monomial)
+            identity.bases = list(blocks.values())

@@ -1,0 +1,32 @@
+"""The maximal cliques of a chordal extension of a graph, by minimum-degree elimination."""
+
+import heapq
+
+from polycert.clock import Clock
+
+
+def chordal_cliques(neighbours: list[set[int]], clock: Clock) -> list[list[int]]:
+    """Every edge lies in one of the cliques. The sets of neighbours are used up."""
+    queue = [(len(own), node) for node, own in enumerate(neighbours)]
+    heapq.heapify(queue)
+    done: set[int] = set()
+    cliques: list[set[int]] = []
+    containing: list[list[int]] = [[] for _ in neighbours]
+    while queue:
+        degree, node = heapq.heappop(queue)
+        if node in done or degree != len(neighbours[node]):
+            continue
+        clock.require_time()
+        clique = neighbours[node] | {node}
+        if not any(clique <= cliques[k] for k in containing[node]):
+            for member in clique:
+                containing[member].append(len(cliques))
+            cliques.append(clique)
+        done.add(node)
+        if len(done) + degree == len(neighbours):
+            break  # All that is left is this clique.
+        for other in neighbours[node]:
+            neighbours[other] |= clique
+            neighbours[other] -= {node, other}
+            heapq.heappush(queue, (len(neighbours[other]), other))
+    return [sorted(clique) for clique in cliques]

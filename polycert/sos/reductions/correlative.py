@@ -1,0 +1,47 @@
+"""Correlative sparsity: one sum of squares for each group of variables that appear together.
+
+The groups are the cliques of a chordal extension of the graph that joins the variables of each term.
+"""
+
+from collections import defaultdict
+
+from polycert.algebra.monomials import Monomial
+from polycert.clock import Clock
+from polycert.sos.gram_program import GramProgram, Identity, Rows
+from polycert.sos.reductions.base import Reduction
+from polycert.sos.reductions.chordal import chordal_cliques
+
+
+class Correlative(Reduction):
+    name, lossless, pays_from = "correlative", False, 60
+
+    def apply(self, program: GramProgram) -> None:
+        for identity in program.identities:
+            if not identity.strict:
+                identity.groups = _by_clique(identity, program.clock) or identity.groups
+
+
+def _by_clique(identity: Identity, clock: Clock) -> list[Rows]:
+    # The rows of a matrix, and the vector that it acts on, belong to every group.
+    def own(monomial: Monomial) -> tuple[str, ...]:
+        return tuple(name for name, _ in monomial if not name.startswith(("@v", "@y")))
+
+    together = {own(monomial) for monomial in identity.coefficients}
+    names = sorted({name for term in together for name in term})
+    number = {name: k for k, name in enumerate(names)}
+    neighbours: list[set[int]] = [set() for _ in names]
+    for term in together:
+        for name in term:
+            neighbours[number[name]].update(number[other] for other in term if other != name)
+    cliques = [{names[k] for k in clique} for clique in chordal_cliques(neighbours, clock)]
+    if len(cliques) <= 1:
+        return []
+    groups: list[Rows] = [[] for _ in cliques]
+    for row, support in identity.groups[0]:
+        by_first: dict[tuple[str, ...], list[Monomial]] = defaultdict(list)
+        for monomial in support:
+            by_first[own(monomial)[:1]].append(monomial)
+        for group, clique in zip(groups, cliques, strict=True):
+            near = (m for first in ((), *zip(clique, strict=True)) for m in by_first[first])
+            group.append((row, frozenset(m for m in near if clique.issuperset(own(m)))))
+    return groups
