@@ -6,6 +6,7 @@ from fractions import Fraction
 from math import comb
 from typing import NamedTuple
 
+from polycert.algebra.monomials import Monomial, multiply
 from polycert.algebra.polynomial import Polynomial
 from polycert.algebra.quotient import Quotient
 from polycert.checker.limits import excess
@@ -16,6 +17,12 @@ TOKEN = re.compile(
     r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
     r"|(?P<name>[^\W\d](?:\w|[^\x00-\x7f\s−–×·≥≤])*)"  # \w lacks accents and vowel signs
     r"|(?P<symbol>\*\*|[<>=]=|\S)"
+)
+# Long input is mostly terms like - 3/7*x^2*y. One of this form needs no arithmetic, and is within the limits.
+FACTOR = r"[A-Za-z_][A-Za-z0-9_]*+(?:\^[0-9]{1,2})?"
+PLAIN_TERM = re.compile(
+    rf"([-+]?) ?(?:([0-9]{{1,99}}(?:\.[0-9]{{1,99}}|/[1-9][0-9]{{0,99}})?)|({FACTOR}))((?:\*{FACTOR}){{0,9}})"
+    r"(?: ?(?=[-+)<>=])|\Z)"
 )
 RELATIONS = {">=": ">=", "<=": "<=", ">": ">", "<": "<", "=": "=", "==": "="}
 SPELLINGS = {"−": "-", "–": "-", "×": "*", "·": "*", "≥": ">=", "≤": "<=", "[": "(", "]": ")", ",": "."}
@@ -61,12 +68,18 @@ class _Parser:
 
     def __init__(self, text: str, quotients: bool) -> None:
         self.text, self.quotients, self.depth = text, quotients, 0
-        self.tokens = (Token(str(m.lastgroup), m.group(), m.start()) for m in TOKEN.finditer(text))
-        self.next = Token("end", "", 0)
-        self.take()
+        self.next = self.token_at(0)
+
+    def token_at(self, position: int) -> Token:
+        match = TOKEN.search(self.text, position)
+        return (
+            Token(str(match.lastgroup), match.group(), match.start())
+            if match
+            else Token("end", "", len(self.text))
+        )
 
     def take(self) -> Token:
-        token, self.next = self.next, next(self.tokens, Token("end", "", len(self.text)))
+        token, self.next = self.next, self.token_at(self.next.start + len(self.next.text))
         return token
 
     def error(self, token: Token, cause: str, kind: type[InputError] = ExpressionError) -> InputError:
@@ -94,9 +107,9 @@ class _Parser:
         return value
 
     def sum(self) -> Quotient:
-        start, parts = self.next, [self.product()]
-        while self.next.text in ("+", "-"):
-            parts.append(self.product())  # The sign is read as part of the term.
+        start, parts = self.next, list[Quotient]()
+        while not parts or self.next.text in ("+", "-"):
+            parts.append(self.plain_terms() or self.product())  # The sign is read as part of the term.
         if len(parts) == 1:
             return parts[0]
         total = Quotient(Polynomial.sum(part.numerator for part in parts if part.denominator == 1))
@@ -108,6 +121,20 @@ class _Parser:
             right = self.times(part.numerator, total.denominator, start)
             total = Quotient(left + right, self.times(total.denominator, part.denominator, start))
         return total
+
+    def plain_terms(self) -> Quotient | None:
+        terms: dict[Monomial, Fraction] = {}
+        position = self.next.start
+        while (match := PLAIN_TERM.match(self.text, position)) and (match[1] or not terms):
+            sign, number, first, rest = match.groups("")
+            powers = (factor.partition("^") for factor in (first + rest).split("*") if factor)
+            monomial = multiply((), tuple((name, k) for name, _, power in powers if (k := int(power or 1))))
+            value = Fraction(int(sign + number)) if number.isdigit() else Fraction(sign + (number or "1"))
+            terms[monomial], position = terms[monomial] + value if monomial in terms else value, match.end()
+        if not terms:
+            return None
+        self.next = self.token_at(position)
+        return Quotient(Polynomial(terms))
 
     def product(self) -> Quotient:
         value = self.signed()

@@ -60,7 +60,10 @@ class Polynomial:
     @classmethod
     def sum(cls, parts: Iterable[Polynomial | Scalar]) -> Polynomial:
         """The sum in one pass; adding one by one would copy the total each time."""
-        return cls._from_expanded(symengine.Add(*(cls.of(part).expression for part in parts)))
+        present = [cls.of(part) for part in parts if part]
+        if len(present) == 1:
+            return present[0]
+        return cls._from_expanded(symengine.Add(*(part.expression for part in present)))
 
     @property
     def expression(self) -> Any:
@@ -122,7 +125,7 @@ class Polynomial:
         return Polynomial({monomial: value for monomial, value in self.terms.items() if keep(monomial)})
 
     def primitive(self) -> tuple[Polynomial, Fraction]:
-        """A polynomial whose coefficients are coprime integers, and the positive factor that gives this one."""
+        """The multiple with coprime integer coefficients, and the positive factor that gives this back."""
         values = self.terms.values()
         content = Fraction(gcd(*(c.numerator for c in values)) or 1, lcm(*(c.denominator for c in values)))
         return Polynomial({monomial: value / content for monomial, value in self.terms.items()}), content
@@ -148,11 +151,13 @@ class Polynomial:
     def __add__(self, other: Polynomial | Scalar) -> Polynomial:
         if not isinstance(other, Polynomial | int | Fraction):
             return NotImplemented
-        return self._from_expanded(self.expression + self.of(other).expression)
+        return self.sum([self, other])
 
     __radd__ = __add__
 
     def __neg__(self) -> Polynomial:
+        if self._terms is not None:
+            return Polynomial({monomial: -value for monomial, value in self._terms.items()})
         return self * -1
 
     def __sub__(self, other: Polynomial | Scalar) -> Polynomial:
@@ -166,6 +171,8 @@ class Polynomial:
             return self._from_expanded(symengine.expand(self.expression * _to_symengine(other)))
         if not isinstance(other, Polynomial):
             return NotImplemented
+        if self._terms == {(): 1} or other._terms == {(): 1}:
+            return other if self._terms == {(): 1} else self
         smaller, larger = sorted((self, other), key=lambda p: p._terms is None)
         if smaller._size() > 8 and smaller._size() * larger._size() >= FLINT_PAIRS:
             names = self.variables | other.variables
@@ -193,7 +200,9 @@ class Polynomial:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Polynomial | int | Fraction):
             return NotImplemented
-        return self is other or self.terms == self.of(other).terms
+        if isinstance(other, Polynomial):
+            return self is other or self.terms == other.terms
+        return self.terms == ({(): other} if other else {})
 
     def __hash__(self) -> int:
         return hash(self.constant_term) if self.is_constant else hash(frozenset(self.terms.items()))

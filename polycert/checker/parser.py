@@ -1,15 +1,21 @@
 """Expressions as certificates write them: + - * / ^, parentheses, exact numbers and names."""
 
 import re
+from collections import defaultdict
 from decimal import Decimal
 from fractions import Fraction
+from itertools import zip_longest
 from math import comb
 
 from polycert.checker.outcome import require, within_limit
-from polycert.checker.polynomial import Poly, as_poly, total, variable
+from polycert.checker.polynomial import Monomial, Number, Poly, as_poly, total, variable
 
 NUMBER = r"[0-9]+(?:\.[0-9]+)?"
 TOKEN = re.compile(NUMBER + r"|[^-+*/^() ]+|[^ ]")
+# Most of a large certificate is sums of terms like 3/7*x^2*y. One of this form is within every limit.
+FACTOR = r"@?[A-Za-z_][A-Za-z0-9_]*(?:\^[0-9]{1,2})?"
+COEFFICIENT = r"[0-9]{1,99}(?:\.[0-9]{1,99}|/[1-9][0-9]{0,99})?"
+PLAIN_TERM = re.compile(rf"(?:({COEFFICIENT})|({FACTOR}))((?:\*{FACTOR}){{0,9}})")
 
 
 def integer(text: str) -> int:
@@ -20,10 +26,27 @@ def integer(text: str) -> int:
 
 
 def parse(text: str) -> Poly:
+    if (plain := _plain_sum(text)) is not None:
+        return plain
     tokens = ["", *reversed(TOKEN.findall(text))]
     value = _sum(tokens, 0)
     require(tokens == [""], "syntax", f"cannot read {text[:60]!r}")
     return value
+
+
+def _plain_sum(text: str) -> Poly | None:
+    """A short cut for plain terms with " + " or " - " between them. It reads them as the rest does."""
+    words = ("- " + text[1:] if text.startswith("-") else "+ " + text).split(" ")
+    terms: dict[Monomial, Number] = defaultdict(int)
+    for sign, word in zip_longest(words[::2], words[1::2], fillvalue=""):
+        if sign not in ("+", "-") or not (match := PLAIN_TERM.fullmatch(word)):
+            return None
+        number, first, rest = match.groups("")
+        powers = (factor.partition("^") for factor in (first + rest).split("*") if factor)
+        monomial = tuple(sorted(name for name, _, k in powers for _ in range(int(k or 1))))
+        value = sign + (number or "1")
+        terms[monomial] += int(value) if value[1:].isdigit() else Fraction(value)
+    return Poly(terms)
 
 
 def _sum(tokens: list[str], depth: int) -> Poly:

@@ -1,3 +1,5 @@
+import random
+import re
 from decimal import Decimal
 from fractions import Fraction
 
@@ -6,8 +8,9 @@ import pytest
 import symengine
 import sympy
 
-from polycert.algebra import as_number, as_polynomial, as_quotient, format_number
+from polycert.algebra import as_number, as_polynomial, as_quotient, format_number, parser
 from polycert.algebra.parser import parse_relation
+from polycert.checker import parser as checker_parser
 from polycert.errors import ExpressionError, LimitError
 
 
@@ -111,3 +114,44 @@ def test_relations():
 def test_very_long_numbers_print_and_read_back():
     value = Fraction(7**6000 + 1, 3)
     assert as_number(format_number(value)) == value
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_short_cuts_for_plain_terms_change_nothing(seed, monkeypatch):
+    rng = random.Random(seed)
+    pieces = [
+        "x",
+        "y1",
+        "x^2",
+        "y1^0",
+        "3",
+        "0",
+        "1.5",
+        "2/3",
+        "/",
+        "*",
+        "*",
+        "^",
+        " + ",
+        " - ",
+        "-",
+        "(",
+        ")",
+        " ",
+        "e",
+    ]
+    texts = ["".join(rng.choices(pieces, k=rng.randint(1, 7))) for _ in range(1500)]
+
+    def readings():
+        for text in texts:
+            for read in (parser.parse_polynomial, checker_parser.parse):
+                try:
+                    yield read(text).terms
+                except ValueError as error:
+                    yield type(error)
+
+    quick = list(readings())
+    for module in (parser, checker_parser):
+        monkeypatch.setattr(module, "PLAIN_TERM", re.compile("(?!)"))
+    assert quick == list(readings())
+    assert sum(isinstance(reading, dict) for reading in quick) > 200
