@@ -1,4 +1,8 @@
-"""Searches, of rising cost, for a rational point at which all of some facts hold."""
+"""Searches, of rising cost, for a rational point at which all of some facts hold.
+
+The last fact should be the hardest to meet: the failure of a goal. Each search is deterministic, and
+returns a point only after testing it exactly. None is no evidence that there is no such point.
+"""
 
 from fractions import Fraction
 from functools import partial
@@ -6,27 +10,35 @@ from functools import partial
 import numpy as np
 
 from polycert.inequality.counterexample.budget import Budget
-from polycert.inequality.counterexample.facts import Facts, Point, Search, all_hold, variables_of
+from polycert.inequality.counterexample.facts import Facts, Point, Search, all_hold, size_of, variables_of
 from polycert.inequality.counterexample.reduction import solve
 from polycert.inequality.counterexample.sampling import sample
+from polycert.inequality.counterexample.strategies import descend, persist
 from polycert.sos.settings import Settings
 
 __all__ = ["by_descent", "by_persistence", "by_sampling"]
 
+# Beyond a search's own work, so that large facts can at least be read and sampled.
+WORK_PER_ENTRY = 100
+
 
 def by_sampling(facts: Facts, settings: Settings) -> Point | None:
-    return _run(facts, sample, Budget(1e6, settings.clock))
+    """Short numbers, diagonals, corners of the box, and far and tiny scales. Takes milliseconds."""
+    return _run(facts, sample, 100_000, settings)
 
 
 def by_descent(facts: Facts, settings: Settings) -> Point | None:
-    return _run(facts, partial(sample, count=4096), Budget(1e6, settings.clock))
+    """Local search from several starts, and exact search in few variables. Takes tenths of a second."""
+    return _run(facts, descend, 300_000, settings)
 
 
 def by_persistence(facts: Facts, settings: Settings) -> Point | None:
-    return _run(facts, partial(sample, count=32768), Budget(1e6, settings.clock))
+    """Also the moment relaxation, more starts, scales and digits, and valleys. Takes seconds."""
+    return _run(facts, partial(persist, settings=settings), 3_500_000, settings)
 
 
-def _run(facts: Facts, search: Search, budget: Budget) -> Point | None:
+def _run(facts: Facts, search: Search, work: int, settings: Settings) -> Point | None:
+    budget = Budget(work + WORK_PER_ENTRY * size_of(facts), settings.clock)
     with budget.share(1), np.errstate(all="ignore"):
         if (found := solve(facts, search, budget)) is not None:
             point = dict.fromkeys(variables_of(facts), Fraction(0)) | found

@@ -1,0 +1,149 @@
+"""Local search in floating point: the last fact is made as large as the others allow."""
+
+import warnings
+from collections.abc import Iterator
+from fractions import Fraction
+
+import numpy as np
+from numpy.typing import NDArray
+
+from polycert.algebra.numeric import Floats
+from polycert.inequality.counterexample.budget import Budget
+from polycert.inequality.counterexample.facts import Facts, Point, box_of, size_of
+from polycert.inequality.counterexample.table import TermTable
+
+HORIZON = 1e3
+ACTIVE = 1e-7
+MOST_DENSE_VARIABLES = 60
+MOST_DENSE_FACTS = 300
+PENALTIES = (1e1, 1e3, 1e5)
+
+
+class Landscape:
+    """Of facts that are in a frame."""
+
+    def __init__(self, facts: Facts, budget: Budget) -> None:
+        budget.spend(200 + 5 * size_of(facts))
+        self.facts, self._budget, self._table = facts, budget, TermTable(facts)
+        self.names, self.box = self._table.names, box_of(facts)
+        self.dense = len(self.names) <= MOST_DENSE_VARIABLES and len(facts) <= MOST_DENSE_FACTS
+        self._coefficients = self._table.signs * 10.0 ** np.minimum(self._table.logs, 100)
+        self._equal = np.array([fact.relation == "=" for fact in facts])
+        self._constraint = np.array([len(p.variables) > 1 or p.degree() > 1 for p, _ in facts])
+        self._constraint[-1] = self._equal[-1]
+        ends = box_of(facts[:-1])
+        self._low, self._high = (
+            np.array([_within_horizon(ends.get(x, (None, None))[side], far) for x in self.names])
+            for side, far in enumerate((-HORIZON, HORIZON))
+        )
+        self._high = np.maximum(self._low, self._high)
+        self._goal_terms = (self._table.owners == len(facts) - 1) & self._table.powers.any(axis=1)
+        self._at: bytes | None = None
+
+    def starts(self, count: int) -> Iterator[Floats]:
+        random = np.random.default_rng(count)
+        for k in range(count):
+            spread = (1, 1, 3, 0.3)[k % 4]
+            low = np.maximum(self._low, np.minimum(self._high, spread) - 2 * spread)
+            yield random.uniform(low, np.minimum(self._high, low + 2 * spread))
+
+    def climb(self, start: Floats) -> Floats:
+        from scipy.optimize import Bounds, minimize
+
+        bounds, x = Bounds(self._low, self._high), np.clip(start, self._low, self._high)
+        self._budget.spend(500 + 10 * len(x))
+        with warnings.catch_warnings(action="ignore"):
+            if self.dense:
+                constraints = [
+                    {
+                        "type": kind,
+                        "fun": lambda x, r=r: self.values(x)[r],
+                        "jac": lambda x, r=r: self.jacobian(x)[r],
+                    }
+                    for kind, r in [("eq", self._equal), ("ineq", self._constraint & ~self._equal)]
+                    if r.any()
+                ]
+                options = {"maxiter": 60 + 2 * len(x), "ftol": 1e-15}
+                x = minimize(
+                    self._loss,
+                    x,
+                    (0,),
+                    "SLSQP",
+                    True,
+                    bounds=bounds,
+                    constraints=constraints,
+                    options=options,
+                ).x
+            else:
+                for penalty in PENALTIES if self._constraint.any() else (0,):
+                    options = {"maxfun": 100, "ftol": 1e-15, "gtol": 1e-10}
+                    x = minimize(
+                        self._loss, x, (penalty,), "L-BFGS-B", True, bounds=bounds, options=options
+                    ).x
+        return np.clip(np.nan_to_num(x), self._low, self._high)
+
+    def values(self, x: Floats) -> Floats:
+        self._evaluate(x)
+        return self._values
+
+    def jacobian(self, x: Floats) -> Floats:
+        self._evaluate(x)
+        cells = self._table.owners[:, None] * len(x) + self._table.columns
+        return np.bincount(cells.ravel(), self._slopes.ravel(), len(self.facts) * len(x)).reshape(-1, len(x))
+
+    def margin(self, x: Floats) -> float:
+        """The last fact's value relative to its terms; -inf where another fact clearly fails."""
+        values = self.values(x)
+        relative = values / (1 + np.add.reduceat(abs(self._terms), self._table.starts))
+        failure = np.where(self._equal, abs(relative), -relative)[:-1]
+        return float(relative[-1]) if np.isfinite(values).all() and (failure < 1e-4).all() else -np.inf
+
+    def active(self, x: Floats) -> NDArray[np.intp]:
+        """The facts, the last apart, that hold with about nothing to spare."""
+        return np.flatnonzero((self._equal | (self.values(x) < ACTIVE))[:-1])
+
+    def inward(self, x: Floats) -> Floats:
+        """A direction of unit size in which the active inequalities gain room."""
+        active = self.active(x)
+        if not self.dense:
+            direction = self._gradient(np.isin(self._table.owners, active[~self._equal[active]]) * 1.0)
+        else:
+            rows = np.nan_to_num(self.jacobian(x)[active], posinf=0, neginf=0)
+            rows /= np.maximum(np.linalg.norm(rows, axis=1, keepdims=True), 1e-300)
+            direction = np.linalg.lstsq(rows, 1.0 - self._equal[active], rcond=1e-9)[0]
+        return np.nan_to_num(direction / abs(direction).max())
+
+    def point(self, x: Floats) -> Point:
+        return dict(zip(self.names, map(Fraction, x.tolist()), strict=True))
+
+    def _loss(self, x: Floats, penalty: float) -> tuple[float, Floats]:
+        values = self.values(x)
+        shortfall = (
+            np.where(self._equal, values, np.minimum(values - 1 / (penalty or 1), 0)) * self._constraint
+        )
+        weights = penalty * shortfall[self._table.owners] - self._goal_terms
+        return penalty * shortfall @ shortfall / 2 - self._terms @ self._goal_terms, self._gradient(weights)
+
+    def _gradient(self, weights: Floats) -> Floats:
+        """Of the weighted sum of the terms, at the point last evaluated."""
+        slopes = self._slopes * weights[:, None]
+        return np.bincount(self._table.columns.ravel(), slopes.ravel(), len(self.names)).astype(float)
+
+    def _evaluate(self, x: Floats) -> None:
+        if x.tobytes() == self._at:
+            return
+        powers = self._table.powers
+        self._budget.spend(120 + powers.size / 8 + (len(x) ** 2 / 8 if self.dense else len(x) / 4))
+        bases = x[self._table.columns]
+        lower = bases ** np.maximum(powers - 1, 0)
+        factors = np.where(powers > 0, lower * bases, 1)
+        others = np.ones(factors.shape)
+        others[:, 1:] = np.cumprod(factors[:, :-1], axis=1)
+        others[:, :-1] *= np.cumprod(factors[:, :0:-1], axis=1)[:, ::-1]
+        self._terms = self._coefficients * others[:, 0] * factors[:, 0]
+        self._slopes = self._coefficients[:, None] * others * powers * lower
+        self._values, self._at = np.add.reduceat(self._terms, self._table.starts), x.tobytes()
+
+
+def _within_horizon(end: Fraction | None, default: float) -> float:
+    return default if end is None else float(max(-HORIZON, min(HORIZON, end)))

@@ -1,0 +1,92 @@
+"""Exact search in one variable, by isolating real roots."""
+
+import math
+from collections.abc import Iterable
+from fractions import Fraction
+from itertools import pairwise
+from typing import Any
+
+import flint
+
+from polycert.algebra import Polynomial
+from polycert.algebra.flint_bridge import to_fmpq, to_fraction
+from polycert.inequality.counterexample.budget import Budget
+from polycert.inequality.counterexample.facts import Facts, Point, height, size_of
+
+LONGEST_LEFT_ALONE = 8
+
+
+def representatives(polynomials: Iterable[Any], budget: Budget) -> list[Fraction]:
+    """The rational roots, and a simple number in each gap between real roots. Shortest first."""
+    product = flint.fmpz_poly([1])
+    for polynomial in polynomials:
+        if polynomial.degree() > 0:
+            product *= polynomial.numer() // polynomial.numer().gcd(product)
+    budget.spend(100 + product.degree() ** 2 * (15 + product.height_bits() / 8))
+    product //= product.gcd(product.derivative())
+    factors = [factor for factor, _ in product.factor()[1]]
+    values = [Fraction(-int(factor[0]), int(factor[1])) for factor in factors if factor.degree() == 1]
+    if len(values) == len(factors):
+        roots = sorted((value, value) for value in values)
+    else:
+        roots = sorted(_ends(root.real) for root, _ in product.complex_roots() if root.imag.is_zero())
+    if roots:
+        values += [
+            Fraction(min(0, math.ceil(roots[0][0]) - 1)),
+            Fraction(max(0, math.floor(roots[-1][1]) + 1)),
+        ]
+        values += [simplest_between(low, high) for (_, low), (high, _) in pairwise(roots) if low < high]
+    return sorted(set(values) or {Fraction(0)}, key=lambda value: (height(value), -value))
+
+
+def simplest_between(low: Fraction, high: Fraction) -> Fraction:
+    """The fraction with the least denominator in an open interval, by continued fractions."""
+    if low < 0 < high:
+        return Fraction(0)
+    if high <= 0:
+        return -simplest_between(-high, -low)
+    (a, b), (c, d) = low.as_integer_ratio(), high.as_integer_ratio()
+    p, q, earlier_p, earlier_q = 1, 0, 0, 1
+    while ((whole := a // b) + 1) * d >= c:
+        p, q, earlier_p, earlier_q = whole * p + earlier_p, whole * q + earlier_q, p, q
+        a, b, c, d = d, c - whole * d, b, a - whole * b
+    return Fraction((whole + 1) * p + earlier_p, (whole + 1) * q + earlier_q)
+
+
+def along_axis(polynomial: Polynomial, name: str, point: Point) -> Any:
+    """As a FLINT polynomial in one variable, with the others at the point."""
+    line = flint.fmpq_poly()
+    for monomial, value in polynomial.terms.items():
+        factors = (to_fmpq(point[x]) ** k for x, k in monomial if x != name)
+        line[dict(monomial).get(name, 0)] += math.prod(factors, start=to_fmpq(value))
+    return line
+
+
+def has_sign(value: Any, relation: str) -> bool:
+    return bool(value == 0 if relation == "=" else value > 0 if relation == ">" else value >= 0)
+
+
+def moved_along_axis(facts: Facts, name: str, point: Point, budget: Budget) -> Point | None:
+    """The point with the shortest value of one variable at which the facts hold."""
+    budget.spend(3 * size_of(facts))
+    lines = [(along_axis(polynomial, name, point), relation) for polynomial, relation in facts]
+    for value in representatives((line for line, _ in lines), budget):
+        if all(has_sign(line(to_fmpq(value)), relation) for line, relation in lines):
+            return point | {name: value}
+    return None
+
+
+def shortened(facts: Facts, point: Point, budget: Budget) -> Point:
+    """A point at which the facts still hold, with long coordinates made short one by one."""
+    with budget.share(1):
+        for name in 2 * sorted(point, key=lambda name: (-height(point[name]), name)):
+            if height(point[name]) > LONGEST_LEFT_ALONE:
+                moved = moved_along_axis(facts, name, point, budget)
+                if moved is not None and height(moved[name]) < height(point[name]):
+                    point = moved
+    return point
+
+
+def _ends(ball: Any) -> tuple[Fraction, Fraction]:
+    middle, radius = to_fraction(ball.mid().fmpq()), to_fraction(ball.rad().fmpq())
+    return middle - radius, middle + radius

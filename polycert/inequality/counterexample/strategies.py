@@ -1,0 +1,154 @@
+"""The order in which the methods are tried on connected facts, and the work that each gets."""
+
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
+from functools import partial
+
+from polycert.algebra.numeric import Floats
+from polycert.inequality.counterexample.budget import Budget
+from polycert.inequality.counterexample.cylinders import decompose
+from polycert.inequality.counterexample.equalities import eliminate, on_repeated_factors
+from polycert.inequality.counterexample.facts import Facts, Point, Search, restricted, size_of, variables_of
+from polycert.inequality.counterexample.frame import frames, into_frame, out_of_frame
+from polycert.inequality.counterexample.landscape import Landscape
+from polycert.inequality.counterexample.lines import shortened
+from polycert.inequality.counterexample.moments import moment_starts
+from polycert.inequality.counterexample.reduction import solve
+from polycert.inequality.counterexample.refinement import refined
+from polycert.inequality.counterexample.sampling import sample
+from polycert.inequality.counterexample.snapping import snap
+from polycert.inequality.statement import Fact
+from polycert.sos.settings import Settings
+
+FLOAT_DIGITS = (1, 2, 3, 4, 6, 8, 10, 13, 15)
+NEAR_MISS = -1e-5
+VALLEY_DECADES = (4, 10, 30, 110, 450)
+SHORTENING_WORK = 100_000
+
+
+def descend(facts: Facts, budget: Budget) -> Point | None:
+    steps: list[tuple[float, Search]] = [
+        (0.2, partial(sample, count=2048)),
+        (0.25, decompose),
+        (0.3, partial(on_repeated_factors, search=descend)),
+        (0.5, partial(eliminate, search=descend)),
+        (1, _local_search),
+    ]
+    return _first_found(steps, facts, budget)
+
+
+def persist(facts: Facts, budget: Budget, settings: Settings) -> Point | None:
+    steps: list[tuple[float, Search]] = [
+        (0.1, descend),
+        (0.05, partial(sample, count=16384)),
+        (0.3, decompose),
+        (0.3, partial(on_repeated_factors, search=descend)),
+        (0.5, partial(eliminate, search=partial(persist, settings=settings))),
+        (0.25, partial(_from_moments, settings=settings)),
+        (0.6, partial(_local_search, starts=40, bits=2400, zooms=(1, -2, 3))),
+        (1, _along_valleys),
+    ]
+    return _first_found(steps, facts, budget)
+
+
+def _first_found(steps: Iterable[tuple[float, Search]], facts: Facts, budget: Budget) -> Point | None:
+    for part, search in steps:
+        with budget.share(part):
+            if (point := search(facts, budget)) is not None:
+                return shortened(facts, point, Budget(SHORTENING_WORK, budget.clock))
+    return None
+
+
+def _local_search(
+    facts: Facts, budget: Budget, starts: int = 10, bits: int = 400, zooms: tuple[int, ...] = ()
+) -> Point | None:
+    budget.spend(500 + 10 * size_of(facts))
+    choices = frames(facts, zooms)
+    for k, frame in enumerate(choices):
+        with budget.share(1 if k == len(choices) - 1 else 0.6):
+            landscape = Landscape(into_frame(facts, frame, budget), budget)
+            if (point := _explore(landscape, landscape.starts(starts), bits, budget)) is not None:
+                return out_of_frame(point, frame)
+    return None
+
+
+def _from_moments(facts: Facts, budget: Budget, settings: Settings) -> Point | None:
+    budget.spend(500 + 10 * size_of(facts))
+    frame = frames(facts)[0]
+    landscape = Landscape(into_frame(facts, frame, budget), budget)
+    point = _explore(landscape, moment_starts(landscape.facts, budget, settings), 400, budget)
+    return None if point is None else out_of_frame(point, frame)
+
+
+def _explore(landscape: Landscape, starts: Iterable[Floats], bits: int, budget: Budget) -> Point | None:
+    """Climb from each start, then look closely at the best ends that floats cannot decide."""
+    ends: list[tuple[float, Floats]] = []
+    with budget.share(0.6 if landscape.dense else 1):
+        for start in starts:
+            x = landscape.climb(start)
+            margin = landscape.margin(x)
+            if margin > NEAR_MISS and not any(abs(x - other).max() < 1e-4 for _, other in ends):
+                ends.append((margin, x))
+                if margin > (1e-14 if landscape.facts[-1].relation == ">" else NEAR_MISS):
+                    inward = landscape.point(landscape.inward(x))
+                    point = snap(landscape.facts, landscape.point(x), inward, FLOAT_DIGITS, budget)
+                    if point is not None:
+                        return point
+    for _, x in sorted(ends, key=lambda end: -end[0])[: 4 if landscape.dense else 0]:
+        with budget.share(0.6):
+            if (point := _look_closely(landscape, x, bits, budget)) is not None:
+                return point
+    return None
+
+
+def _look_closely(landscape: Landscape, x: Floats, bits: int, budget: Budget) -> Point | None:
+    facts, active = landscape.facts, landscape.active(x).tolist()
+    inward = landscape.point(landscape.inward(x))
+    goal, point = facts[-1].polynomial, landscape.point(x)
+    with budget.share(0.5):
+        point = refined(goal, [facts[i].polynomial for i in active], point, bits, budget)
+    with budget.share(0.5):
+        precisions = [digits for k in range(12) for digits in (2 << k, 3 << k) if digits < bits / 3]
+        if (found := snap(facts, point, inward, precisions, budget)) is not None:
+            return found
+    if facts[-1].relation == ">" or landscape.margin(x) < -1e-10:
+        return None
+    # The goal only touches zero, and perhaps on a whole curve, of which the point is no rational one.
+    face = [Fact(p, "=" if i in active and r == ">=" else r) for i, (p, r) in enumerate(facts)]
+    if face != facts:
+        with budget.share(0.5):
+            if (found := solve(face, descend, budget)) is not None:
+                return found
+    sections = ({name: point[name].limit_denominator(d)} for d in (2, 100) for name in _largest_first(point))
+    return _in_sections(facts, sections, descend, 0.5, budget)
+
+
+def _along_valleys(facts: Facts, budget: Budget) -> Point | None:
+    """Hold one variable ever farther out, or nearer to zero, and search the others at their new scales."""
+    names = variables_of(facts)
+    budget.spend(500 + 10 * size_of(facts))
+    frame = frames(facts)[0]
+    sections: Iterator[Point] = (
+        {name: sign * frame[name][1] * Fraction(10) ** (way * decades)}
+        for way in (1, -1)
+        for sign in (1, -1)
+        for name in names
+        for decades in VALLEY_DECADES
+    )
+    return _in_sections(facts, sections, descend, 0.06, budget)
+
+
+def _in_sections(
+    facts: Facts, sections: Iterable[Point], search: Search, part: float, budget: Budget
+) -> Point | None:
+    size = size_of(facts)
+    for values in sections:
+        budget.spend(100 + 3 * size)
+        with budget.share(part):
+            if (found := solve(restricted(facts, values), search, budget)) is not None:
+                return dict.fromkeys(variables_of(facts), Fraction(0)) | found | values
+    return None
+
+
+def _largest_first(point: Point) -> list[str]:
+    return sorted(point, key=lambda name: -abs(point[name]))
