@@ -1,13 +1,18 @@
 """The answer to a problem. A verdict other than `unknown` comes from the checker, here and nowhere else."""
 
+import math
 from collections.abc import Iterable
 from enum import StrEnum
 from html import escape
 from typing import Any, Self
 
-from polycert import checker
+from polycert import checker, isolation
 from polycert.certificate import Certificate
 from polycert.clock import Clock
+
+# Checking more characters than this can take seconds, so it is done where the time limit can stop it.
+LONG_CERTIFICATE = 600_000
+CHECK_GRACE = 1.5
 
 
 class Verdict(StrEnum):
@@ -42,8 +47,19 @@ class Result:
         """The checker's verdict on the certificate. Raises `checker.Rejected` if it does not hold."""
         with clock.stage("check"):
             # What is checked, and kept, is exactly what a reader of the saved file will find.
-            document = checker.loads(certificate.to_text())
-            statement = checker.verify(document)
+            text = certificate.to_text()
+            document = checker.loads(text)
+            try:
+                if len(text) < LONG_CERTIFICATE or math.isinf(clock.remaining):
+                    statement = checker.verify(document)
+                else:
+                    statement = isolation.call(
+                        checker.verify, document, seconds=max(clock.remaining, 0) + CHECK_GRACE
+                    )
+            except (isolation.Overran, isolation.Crashed):
+                return cls.unknown(
+                    "A certificate was found, but its check did not finish in time.", clock, blocks
+                )
         result = cls(statement.summary, clock, blocks)
         result._verdict = Verdict(statement.verdict)
         result._statement = statement.text

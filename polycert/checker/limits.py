@@ -8,6 +8,7 @@ DEFAULTS = {
     "digits": 10_000,  # of one number
     "terms": 1_000_000,  # of one expanded product
     "gram": 2_000,  # the size of one Gram block in a search
+    "memory": 4_000,  # megabytes that a solver is estimated to need
     "work": 400_000,  # of one check, in products of two short terms, beyond what the file's size earns
 }
 WORK_PER_CHARACTER = 100

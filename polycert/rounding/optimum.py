@@ -7,7 +7,7 @@ from polycert.clock import Clock
 from polycert.rounding.embedding import Embedding
 from polycert.rounding.gram_system import GramSystem, NoSolution
 from polycert.rounding.linear import LinearForm, Rational
-from polycert.sdp.backend import Solvers, run
+from polycert.sdp.backend import Solvers, run, too_large
 from polycert.sdp.conic import Status
 
 # An optimum costs a first-order method many more steps than an interior point does.
@@ -28,7 +28,7 @@ def estimate_optimum(
         if not objective.keys() <= embedding.column.keys():
             raise Unbounded
         problem = embedding.optimisation_problem(objective)
-    reason = "the program needs more memory than the solver may use"
+    reason = too_large()
     for backend in solvers.in_order(problem, clock.remaining / 2, FIRST_ORDER_PENALTY):
         with clock.stage("solve"):
             accuracy = min(tolerance, 1e-8) if backend.interior_point else tolerance

@@ -9,7 +9,7 @@ from polycert.rounding.embedding import Embedding
 from polycert.rounding.gram_system import ExactPoint, GramSystem, NoSolution
 from polycert.rounding.projection import round_point
 from polycert.rounding.recovery import recover, round_coarsely
-from polycert.sdp.backend import Backend, Solvers, run
+from polycert.sdp.backend import Backend, Solvers, run, too_large
 from polycert.sdp.conic import ConicProblem, ConicSolution, Status
 
 # Blocks are asked to be at least I, so a residual well below 1 can be absorbed.
@@ -25,7 +25,7 @@ def find_exact_point(system: GramSystem, solvers: Solvers, clock: Clock, short: 
         problem = embedding.interior_problem()
     backends = solvers.in_order(problem, min(clock.remaining / 2, solvers.max_steps * SECONDS_PER_STEP))
     if not backends:
-        raise NoSolution("the program needs more memory than the solver may use")
+        raise NoSolution(too_large())
     for backend in backends:
         # Leave the next backend the time that it needs.
         reserve = backends[-1].seconds(problem) if backend is not backends[-1] else 0

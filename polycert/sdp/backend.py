@@ -5,13 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from polycert import isolation
+from polycert.checker.limits import excess, limit
 from polycert.errors import InputError
 from polycert.sdp.clarabel import Clarabel
 from polycert.sdp.conic import MAX_STEPS, Backend, ConicProblem, ConicSolution, Request, Status
 from polycert.sdp.scs import SCS
 
-MEMORY_LIMIT = 4e9  # bytes
-
+# Solvers look at the time between steps only. One that has not stopped this long after its limit is killed.
+GRACE = 0.5
 
 BACKENDS: dict[str, Backend] = {"scs": SCS(), "clarabel": Clarabel()}
 
@@ -38,9 +40,15 @@ class Solvers:
         self, problem: ConicProblem, seconds: float, first_order_penalty: float = 1
     ) -> list[Backend]:
         """The cheapest backend that fits in memory, then the others that could finish in time."""
-        fitting = [backend for backend in self.backends if backend.memory(problem) <= MEMORY_LIMIT]
+        fitting = [
+            backend for backend in self.backends if not excess("memory", int(backend.memory(problem) / 1e6))
+        ]
         fitting.sort(key=lambda b: b.seconds(problem) * (1 if b.interior_point else first_order_penalty))
         return fitting[:1] + [backend for backend in fitting[1:] if backend.seconds(problem) <= seconds]
+
+
+def too_large() -> str:
+    return f"the solver's memory, in megabytes, would be {excess('memory', limit('memory') + 1)}"
 
 
 def run(
@@ -54,7 +62,17 @@ def run(
     """Call a backend, with the guards that all of them need."""
     if not all(np.isfinite(values).all() for values in (problem.A.data, problem.b, problem.c)):
         return ConicSolution.failed("the program's numbers are beyond the range of floating point")
-    solution = backend.solve(problem, Request(tolerance, time_limit, max_steps, start))
+    request = Request(tolerance, time_limit, max_steps, start)
+    try:
+        # A user's own backend may hold state, or be defined where no other process can import it.
+        if backend in BACKENDS.values():
+            solution = isolation.call(backend.solve, problem, request, seconds=max(time_limit, 0) + GRACE)
+        else:
+            solution = backend.solve(problem, request)
+    except isolation.Overran:
+        return ConicSolution.failed(f"{backend.name} was stopped at the time limit")
+    except (isolation.Crashed, MemoryError) as error:
+        return ConicSolution.failed(f"{backend.name} crashed: {error or 'out of memory'}")
     has_point = solution.status in (Status.SOLVED, Status.STOPPED)
     if has_point and not (np.isfinite(solution.x).all() and np.isfinite(solution.y).all()):
         return ConicSolution.failed(f"{backend.name} returned no finite point")

@@ -4,6 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from polycert import isolation
+from polycert.sdp.backend import GRACE
 from polycert.sdp.conic import Floats
 
 
@@ -11,6 +13,17 @@ def maximise(
     gain: Floats, matrix: Any, rows: tuple[Floats, Floats], bounds: tuple[Floats, Floats], time_limit: float
 ) -> Floats | None:
     """Maximise gainᵀx with `matrix` x between `rows` and x between `bounds`. None if that fails."""
+    try:
+        return isolation.call(
+            _maximise, gain, matrix, rows, bounds, time_limit, seconds=max(time_limit, 0) + GRACE
+        )
+    except (isolation.Crashed, isolation.Overran):
+        return None
+
+
+def _maximise(
+    gain: Floats, matrix: Any, rows: tuple[Floats, Floats], bounds: tuple[Floats, Floats], time_limit: float
+) -> Floats | None:
     import highspy
     from scipy import sparse
 

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 
+from polycert import isolation
 from polycert.clock import Clock
 from polycert.errors import InputError
 from polycert.sdp.backend import Solvers
@@ -23,6 +24,7 @@ class Settings:
         """Validate a user's options, and start the clock."""
         if isinstance(time_limit, bool) or not isinstance(time_limit, int | float) or not time_limit > 0:
             raise InputError(f"time limit: expected a positive number of seconds, found {time_limit!r}")
+        isolation.prepare()
         return cls(Clock(time_limit), Solvers.named(solver), Selection.of(reductions))
 
     def impatient(self, max_steps: int) -> "Settings":

@@ -10,7 +10,7 @@ import pytest
 from scipy import sparse
 
 from polycert.sdp.backend import BACKENDS, run
-from polycert.sdp.conic import ConicProblem, Status, pack, unpack
+from polycert.sdp.conic import ConicProblem, Request, Status, pack, unpack
 
 
 @pytest.fixture(params=BACKENDS)
@@ -103,7 +103,7 @@ def test_no_variables_give_the_right_answer_or_none(solve, b, truth):
 def test_a_panic_in_clarabel_is_a_failure_but_an_interrupt_gets_through(monkeypatch):
     def solve_raising(error):
         monkeypatch.setattr("clarabel.DefaultSolver", Mock(side_effect=error))
-        return run(BACKENDS["clarabel"], CORNER, 1e-7, math.inf)
+        return BACKENDS["clarabel"].solve(CORNER, Request(1e-7, math.inf))
 
     assert solve_raising(BaseException("panic")).status is Status.FAILED
     with pytest.raises(KeyboardInterrupt):
