@@ -12,6 +12,7 @@ from polycert.algebra import Polynomial
 from polycert.algebra.flint_bridge import to_fmpq, to_fraction
 from polycert.inequality.counterexample.budget import Budget
 from polycert.inequality.counterexample.facts import Facts, Point, height, size_of
+from polycert.inequality.counterexample.roots import isolate
 
 LONGEST_LEFT_ALONE = 8
 
@@ -22,14 +23,14 @@ def representatives(polynomials: Iterable[Any], budget: Budget) -> list[Fraction
     for polynomial in polynomials:
         if polynomial.degree() > 0:
             product *= polynomial.numer() // polynomial.numer().gcd(product)
-    budget.spend(100 + product.degree() ** 2 * (15 + product.height_bits() / 8))
+    budget.spend(100 + product.degree() ** 2 * (3 + product.height_bits() / 30))
     product //= product.gcd(product.derivative())
     factors = [factor for factor, _ in product.factor()[1]]
     values = [Fraction(-int(factor[0]), int(factor[1])) for factor in factors if factor.degree() == 1]
     if len(values) == len(factors):
         roots = sorted((value, value) for value in values)
     else:
-        roots = sorted(_ends(root.real) for root, _ in product.complex_roots() if root.imag.is_zero())
+        roots = [(to_fraction(low), to_fraction(high)) for low, high in isolate(product, budget)]
     if roots:
         values += [
             Fraction(min(0, math.ceil(roots[0][0]) - 1)),
@@ -85,8 +86,3 @@ def shortened(facts: Facts, point: Point, budget: Budget) -> Point:
                 if moved is not None and height(moved[name]) < height(point[name]):
                     point = moved
     return point
-
-
-def _ends(ball: Any) -> tuple[Fraction, Fraction]:
-    middle, radius = to_fraction(ball.mid().fmpq()), to_fraction(ball.rad().fmpq())
-    return middle - radius, middle + radius

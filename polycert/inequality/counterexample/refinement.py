@@ -13,6 +13,8 @@ from polycert.inequality.counterexample.facts import Point
 # At a zero of order k, Newton's step is k - 1 times too short.
 STRIDES = (1, 3, 5, 7, 9, 11)
 MOST_STEPS = 60
+# Later the strides take turns: each removes the error of one order, though it may add to the others.
+GREEDY_STEPS = 24
 
 
 def refined(goal: Polynomial, active: Sequence[Polynomial], point: Point, bits: int, budget: Budget) -> Point:
@@ -30,7 +32,7 @@ def refined(goal: Polynomial, active: Sequence[Polynomial], point: Point, bits: 
     ]
     terms = sum(len(c[-1]) + 2 for c in curvatures) + 10 * sum(map(len, functions)) + 2 * (n + m) ** 2
     x, weights = [to_fmpq(point[name]) for name in names], [1] + [0] * m
-    unit = flint.fmpq(1, 2**bits)
+    best, unit = x, flint.fmpq(1, 2**bits)
     with budget.share(1), flint.ctx.workprec(2 * bits):
         for count in range(MOST_STEPS):
             budget.spend(100 + (terms + (n + m) ** 3 / 20) * (1 + (bits / 500) ** 1.5))
@@ -59,10 +61,14 @@ def refined(goal: Polynomial, active: Sequence[Polynomial], point: Point, bits: 
                 [a + stride * b for a, b in zip(x, step, strict=True)]
                 for stride in STRIDES[: 1 if m else None]
             ]
-            x = max(trials, key=lambda trial: functions[0](*trial))
+            if count < GREEDY_STEPS:
+                x = max(trials, key=lambda trial: functions[0](*trial))
+            else:
+                x = trials[count % len(trials)]
+            best = x if m else max(x, best, key=lambda trial: functions[0](*trial))
             if count and longest**2 < unit:
                 break
-    return dict(zip(names, map(to_fraction, x), strict=True))
+    return dict(zip(names, map(to_fraction, best), strict=True))
 
 
 def _on_grid(value: Any, bits: int) -> Any:

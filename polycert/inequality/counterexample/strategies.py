@@ -22,7 +22,7 @@ from polycert.sos.settings import Settings
 
 FLOAT_DIGITS = (1, 2, 3, 4, 6, 8, 10, 13, 15)
 NEAR_MISS = -1e-5
-VALLEY_DECADES = (4, 10, 30, 110, 450)
+VALLEY_DECADES = (10, 4, 30, 110, 450)
 SHORTENING_WORK = 100_000
 
 
@@ -132,8 +132,8 @@ def _along_valleys(facts: Facts, budget: Budget) -> Point | None:
         {name: sign * frame[name][1] * Fraction(10) ** (way * decades)}
         for way in (1, -1)
         for sign in (1, -1)
-        for name in names
         for decades in VALLEY_DECADES
+        for name in names
     )
     return _in_sections(facts, sections, descend, 0.06, budget)
 
