@@ -89,7 +89,8 @@ class Landscape:
     def jacobian(self, x: Floats) -> Floats:
         self._evaluate(x)
         cells = self._table.owners[:, None] * len(x) + self._table.columns
-        return np.bincount(cells.ravel(), self._slopes.ravel(), len(self.facts) * len(x)).reshape(-1, len(x))
+        entries = np.bincount(cells.ravel(), self._slopes.ravel(), len(self.facts) * len(x))
+        return np.asarray(entries, dtype=float).reshape(-1, len(x))
 
     def margin(self, x: Floats) -> float:
         """The last fact's value relative to its terms; -inf where another fact clearly fails."""
@@ -106,7 +107,9 @@ class Landscape:
         """A direction of unit size in which the active inequalities gain room."""
         active = self.active(x)
         if not self.dense:
-            direction = self._gradient(np.isin(self._table.owners, active[~self._equal[active]]) * 1.0)
+            direction = self._gradient(
+                np.isin(self._table.owners, active[~self._equal[active]]).astype(float)
+            )
         else:
             rows = np.nan_to_num(self.jacobian(x)[active], posinf=0, neginf=0)
             rows /= np.maximum(np.linalg.norm(rows, axis=1, keepdims=True), 1e-300)
@@ -146,4 +149,4 @@ class Landscape:
 
 
 def _within_horizon(end: Fraction | None, default: float) -> float:
-    return default if end is None else float(max(-HORIZON, min(HORIZON, end)))
+    return default if end is None else float(max(Fraction(-HORIZON), min(Fraction(HORIZON), end)))

@@ -14,7 +14,7 @@ from polycert.inequality.counterexample.facts import Point
 STRIDES = (1, 3, 5, 7, 9, 11)
 MOST_STEPS = 60
 # Later the strides take turns: each removes the error of one order, though it may add to the others.
-GREEDY_STEPS = 24
+GREEDY_STEPS = 12
 
 
 def refined(goal: Polynomial, active: Sequence[Polynomial], point: Point, bits: int, budget: Budget) -> Point:

@@ -49,7 +49,7 @@ def sample(facts: Facts, budget: Budget, count: int = 512) -> Point | None:
     )
     values = table.relative_values(logs + decades, signs < 0)
     relations = np.array([fact.relation for fact in facts])
-    possible = np.where(relations == "=", abs(values) < NOISE, values > -NOISE).all(axis=1)
+    possible: np.ndarray = np.all(np.where(relations == "=", abs(values) < NOISE, values > -NOISE), axis=1)
     clear = (values[:, relations == ">"] > NOISE).all(axis=1)
     lengths = (heights + 3 * abs(decades) * (signs != 0) + (signs < 0) / 2).sum(axis=1)
     order = np.lexsort((lengths, ~clear))
@@ -93,11 +93,11 @@ def _draw(count: int, size: int) -> tuple[np.ndarray, np.ndarray]:
         [(0, 3), (0, 7), (0, first), (first, first + 2), (first, last), (first, last), (0, last)]
     )
     low, high = ranges[np.arange(count) % len(ranges)].T[..., None]
-    picks = random.integers(low, high, (count, size))
+    picks: np.ndarray = random.integers(low, high, (count, size))
     # Diagonals, some with a few entries apart.
     diagonals = count // 4
     alike = random.random((diagonals, size)) >= random.choice([0, 1 / size], (diagonals, 1))
-    picks[:diagonals] = np.where(alike, random.integers(low, high)[:diagonals], picks[:diagonals])
+    picks[:diagonals] = np.where(alike, np.asarray(random.integers(low, high))[:diagonals], picks[:diagonals])
     picks[:4] = np.array([[0], [1], [first], [first + 1]])
     style = random.integers(0, 5, (count, 1))
     style[:4] = 4

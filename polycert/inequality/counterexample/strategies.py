@@ -44,6 +44,7 @@ def persist(facts: Facts, budget: Budget, settings: Settings) -> Point | None:
         (0.3, decompose),
         (0.3, partial(on_repeated_factors, search=descend)),
         (0.5, partial(eliminate, search=partial(persist, settings=settings))),
+        (0.4, partial(_local_search, starts=3, bits=600)),
         (0.25, partial(_from_moments, settings=settings)),
         (0.6, partial(_local_search, starts=40, bits=2400, zooms=(1, -2, 3))),
         (1, _along_valleys),
@@ -105,9 +106,9 @@ def _look_closely(landscape: Landscape, x: Floats, bits: int, budget: Budget) ->
     facts, active = landscape.facts, landscape.active(x).tolist()
     inward = landscape.point(landscape.inward(x))
     goal, point = facts[-1].polynomial, landscape.point(x)
-    with budget.share(0.5):
+    with budget.share(0.7):
         point = refined(goal, [facts[i].polynomial for i in active], point, bits, budget)
-    with budget.share(0.5):
+    with budget.share(0.7):
         precisions = [digits for k in range(12) for digits in (2 << k, 3 << k) if digits < bits / 3]
         if (found := snap(facts, point, inward, precisions, budget)) is not None:
             return found
