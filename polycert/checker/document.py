@@ -5,7 +5,7 @@ from collections.abc import Callable
 from contextvars import Context
 from typing import Any, NoReturn
 
-from polycert.checker import inequality, reading, refutations
+from polycert.checker import inequality, program, reading, refutations, sos
 from polycert.checker.limits import WORK_PER_CHARACTER, limit
 from polycert.checker.matrix_method import MatrixMethod
 from polycert.checker.outcome import WORK_LEFT, NotACertificate, Statement, require
@@ -87,4 +87,7 @@ KINDS: dict[str, Callable[[dict[str, Any], dict[str, Any], Proofs], Statement]] 
     "second_equilibrium": refutations.second_equilibrium,
     "inequality": inequality.inequality,
     "counterexample": inequality.counterexample,
+    "program": program.program,
+    "sum_of_squares": sos.sum_of_squares,
+    "not_sum_of_squares": sos.not_sum_of_squares,
 }

@@ -1,0 +1,272 @@
+"""Expressions that are affine in a program's unknowns, and the unknowns that they belong to."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from fractions import Fraction
+from numbers import Integral
+from typing import Any, NoReturn
+
+from polycert.algebra import Expression, Monomial, PolyMatrix, Polynomial, as_polynomial
+from polycert.algebra.monomials import multiply
+from polycert.checker.limits import excess
+from polycert.checker.names import appearance, is_name
+from polycert.errors import InputError, LimitError
+from polycert.sos import program as internal
+from polycert.sos.decisions import MARK
+
+
+class Unknowns:
+    """One program's names: each is an unknown or a variable, and never both."""
+
+    def __init__(self) -> None:
+        self.program = internal.Program()
+        self.named: dict[str, Affine] = {}
+        self.owners: dict[str, str] = {}  # for each decision, the unknown of which it is a coefficient
+        self._spellings: dict[str, str] = {}
+
+    def declare(self, name: str, make: Callable[[internal.Program], PolyMatrix]) -> Affine:
+        if not is_name(name):
+            raise InputError(f"an unknown needs a name of letters, digits and '_', found {name!r}")
+        if appearance(name) in self._spellings:
+            raise InputError(f"the name {name!r} is taken by another unknown or a variable of this program")
+        unknown = self.named[name] = Affine(self, make(self.program))
+        self._spellings[appearance(name)] = name
+        terms = (monomial for entry in unknown._matrix.entries() for monomial in entry.terms)
+        self.owners |= dict.fromkeys(sorted({m[0][0] for m in terms}, key=lambda d: (len(d), d)), name)
+        return unknown
+
+    def use(self, names: Iterable[str]) -> None:
+        for name in sorted(names):
+            if (known := self._spellings.setdefault(appearance(name), name)) != name:
+                raise InputError(f"the names {known!a} and {name!a} look the same: rename one")
+
+    def variable(self, value: Expression) -> str:
+        polynomial = self.known(value, "a variable")
+        name = min(polynomial.variables, default=None)
+        if name is None or polynomial != Polynomial.variable(name):
+            raise InputError(f"expected a variable, found {str(polynomial)[:60]!r}")
+        return name
+
+    def known(self, value: Expression, place: str) -> Polynomial:
+        """A polynomial in the variables alone."""
+        matrix = self.read(value)
+        if matrix.shape != (1, 1) or self.inside(matrix):
+            raise InputError(f"{place} may not be a matrix or hold an unknown, found {Affine(self, matrix)}")
+        return matrix[0, 0]
+
+    def inside(self, matrix: PolyMatrix) -> list[str]:
+        return sorted({self.owners[name] for name in matrix.variables if name in self.owners})
+
+    def read(self, value: Any) -> PolyMatrix:
+        """A polynomial as a 1×1 matrix, a flat list as a column, and nested lists as blocks."""
+        if isinstance(value, Affine):
+            if value._unknowns is not self:
+                theirs = ", ".join(value._unknowns.inside(value._matrix)) or "an expression"
+                mine = ", ".join(self.named) or "no unknowns"
+                raise InputError(
+                    f"two programs are mixed: {theirs} belongs to another than the one with {mine}"
+                )
+            return value._matrix
+        value = _listed(value)
+        if not isinstance(value, list | tuple):
+            return PolyMatrix([[self._resolved(as_polynomial(value))]])
+        rows = [row if isinstance(row, list | tuple) else [row] for row in value]
+        if not rows or not all(rows):
+            raise InputError("a matrix needs at least one row and one column")
+        blocks = [[self.read(entry) for entry in row] for row in rows]
+        try:
+            return PolyMatrix.blocks(blocks)
+        except ValueError:
+            shapes = "; ".join(", ".join(map(size, row)) for row in blocks)
+            raise InputError(f"the rows of a matrix do not fit together: their parts are {shapes}") from None
+
+    def _resolved(self, polynomial: Polynomial) -> Polynomial:
+        """In text or a SymPy expression, an unknown's name stands for that unknown."""
+        self.use(polynomial.variables)
+        values = {name: self.named[name]._matrix for name in polynomial.variables if name in self.named}
+        for name, matrix in values.items():
+            if matrix.shape != (1, 1):
+                raise InputError(f"the matrix {name} cannot stand in a polynomial: use the object itself")
+        for monomial in polynomial.terms if values else ():
+            factors = [name for name, k in monomial if name in values for _ in range(k)]
+            if len(factors) > 1:
+                raise product_error(*factors[:2])
+        return polynomial.substitute({name: matrix[0, 0] for name, matrix in values.items()})
+
+    def claim_names(self) -> dict[str, str]:
+        """For each decision, a name that a certificate can hold: c for a scalar, and V_0, V_1, ... else."""
+        names, taken = {}, set(self._spellings)
+        for owner, unknown in self.named.items():
+            for k, decision in enumerate(d for d, name in self.owners.items() if name == owner):
+                name = owner
+                if unknown._matrix.rows != ((Polynomial.variable(decision),),):
+                    name = f"{owner}_{k}"
+                    while appearance(name) in taken:
+                        name += "_"
+                taken.add(appearance(name))
+                names[decision] = name
+        return names
+
+
+class Affine:
+    """A polynomial, or a matrix of them, that is affine in the unknowns. A 1×1 matrix is a polynomial."""
+
+    # These make NumPy and SymPy hand their operators over. Without the last, indexing would allow iteration.
+    __array_ufunc__ = None
+    _op_priority = 1000
+    __iter__ = None
+
+    def __init__(self, unknowns: Unknowns, matrix: PolyMatrix) -> None:
+        self._unknowns, self._matrix = unknowns, matrix
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self._matrix.shape
+
+    @property
+    def T(self) -> Affine:
+        return self._like(self._matrix.T)
+
+    def trace(self) -> Affine:
+        if self.shape[0] != self.shape[1]:
+            raise InputError(f"a trace needs a square matrix, found {size(self._matrix)}")
+        return self._like(PolyMatrix([[Polynomial.sum(row[i] for i, row in enumerate(self._matrix.rows))]]))
+
+    def diff(self, variable: Expression) -> Affine:
+        """The partial derivative."""
+        return self._like(self._matrix.derivative(self._unknowns.variable(variable)))
+
+    def subs(self, values: Mapping[Expression, Expression]) -> Affine:
+        """Replace variables by numbers or known polynomials, all at once."""
+        if not isinstance(values, Mapping):
+            raise InputError(f"subs: expected a dict from variables to values, found {type(values).__name__}")
+        names = self._unknowns
+        read = {names.variable(x): names.known(value, "a substituted value") for x, value in values.items()}
+        return self._like(self._matrix.substitute(read))
+
+    def __getitem__(self, position: tuple[int, int]) -> Affine:
+        pair = isinstance(position, tuple) and len(position) == 2
+        if not pair or not all(
+            isinstance(i, Integral) and -n <= i < n for i, n in zip(position, self.shape, strict=True)
+        ):
+            raise InputError(f"expected [row, column] within {size(self._matrix)}, found {position!r}")
+        return self._like(PolyMatrix([[self._matrix[position]]]))
+
+    def __add__(self, other: Any) -> Affine:
+        left, right = self._matrix, self._unknowns.read(other)
+        if left.shape == right.shape:
+            return self._like(left + right)
+        if (zero := PolyMatrix([[0]])) in (left, right):  # `sum` starts from 0.
+            return self._like(left if right == zero else right)
+        raise InputError(f"cannot add or compare matrices of the sizes {size(left)} and {size(right)}")
+
+    __radd__ = __add__
+
+    def __neg__(self) -> Affine:
+        return self._like(-self._matrix)
+
+    def __pos__(self) -> Affine:
+        return self
+
+    def __sub__(self, other: Any) -> Affine:
+        return self + self._like(-self._unknowns.read(other))
+
+    def __rsub__(self, other: Any) -> Affine:
+        return -self + other
+
+    def __mul__(self, other: Any) -> Affine:
+        left, right = self._matrix, self._unknowns.read(other)
+        if (1, 1) not in (left.shape, right.shape):
+            raise InputError("* scales a matrix by a polynomial: write a product of matrices with @")
+        self._require_affine(left, right)
+        return self._like(left * right[0, 0] if right.shape == (1, 1) else right * left[0, 0])
+
+    __rmul__ = __mul__
+
+    def __matmul__(self, other: Any) -> Affine:
+        return self._product(self._matrix, self._unknowns.read(other))
+
+    def __rmatmul__(self, other: Any) -> Affine:
+        left, listed = self._unknowns.read(other), _listed(other)
+        flat = isinstance(listed, list | tuple) and not isinstance(listed[0], list | tuple)
+        return self._product(left.T if flat and left.shape[1] == 1 else left, self._matrix)
+
+    def __truediv__(self, other: Any) -> Affine:
+        divisor = self._unknowns.known(other, "a divisor")
+        if not divisor or not divisor.is_constant:
+            raise InputError(f"a divisor must be a nonzero number, found {str(divisor)[:60]!r}")
+        return self * (1 / divisor.constant_term)
+
+    def __rtruediv__(self, other: Any) -> Affine:
+        return self._like(self._unknowns.read(other)) / self
+
+    def __pow__(self, exponent: int) -> Affine:
+        if whole(exponent, "an exponent") == 1:
+            return self
+        if exponent:
+            self._require_affine(self._matrix, self._matrix)
+        return self._like(PolyMatrix([[self._unknowns.known(self, "the base of a power") ** int(exponent)]]))
+
+    def __ge__(self, other: Any) -> NoReturn:
+        raise InputError("unknowns cannot be compared: for a >= b, write program.nonnegative(a - b)")
+
+    __le__ = __gt__ = __lt__ = __ge__
+
+    def __repr__(self) -> str:
+        names = self._unknowns.claim_names()
+        rows = self._matrix.map(lambda entry: renamed(entry, names)).to_text()
+        return rows[0][0] if self.shape == (1, 1) else f"[{'; '.join(', '.join(row) for row in rows)}]"
+
+    def _like(self, matrix: PolyMatrix) -> Affine:
+        return Affine(self._unknowns, matrix)
+
+    def _product(self, left: PolyMatrix, right: PolyMatrix) -> Affine:
+        if left.shape[1] != len(right.rows):
+            raise InputError(f"cannot multiply matrices of the sizes {size(left)} and {size(right)}")
+        # Blocks of unknowns may meet only known blocks, though both factors hold some.
+        for column, row in zip(left.T.rows, right.rows, strict=True):
+            self._require_affine(PolyMatrix([column]), PolyMatrix([row]))
+        return self._like(left @ right)
+
+    def _require_affine(self, left: PolyMatrix, right: PolyMatrix) -> None:
+        if (second := self._unknowns.inside(right)) and (first := self._unknowns.inside(left)):
+            raise product_error(first[0], second[0])
+
+
+def product_error(first: str, second: str) -> InputError:
+    return InputError(
+        f"a product of the unknowns {first} and {second}: a program must be affine in its unknowns. "
+        "Fix one of them, and solve for the other"
+    )
+
+
+def size(matrix: PolyMatrix) -> str:
+    return "{}×{}".format(*matrix.shape)
+
+
+def whole(value: Any, place: str, least: int = 0) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"{place}: expected a whole number of at least {least}, found {value!r}")
+    if message := excess("exponent", int(value)):
+        raise LimitError(f"{place}: {value} is {message}")
+    return int(value)
+
+
+def variables_of(polynomials: Iterable[Polynomial]) -> set[str]:
+    return {name for polynomial in polynomials for name in polynomial.variables if name[0] != MARK}
+
+
+def renamed(polynomial: Polynomial, names: Mapping[str, str]) -> Polynomial:
+    terms: dict[Monomial, Fraction] = {
+        multiply((), tuple((names.get(x, x), k) for x, k in monomial)): value
+        for monomial, value in polynomial.terms.items()
+    }
+    return Polynomial(terms)
+
+
+def _listed(value: Any) -> Any:
+    """NumPy's arrays, and SymPy's and SymEngine's matrices, as nested lists."""
+    if hasattr(value, "ndim"):  # `tolist` would widen a float32, and so change its shortest decimal.
+        return [_listed(part) for part in value.__array__()] if value.ndim else value[()]
+    return value.tolist() if hasattr(value, "tolist") else value

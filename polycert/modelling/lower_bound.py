@@ -1,0 +1,233 @@
+"""A proved lower bound of a polynomial on a set."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from fractions import Fraction
+from itertools import product
+from math import comb
+from typing import Any
+
+from polycert.algebra import Expression, PolyMatrix, Polynomial, as_polynomial, format_number
+from polycert.algebra.convert import as_text
+from polycert.certificate import Certificate
+from polycert.checker import NotACertificate
+from polycert.clock import OutOfTime
+from polycert.errors import InputError
+from polycert.inequality.identity import ONE, written_step
+from polycert.inequality.proof import Proof
+from polycert.inequality.prove import decide
+from polycert.inequality.statement import Relation, Statement
+from polycert.modelling.affine import variables_of
+from polycert.modelling.frame import Frame
+from polycert.modelling.local_search import lowest_value
+from polycert.modelling.on_set import OnSet, least_degree
+from polycert.modelling.optimum import (
+    allowance,
+    approximate,
+    estimate_minimum,
+    read_tolerance,
+    solve_near,
+    targets,
+)
+from polycert.rounding.gram_system import NoSolution
+from polycert.rounding.optimum import Unbounded
+from polycert.sos.program import Program
+from polycert.sos.settings import Settings
+from polycert.sos.solution import Solution
+
+MOST_LEVELS = 6
+IDLE_LEVELS = 2  # The climb ends after so many levels that bring nothing.
+LARGEST_BASIS = 400  # beyond the first level
+SECONDS_FOR_A_GUESS = 3
+WIDENINGS = (1, 30, 1000)  # of the tolerance, since a weaker bound is better than none
+
+
+class Bound(Proof):
+    """A proof that the polynomial is at least `bound`."""
+
+    @property
+    def bound(self) -> Any:
+        """A SymPy rational. None when the verdict is `unknown`."""
+        text = self._json_fields().get("bound")
+        return None if text is None else as_polynomial(text).to_sympy()
+
+    def _json_fields(self) -> dict[str, Any]:
+        bound = {"bound": self.certificate.claim["goal"]["right"]} if self.certificate else {}
+        return bound | super()._json_fields()
+
+
+def lower_bound(
+    polynomial: Expression,
+    given: Iterable[Expression] = (),
+    *,
+    tolerance: float = 1e-6,
+    time_limit: float = 60,
+    solver: str = "auto",
+    reductions: str | Sequence[str] = "all",
+) -> Bound:
+    """Prove polynomial ≥ `result.bound` wherever the hypotheses hold, for as large a bound as can be found.
+
+    The degree rises until the bound is within `tolerance` × max(1, |bound|) of a value that a local search
+    finds, or stops improving. The message says which.
+    """
+    settings, allowed = Settings.start(time_limit, solver, reductions), read_tolerance(tolerance)
+    try:
+        text = as_text(polynomial)
+        as_polynomial(text)
+    except InputError as error:
+        raise error.at("the polynomial") from None
+    climb = Climb(text, Statement.read(f"{text} >= 0", given), allowed, settings)
+    return climb.result(climb.run())
+
+
+class Climb:
+    """The hierarchy d · (p − bound) = Σ squares · facts + Σ multipliers · equations, at rising degree."""
+
+    def __init__(self, text: str, statement: Statement, tolerance: Fraction, settings: Settings) -> None:
+        self.text, self.statement, self.tolerance, self.settings = text, statement, tolerance, settings
+        p, self.given = statement.goal.fact.polynomial, [relation.fact for relation in statement.given]
+        self.variables = sorted(variables_of([p, *(fact.polynomial for fact in self.given)]))
+        self.frames = [frame := Frame(p, self.given, for_bound=True)]
+        self.lowest = lowest_value(
+            frame.p, frame.given, settings.clock.limited_to(settings.clock.remaining / 4)
+        )
+        # Around its minimum, a polynomial is often better conditioned, though no longer sparse.
+        if self.lowest and not self.lowest.runs_away and (centre := frame.short_point(self.lowest.point)):
+            self.frames.append(Frame(p, self.given, centre, for_bound=True))
+        self.best: Bound | None = None
+        self.bound: Fraction | None = None
+        self.degree, self.empty = 0, False
+
+    def run(self) -> str:
+        """Search, and say why the bound may not be the best. That is empty if it is."""
+        reason = self._climb(self.settings.limited_to(self.settings.clock.remaining * 0.85))
+        if reason and self.lowest and not self.lowest.runs_away:
+            self._prove_lowest(self.lowest.value)
+        return "" if self._is_tight() else reason
+
+    def _climb(self, settings: Settings) -> str:
+        least, idle = least_degree(PolyMatrix([[self.frames[0].p]]), self.given), 0
+        for level in range(MOST_LEVELS):
+            if level and comb(len(self.variables) + least // 2 + level, len(self.variables)) > LARGEST_BASIS:
+                return "a higher degree would be too large"
+            self.degree, before = least + 2 * level, self.bound
+            for denominator, frame in product(self._denominators(level), self.frames):
+                try:
+                    self._attempt(frame, denominator, settings)
+                except OutOfTime:
+                    return "the time limit passed"
+                if self.empty or self._is_tight():
+                    return ""
+            hopeful = self.bound is None and not (self.lowest and self.lowest.runs_away)
+            idle = 0 if hopeful or self.bound != before else idle + 1
+            if idle == IDLE_LEVELS:
+                break
+        return "a higher degree brought nothing" if idle else "no higher degree is tried"
+
+    def _denominators(self, level: int) -> Iterator[Polynomial]:
+        """Multipliers of the facts suffice on a bounded set. Elsewhere it can take a denominator."""
+        if self.given or not level:
+            yield ONE
+        if level:
+            yield Polynomial.sum([1, *(Polynomial.variable(x) ** 2 for x in self.variables)]) ** level
+
+    def _attempt(self, frame: Frame, denominator: Polynomial, settings: Settings) -> None:
+        settings.clock.require_time()
+        program = Program()
+        bound = program.scalar() + frame.p.constant_term  # A large constant would drown the rest.
+        part = OnSet.require(
+            program, PolyMatrix([[denominator * (frame.p - bound)]]), frame.given, self.degree
+        )
+
+        def keep(solution: Solution) -> None:
+            value = solution.number(bound)
+            witness = _witness(solution, part, denominator, frame)
+            self._keep(value, Certificate(self._at_least(value).claim("inequality"), witness), solution.sizes)
+
+        try:
+            estimate = -estimate_minimum(program, -bound, _half(settings), self.tolerance)
+        except Unbounded:  # Every bound holds if the set is empty.
+            program.zero(bound)
+            with suppress(NoSolution, NotACertificate):
+                if self.lowest is None and self.best is None:
+                    keep(program.solve(settings, short=True))
+                self.empty = self.lowest is None
+            return
+        except NoSolution:
+            return
+        except OutOfTime:  # A rough interior point may still be in reach.
+            if self.lowest is None:
+                raise
+            estimate = self.lowest.value
+        estimate = min(estimate, self.lowest.value) if self.lowest else estimate
+        for tolerance in (self.tolerance * factor for factor in WIDENINGS):
+            if self.bound is not None and estimate - allowance(estimate, tolerance) <= self.bound:
+                return
+            with suppress(NoSolution, NotACertificate, OutOfTime):
+                return keep(solve_near(program, -bound, -estimate, _half(settings), tolerance))
+        settings.clock.require_time()
+
+    def _prove_lowest(self, lowest: Fraction) -> None:
+        """Once the bound is a number, it may have multipliers too, as in any other inequality."""
+        for value in (-target for target in targets(-lowest, self.tolerance)):
+            with suppress(OutOfTime, NotACertificate):
+                proof = decide(self._at_least(value), _half(self.settings).limited_to(SECONDS_FOR_A_GUESS))
+                if proof and proof.certificate:
+                    return self._keep(value, proof.certificate, proof.blocks)
+
+    def _at_least(self, value: Fraction) -> Statement:
+        goal = Relation.read(f"{self.text} >= {format_number(value)}", "the goal")
+        return Statement(goal, self.statement.given)
+
+    def _keep(self, value: Fraction, certificate: Certificate, sizes: list[int]) -> None:
+        if self.bound is None or value > self.bound:
+            self.best, self.bound = Bound.certified(certificate, self.settings.clock, sizes), value
+
+    def _is_tight(self) -> bool:
+        if self.bound is None or self.lowest is None:
+            return False
+        return self.lowest.value - self.bound <= allowance(self.bound, self.tolerance)
+
+    def result(self, reason: str) -> Bound:
+        clock, lowest = self.settings.clock, self.lowest
+        found = (
+            f"A local search found the value {approximate(lowest.value)}."
+            if lowest
+            else "A local search found no point that meets the hypotheses."
+        )
+        if self.best is None or self.bound is None:
+            if lowest and lowest.runs_away:
+                return Bound.unknown(
+                    f"The polynomial seems unbounded below. {found} Bound the variables.", clock
+                )
+            return Bound.unknown(
+                f"No bound was found up to degree {self.degree}, and {reason}. {found} "
+                "Try bounding the variables, a larger tolerance or a longer time limit.",
+                clock,
+            )
+        where = " where the hypotheses hold" * bool(self.given)
+        if self.empty:
+            remark = "The hypotheses seem contradictory, and then every bound holds."
+        elif reason:
+            remark = f"{found} The bound may not be the best: at degree {self.degree}, {reason}."
+        else:
+            remark = "A local search found a value within the tolerance of that."
+        self.best.message = f"The polynomial is at least {format_number(self.bound)}{where}. {remark}"
+        self.best.seconds = dict(clock.seconds)
+        return self.best
+
+
+def _half(settings: Settings) -> Settings:
+    return settings.limited_to(settings.clock.remaining / 2)
+
+
+def _witness(solution: Solution, part: OnSet, denominator: Polynomial, frame: Frame) -> dict[str, Any]:
+    """With s = bound − p > 0, the identity is the contradiction s + (d − 1) s + (its right side) = 0."""
+    failure, squares = len(frame.given), []
+    for monomial, weight in sorted((denominator - 1).terms.items()):
+        root = frame.restore(Polynomial({tuple((x, k // 2) for x, k in monomial): 1}))
+        squares.append({"weight": format_number(weight), "square": str(root)})
+    proof = part.proof(solution, frame.restore) + [{"times": [failure], "squares": squares}] * bool(squares)
+    multipliers = {i: frame.restore(solution.value(matrix[0, 0])) for i, matrix in part.multipliers.items()}
+    step = written_step([ONE], strict=(failure,), multipliers=multipliers)
+    return {"cases": [[step]], "proofs": {"case 0 step 0": proof}}

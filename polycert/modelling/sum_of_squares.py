@@ -1,0 +1,179 @@
+"""Whether a polynomial is a sum of squares: the squares, or a functional that rules them out."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from contextvars import Context
+from fractions import Fraction
+from functools import cached_property
+from itertools import combinations_with_replacement
+from typing import Any
+
+from polycert.algebra import (
+    Expression,
+    Monomial,
+    PolyMatrix,
+    Polynomial,
+    as_number,
+    as_polynomial,
+    dot,
+)
+from polycert.algebra.convert import as_text
+from polycert.algebra.monomials import multiply
+from polycert.certificate import Certificate
+from polycert.checker import NotACertificate
+from polycert.checker.limits import WORK_PER_CHARACTER, limit
+from polycert.checker.outcome import WORK_LEFT
+from polycert.checker.parser import parse
+from polycert.checker.sos import possible_monomials
+from polycert.clock import OutOfTime
+from polycert.errors import InputError
+from polycert.inequality.proof import LONGEST_IDENTITY, Proof
+from polycert.inequality.prove import decide
+from polycert.inequality.statement import Statement
+from polycert.modelling.frame import Frame
+from polycert.modelling.grams import monomial_grams
+from polycert.modelling.on_set import OnSet
+from polycert.rounding.gram_system import NoSolution
+from polycert.sos.program import Program
+from polycert.sos.settings import Settings
+from polycert.sos.written import GramBlock
+
+# The search for a negative value is a last resort, and would otherwise use up the time limit.
+SECONDS_FOR_A_POINT = 3
+
+
+class Squares(Proof):
+    """A verdict on whether a polynomial is a sum of squares."""
+
+    @cached_property
+    def identity(self) -> str | None:
+        """The polynomial and its squares, as text. None if that is too long to check by hand."""
+        blocks = [block for term in self._proof for block in term["squares"]]
+        if not self or self.certificate is None or not all("square" in block for block in blocks):
+            return None
+        squares = " + ".join(_square_text(block["weight"], block["square"]) for block in blocks) or "0"
+        text = f"{self.certificate.claim['polynomial']} = {squares}"
+        return text if len(text) <= LONGEST_IDENTITY else None
+
+    @cached_property
+    def grams(self) -> list[GramBlock]:
+        """The polynomial as `basis`ᵀ `matrix` `basis`. Empty unless it is a sum of squares, and not zero."""
+        return monomial_grams(self._proof)
+
+    @property
+    def _proof(self) -> list[dict[str, Any]]:
+        return list(self.certificate.witness["proofs"].get("squares", [])) if self.certificate else []
+
+
+def sum_of_squares(
+    polynomial: Expression,
+    *,
+    time_limit: float = 60,
+    solver: str = "auto",
+    reductions: str | Sequence[str] = "all",
+) -> Squares:
+    """Prove that a polynomial is a sum of squares of polynomials, or refute that.
+
+    Refuted does not mean negative: Motzkin's polynomial is nonnegative, and no sum of squares.
+    """
+    settings = Settings.start(time_limit, solver, reductions)
+    try:
+        text = as_text(polynomial)
+        as_polynomial(text)
+    except InputError as error:
+        raise error.at("the polynomial") from None
+    question, reasons = Question(Statement.read(f"{text} >= 0"), settings), []
+    for search, share in ((question.by_squares, 0.6), (question.by_moments, 0.8), (question.by_point, 1)):
+        try:
+            return search(settings.limited_to(settings.clock.remaining * share))
+        except OutOfTime:
+            reasons.append("the time limit passed")
+        except (NoSolution, NotACertificate) as failure:
+            reasons.append(str(failure))
+    return Squares.unknown(
+        f"No squares were found ({reasons[0]}), and no functional that rules them out ({reasons[1]}); "
+        f"{reasons[2]}. A sum of squares that needs irrational coefficients has neither certificate. "
+        "If the time limit passed, try a longer one.",
+        settings.clock,
+    )
+
+
+class Question:
+    def __init__(self, statement: Statement, settings: Settings) -> None:
+        self.statement, self.clock, self.p = statement, settings.clock, statement.goal.fact.polynomial
+        self.frame = Frame(self.p)
+
+    def by_squares(self, settings: Settings) -> Squares:
+        program = Program()
+        part = OnSet([([], program.sos(self.frame.p))], {})
+        solution = program.solve(settings, short=True)
+        witness = {"proofs": {"squares": part.proof(solution, self.frame.restore)}}
+        return self._result("sum_of_squares", witness, solution.sizes)
+
+    def by_moments(self, settings: Settings) -> Squares:
+        products = {multiply(a, b) for a, b in combinations_with_replacement(self.basis, 2)}
+        if stray := self.p.terms.keys() - products:  # No square can supply this term.
+            return self._refuted({min(stray): -1 / self.p.terms[min(stray)]}, [])
+        if not products:
+            raise NoSolution("the polynomial is zero")
+        program = Program()
+        L = {monomial: program.scalar() for monomial in sorted(products)}
+        moments = PolyMatrix([L[multiply(a, b)] for a in self.basis] for b in self.basis)
+        part = OnSet([([], program.sos(moments))], {})
+        program.require_positive(-dot([L[m] for m in self.frame.p.terms], self.frame.p.terms.values()))
+        solution = program.solve(settings, short=True)
+        # Back in the user's units, each moment, and each row of their matrix, gains its monomial's unit.
+        units = {x: self.frame.units.get(x, Fraction(1)) for x in self.p.variables}
+        rows = {f"@v{i}": v * _at(m, units) for i, (v, m) in enumerate(zip(self.v, self.basis, strict=True))}
+        factor = rows["@v0"] if len(rows) == 1 else 1
+        proof = part.proof(solution, lambda root: root.substitute(rows) * factor)
+        values = {m: solution.number(moment) * _at(m, units) for m, moment in L.items()}
+        return self._refuted(values, proof, solution.sizes)
+
+    def by_point(self, settings: Settings) -> Squares:
+        """Evaluation at a point is a functional too. It finds negative values too slight for a solver."""
+        proof = decide(self.statement, settings.limited_to(SECONDS_FOR_A_POINT))
+        if proof or proof.certificate is None:
+            raise NoSolution("the polynomial is nonnegative" if proof else "no negative value was found")
+        point = {x: as_number(value) for x, value in proof.certificate.claim["point"].items()}
+        products = {multiply(a, b) for a, b in combinations_with_replacement(self.basis, 2)}
+        square = {"weight": "1", "square": str(dot(self.v, [_at(m, point) for m in self.basis]))}
+        values = {m: _at(m, point) for m in products | self.p.terms.keys()}
+        return self._refuted(values, [{"times": [], "squares": [square]}])
+
+    @cached_property
+    def basis(self) -> list[Monomial]:
+        """The checker's own, under the limit on work that it will have."""
+
+        def derive(text: str) -> list[tuple[str, ...]]:
+            WORK_LEFT.set(limit("work") + WORK_PER_CHARACTER * len(text))
+            return possible_monomials(parse(text))
+
+        return [tuple(Counter(m).items()) for m in Context().run(derive, str(self.p))]
+
+    @property
+    def v(self) -> list[Polynomial]:
+        """The variables of the moment matrix's quadratic form. A 1×1 matrix is its own form."""
+        size = len(self.basis)
+        return [Polynomial.variable(f"@v{i}") if size > 1 else Polynomial.constant(1) for i in range(size)]
+
+    def _refuted(
+        self, moments: Mapping[Monomial, Fraction], proof: list[dict[str, Any]], sizes: Sequence[int] = ()
+    ) -> Squares:
+        witness = {"moments": str(Polynomial(moments)), "proofs": {"moments": proof}}
+        return self._result("not_sum_of_squares", witness, sizes)
+
+    def _result(self, kind: str, witness: dict[str, Any], sizes: Sequence[int]) -> Squares:
+        variables, text = list(self.statement.variables), self.statement.goal.written["left"]
+        claim = {"kind": kind, "variables": variables, "polynomial": text}
+        return Squares.certified(Certificate(claim, witness), self.clock, sizes)
+
+
+def _at(monomial: Monomial, point: Mapping[str, Fraction]) -> Fraction:
+    return Polynomial({monomial: 1}).evaluate(point)
+
+
+def _square_text(weight: str, root: str) -> str:
+    if root == "1":
+        return weight
+    return f"{weight}*" * (weight != "1") + (f"{root}^2" if root.isidentifier() else f"({root})^2")
