@@ -20,14 +20,19 @@ def ansatzes(view: View, failure: int) -> Iterator[Priced]:
     """Ansatzes that would refute the facts, cheapest first. `failure` is the number of the negated goal."""
     ladders = []
     for chosen, weight in _selections(view, failure):
-        scaled = view.rescaled(chosen)
-        for own, factor in [(scaled, 1), (view, 3)] if scaled else [(view, 1)]:
+        variants = view.variants(chosen)
+        # With the goal s² r, a direct proof for r is one for the goal when multiplied by s².
+        if failure in chosen and view.facts[failure].relation == ">":
+            if smaller := variants[0].without_square(failure):
+                ladders += [_priced(ladder, weight) for ladder, _ in _ladders(smaller, chosen, failure)]
+        for own, factor in zip(variants, (1, 3, 6, 9), strict=False):
             ladders += [
                 _priced(ladder, weight * factor * dear) for ladder, dear in _ladders(own, chosen, failure)
             ]
     seen = set()
     for cost, ansatz in heapq.merge(*ladders, key=lambda pair: pair[0]):
-        key = id(ansatz.view.facts) if ansatz.view.units else 0, *list(vars(ansatz).values())[1:]
+        own = ansatz.view
+        key = *own.units.items(), None, *own.origin.items(), own.root, *list(vars(ansatz).values())[1:]
         if key not in seen:
             seen.add(key)
             yield cost, ansatz
@@ -37,12 +42,10 @@ def _priced(ladder: Iterator[Ansatz], weight: float) -> Iterator[Priced]:
     for ansatz in ladder:
         plain = not (ansatz.products or ansatz.equations)
         # Newton's polytope makes a plain sum of squares as small as the goal is sparse.
-        sparse = (
-            4 * len(ansatz.view.facts[ansatz.leading[0][0]].polynomial.terms)
-            if plain and ansatz.leading[0]
-            else None
-        )
-        cost = min(ansatz.cost, sparse or ansatz.cost)
+        goal = ansatz.leading[0] if ansatz.anchor is None else (ansatz.anchor,)
+        cost = ansatz.cost
+        if plain and goal:
+            cost = min(cost, 4 * len(ansatz.view.facts[goal[0]].polynomial.terms) or cost)
         if cost > HIGHEST_COST:
             return
         yield weight * cost, ansatz
@@ -121,15 +124,22 @@ def _ladders(view: View, chosen: tuple[int, ...], failure: int) -> Iterator[tupl
             equations = tuple(i for i in chosen if facts[i].relation == "=" and degrees[i] <= top)
             power = 0
             leading: tuple[Product, ...]
-            if kind == "direct":
+            anchor = failure if kind in ("direct", "margin") and failure not in strict else None
+            if anchor is not None:
+                leading = ((), *products(strict, max(size, 3), top))
+                own = products(hypotheses if kind == "direct" else inequalities, size, top)
+            elif kind == "direct":
                 leading, own = ((failure,),), products(hypotheses, size, top)
             elif kind == "denominator":
                 powers = [(failure,) * k for k in (2, 3) if failure in strict and 0 < k * lowest <= top]
-                leading, own = ((), *products(strict, 3, top), *powers), products(inequalities, size, top)
+                leading, own = (
+                    ((), *products(strict, max(size, 3), top), *powers),
+                    products(inequalities, size, top),
+                )
             else:
                 leading, own = ((failure,) * (failure in strict),), products(inequalities, size, top)
                 power = (top - lowest * (failure in strict)) // 2
-            exact = homogeneous and kind != "denominator"
+            exact = homogeneous and kind != "denominator" and anchor is None
             if exact:
                 own = tuple(p for p in own if (top - sum(degrees[i] for i in p)) % 2 == 0)
                 if top != sum(degrees[i] for i in leading[0]) + 2 * power:
@@ -137,13 +147,17 @@ def _ladders(view: View, chosen: tuple[int, ...], failure: int) -> Iterator[tupl
             # An odd degree adds something only if a part of that degree can cancel.
             odd_part = equations or any(sum(degrees[i] for i in p) % 2 for p in (*own, *leading))
             if (kind != "origin" or power) and (top % 2 == 0 or odd_part):
-                yield Ansatz(view, variables, top, leading, own, equations, power, exact)
+                yield Ansatz(view, variables, top, leading, own, equations, power, exact, anchor)
             if not variables or (kind == "direct" and len(chosen) == 1):
                 return
 
     for size in dict.fromkeys(min(size, len(inequalities)) for size in (1, 2, 3, 6)):
-        if failure in strict:
+        if failure in chosen:
             yield ladder("direct", size), 1
+        if view.root.variables:
+            continue
+        if failure in chosen and failure not in strict:
+            yield ladder("margin", size), 12
         yield ladder("denominator", size), 6 if homogeneous else 3
         # Showing that every variable is zero is of use if the facts fail at the origin.
         if origin_fails and variables and failure in chosen:

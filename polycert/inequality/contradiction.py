@@ -11,9 +11,9 @@ from polycert.algebra import Polynomial, format_number
 from polycert.clock import OutOfTime
 from polycert.inequality import counterexample
 from polycert.inequality.ansatzes import ansatzes
-from polycert.inequality.identity import ONE, Ansatz, Found, Step, written_step
+from polycert.inequality.identity import Ansatz, Found, Step, written_step
 from polycert.inequality.statement import Fact
-from polycert.inequality.view import View
+from polycert.inequality.view import ONE, View
 from polycert.rounding.gram_system import NoSolution
 from polycert.sos.settings import Settings
 

@@ -6,15 +6,15 @@ from fractions import Fraction
 from math import comb, prod
 from typing import Any
 
-from polycert.algebra import Monomial, Polynomial, format_number, monomials_up_to
+from polycert.algebra import Monomial, Polynomial, as_number, format_number, monomials_up_to
 from polycert.algebra.monomials import degree
-from polycert.inequality.view import View
+from polycert.inequality.view import ONE, View
+from polycert.rounding.gram_system import NoSolution
 from polycert.sos.program import Program
 from polycert.sos.settings import Settings
 from polycert.sos.solution import Solution
 
 Product = tuple[int, ...]  # of facts, by their numbers
-ONE = Polynomial.constant(1)
 
 
 @dataclass(frozen=True)
@@ -60,6 +60,8 @@ class Ansatz:
     equations: tuple[int, ...]
     power: int = 0
     homogeneous: bool = False  # every part has exactly the degree
+    # A fact whose multiplier is at least 1. That fixes the identity's scale, so that w may be tiny.
+    anchor: int | None = None
 
     def degree_of(self, product: Product) -> int:
         return sum(max(self.view.facts[i].polynomial.degree(), 0) for i in product)
@@ -98,10 +100,11 @@ class Found:
         self.roots = [Polynomial.variable(x) for x in ansatz.variables] if ansatz.power else [ONE]
         self.lead = Polynomial.sum(root ** (2 * max(ansatz.power, 1)) for root in self.roots)
         self.weights = {ansatz.leading[0]: ONE}
-        if len(ansatz.leading) > 1:
+        if len(ansatz.leading) > 1 or ansatz.anchor is not None:
             self.weights = {product: program.scalar() for product in ansatz.leading}
             for weight in self.weights.values():
                 program.sos(weight)
+        if len(ansatz.leading) > 1 and ansatz.anchor is None:
             sizes = (max(map(abs, self.product(p).terms.values()), default=1) for p in self.weights)
             program.require_positive(
                 Polynomial.sum(w * size for w, size in zip(self.weights.values(), sizes, strict=True))
@@ -115,12 +118,16 @@ class Found:
             i: program.polynomial(ansatz.monomials(spare[i,], even=False)) for i in ansatz.equations
         }
         self.constraints = {product: program.sos(sigma) for product, sigma in self.sigmas.items()}
+        if ansatz.anchor is not None:
+            self.sigmas[ansatz.anchor,] = self.sigmas.get((ansatz.anchor,), Polynomial()) + 1
         parts = [weight * self.lead * self.product(p) for p, weight in self.weights.items()]
         parts += [sigma * self.product(p) for p, sigma in self.sigmas.items()]
         parts += [own * self.product((i,)) for i, own in self.lambdas.items()]
         self.sigmas[()] = -Polynomial.sum(parts)
         self.constraints[()] = program.sos(self.sigmas[()])
         self.solution: Solution = program.solve(settings, short=True)
+        if not any(map(self.solution.number, self.weights.values())):
+            raise NoSolution("the identity has no positive part")
 
     def product(self, product: Product, original: bool = False) -> Polynomial:
         facts = self.ansatz.view.original if original else self.ansatz.view.facts
@@ -132,29 +139,44 @@ class Found:
 
     def step(self) -> Step:
         """The identity in the user's variables."""
-        ansatz, solution, unscale = self.ansatz, self.solution, self.ansatz.view.unscale
-        roots, power = [unscale(root) for root in self.roots], max(ansatz.power, 1)
-        weights = {p: value for p, weight in self.weights.items() if (value := solution.number(weight))}
+        ansatz, solution, view = self.ansatz, self.solution, self.ansatz.view
+        roots, power = [view.unscale(root) for root in self.roots], max(ansatz.power, 1)
+        values = {p: value for p, weight in self.weights.items() if (value := solution.number(weight))}
+        whole = view.size(next(iter(values)) if ansatz.anchor is None else (ansatz.anchor,))
+
+        def back(polynomial: Polynomial, product: Product) -> Polynomial:
+            return view.unscale(polynomial * view.root**2) * (whole / view.size(product))
+
+        weights = {p: value * whole / view.size(p) for p, value in values.items()}
         (strict, weight), *others = weights.items()
         squares = {
-            p: solution.squares(constraint, unscale) for p, constraint in sorted(self.constraints.items())
+            p: [
+                _times(block, whole / view.size(p))
+                for block in solution.squares(constraint, lambda root: view.unscale(root * view.root))
+            ]
+            for p, constraint in sorted(self.constraints.items())
         }
+        if ansatz.anchor is not None:
+            squares.setdefault((ansatz.anchor,), []).insert(0, {"weight": "1", "square": "1"})
         for product, value in others:
             squares.setdefault(product, []).extend(
                 {"weight": format_number(value), "square": str(q**power)} for q in roots
             )
-        multipliers = {i: unscale(solution.value(own)) for i, own in self.lambdas.items()}
-        if ansatz.view.substitutions:
-            parts = [
-                unscale(self.lead) * value * self.product(p, original=True) for p, value in weights.items()
-            ]
+        multipliers = {i: back(solution.value(own), (i,)) for i, own in self.lambdas.items()}
+        if view.substitutions:
+            parts = [view.unscale(self.lead) * w * self.product(p, original=True) for p, w in weights.items()]
             parts += [
-                unscale(solution.value(s)) * self.product(p, original=True) for p, s in self.sigmas.items()
+                back(solution.value(s), p) * self.product(p, original=True) for p, s in self.sigmas.items()
             ]
             parts += [own * self.product((i,), original=True) for i, own in multipliers.items()]
-            multipliers |= ansatz.view.cofactors(-Polynomial.sum(parts))
+            multipliers |= view.cofactors(-Polynomial.sum(parts))
         proof = [{"times": list(product), "squares": own} for product, own in squares.items() if own]
         return Step(written_step(roots, power, strict, weight, multipliers), proof, roots, solution.sizes)
+
+
+def _times(block: dict[str, Any], factor: Fraction) -> dict[str, Any]:
+    field, change = ("weight", factor) if "weight" in block else ("denominator", 1 / factor)
+    return block if factor == 1 else block | {field: format_number(as_number(block[field]) * change)}
 
 
 def is_homogeneous(polynomial: Polynomial) -> bool:

@@ -1,16 +1,21 @@
-"""The facts of a case as the solver should see them: linear equations substituted, variables rescaled.
+"""The facts of a case as the solver should see them: linear equations substituted, variables moved and rescaled.
 
 An identity that is found in the view is carried back by rescaling, and by giving each substituted equation
 the multiplier that makes up the difference.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from math import prod
 
 from polycert.algebra import Polynomial
 from polycert.algebra.scaling import balancing_units
+from polycert.algebra.short_numbers import power_of_ten_below
+from polycert.inequality.coordinates import moved, natural_origin, natural_units, square_factor
 from polycert.inequality.statement import Fact
+
+ONE = Polynomial.constant(1)
 
 
 @dataclass(frozen=True)
@@ -28,6 +33,9 @@ class View:
     facts: Sequence[Fact]  # in the same order
     substitutions: Sequence[Substitution] = ()
     units: dict[str, Fraction] = field(default_factory=dict)
+    origin: dict[str, Fraction] = field(default_factory=dict)
+    sizes: dict[int, Fraction] = field(default_factory=dict)  # what each fact was divided by
+    root: Polynomial = ONE  # The negated goal was also divided by this, squared.
 
     @classmethod
     def of(cls, original: Sequence[Fact]) -> "View":
@@ -58,23 +66,33 @@ class View:
             ]
         return cls(original, facts, substitutions)
 
-    def rescaled(self, chosen: Sequence[int]) -> "View | None":
-        """In powers of ten that make the chosen facts' coefficients more alike, if that gains much."""
-        units = balancing_units((self.facts[i].polynomial for i in chosen), least_gain=1)
-        if not units:
-            return None
-        larger = {x: Polynomial.variable(x) * unit for x, unit in units.items()}
-        return View(
-            self.original,
-            [Fact(f.polynomial.substitute(larger), f.relation) for f in self.facts],
-            self.substitutions,
-            units,
-        )
+    def variants(self, chosen: Sequence[int]) -> list["View"]:
+        """The view in coordinates that suit the chosen facts, the likeliest first."""
+        origin = natural_origin([self.facts[i] for i in chosen])
+        polynomials = [moved(self.facts[i].polynomial, origin, {}) for i in chosen]
+        better = natural_units(polynomials), balancing_units(polynomials, least_gain=1)
+        options = [*((origin, units) for units in better if units), (origin, {}), ({}, {})]
+        return [self._in(*option) for k, option in enumerate(options) if option not in options[:k]]
+
+    def _in(self, origin: dict[str, Fraction], units: dict[str, Fraction]) -> "View":
+        facts = [Fact(moved(fact.polynomial, origin, units), fact.relation) for fact in self.facts]
+        sizes = [_size(fact.polynomial) for fact in facts]
+        facts = [Fact(p / size, relation) for (p, relation), size in zip(facts, sizes, strict=True)]
+        return replace(self, facts=facts, origin=origin, units=units, sizes=dict(enumerate(sizes)))
+
+    def without_square(self, number: int) -> "View | None":
+        """With a square factor taken out of one fact, if it has any."""
+        root, rest = square_factor(self.facts[number].polynomial)
+        facts = [Fact(rest, f.relation) if i == number else f for i, f in enumerate(self.facts)]
+        return replace(self, facts=facts, root=root) if root.variables else None
+
+    def size(self, product: Sequence[int]) -> Fraction:
+        """What a product of facts was divided by."""
+        return prod((self.sizes.get(i, 1) for i in product), start=Fraction(1))
 
     def unscale(self, polynomial: Polynomial) -> Polynomial:
-        return polynomial.substitute(
-            {x: Polynomial.variable(x) / self.units[x] for x in polynomial.variables & self.units.keys()}
-        )
+        origin = {x: -value / self.units.get(x, 1) for x, value in self.origin.items()}
+        return moved(polynomial, origin, {x: 1 / unit for x, unit in self.units.items()})
 
     def cofactors(self, rest: Polynomial) -> dict[int, Polynomial]:
         """Multipliers of the facts that add up to a polynomial which the substitutions make zero."""
@@ -89,3 +107,10 @@ class View:
             for i, weight in step.combination.items():
                 parts.setdefault(i, []).append(quotient * weight)
         return {i: Polynomial.sum(own) for i, own in parts.items()}
+
+
+def _size(polynomial: Polynomial) -> Fraction:
+    """A divisor that leaves the same short coefficients whatever factor the polynomial came with."""
+    whole, content = polynomial.primitive()
+    largest = max(map(abs, whole.terms.values()), default=Fraction(1))
+    return content if largest < 100 else content * power_of_ten_below(largest / 10)

@@ -17,7 +17,7 @@ from polycert.algebra.short_numbers import power_of_ten_below
 from polycert.rounding.embedding import Embedding
 from polycert.rounding.gram_system import ExactPoint
 from polycert.rounding.linear import Rational
-from polycert.rounding.witness import Positivity, Squares, show_semidefinite
+from polycert.rounding.witness import LARGEST_LDL, Positivity, Squares, exact_squares, show_semidefinite
 from polycert.sdp.conic import ConicProblem, ConicSolution, Floats, Indices, pack, triangle, unpack
 
 
@@ -164,9 +164,7 @@ class Face:
                 values[column] = value
             if any(sum(c * values[j] for j, c in row.items()) for row in self.exact_rows):
                 return None
-            if point := self._exact_point(
-                [to_fraction(v) * u * tau for v, u in zip(values, units, strict=True)]
-            ):
+            if point := self.exact_point(list(map(to_fraction, values))):
                 return point
         return None
 
@@ -194,13 +192,21 @@ class Face:
             units += [scale / int(length) for length in lengths[rows] * lengths[columns]]
         return units
 
-    def _exact_point(self, values: list[Fraction]) -> ExactPoint | None:
+    def exact_point(self, scaled: list[Fraction], thin: bool = False) -> ExactPoint | None:
+        """The point with τ = 1 on the ray of an exact solution of the equations, if it is in the cone.
+
+        With `thin`, a block that is singular in floating point gets an exact factorisation.
+        """
+        units = self._units()
+        values = [value * unit / (scaled[0] * units[0]) for value, unit in zip(scaled, units, strict=True)]
         system = self.embedding.system
         blocks: list[list[Positivity]] = [[Squares([])] * len(part.blocks) for part in system]
         for (i, k), span, block in zip(self.places, self.spans, self.matrices(np.array(values)), strict=True):
             denominator = math.lcm(*(entry.denominator for entry in block.flat))
             gram = np.vectorize(int, otypes=[object])(block * denominator)
             witness = show_semidefinite(gram, denominator)
+            if witness is None and thin and len(gram) > LARGEST_LDL:
+                witness = exact_squares(gram, denominator)
             if witness is None or (system[i].strict and gram[0, 0] <= 0):
                 return None
             blocks[i][k] = replace(witness, span=span.tolist())

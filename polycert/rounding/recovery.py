@@ -8,10 +8,12 @@ from polycert.rounding.face import Centre, Face
 from polycert.rounding.gram_system import ExactPoint
 from polycert.rounding.kernel import narrower_faces
 from polycert.rounding.witness import LARGEST_READABLE
+from polycert.rounding.zoom import zoom
 from polycert.sdp.backend import Backend, run
 from polycert.sdp.conic import Status, triangle
 
 MOST_SOLVES = 24
+MOST_ZOOMS = 2
 MOST_READABLE_ENTRIES = 120
 LARGEST_SYSTEM = 6_000_000  # equations times variables, which the exact solve holds as a dense matrix
 
@@ -22,6 +24,7 @@ def recover(embedding: Embedding, backend: Backend, clock: Clock) -> ExactPoint 
         return None
     # Depth first. Each level holds the guesses that have not been tried yet.
     levels, solves = [iter([face])], 0
+    tight: list[tuple[Face, Centre]] = []
     while levels and solves < MOST_SOLVES:
         clock.require_time()
         with clock.stage("round"):
@@ -43,6 +46,11 @@ def recover(embedding: Embedding, backend: Backend, clock: Clock) -> ExactPoint 
                     return point
         if _is_singular(current, centre):
             levels.append(narrower_faces(current, centre, clock))
+            tight.append((current, centre))
+    # What looks like a kernel, but has no rational form, may be a thin margin.
+    for current, centre in tight[:MOST_ZOOMS]:
+        if point := zoom(current, centre.blocks, backend, clock):
+            return point
     return None
 
 
