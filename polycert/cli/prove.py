@@ -15,7 +15,7 @@ SHIELD = "\0"
 
 
 def shield_expressions(arguments: list[str]) -> list[str]:
-    if arguments[:1] != ["prove"]:
+    if arguments[:1] not in (["prove"], ["bench"]):
         return arguments
     return [
         SHIELD + word if re.match(r"-(?!-[a-z-]+(=|$)).*[<>=^*+ ]", word, re.DOTALL) else word
@@ -75,6 +75,6 @@ def prove(
 
 
 def _text(word: str) -> str:
-    from polycert.control.decoding import read_text
+    from polycert.control.decoding import decode, read_bytes
 
-    return read_text(word[1:]) if word.startswith("@") else word
+    return decode(read_bytes(word[1:])) if word.startswith("@") else word

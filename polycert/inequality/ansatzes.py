@@ -12,6 +12,7 @@ from polycert.inequality.view import View
 MOST_PRODUCTS = 400
 HIGHEST_COST = 3e6
 MOST_EXTRA_DEGREES = 12
+BOX = 0  # In the place of a size of products: single facts, and the two bounds of one variable.
 
 Priced = tuple[float, Ansatz]
 
@@ -22,9 +23,9 @@ def ansatzes(view: View, failure: int) -> Iterator[Priced]:
     for chosen, weight in _selections(view, failure):
         variants = view.variants(chosen)
         # With the goal s² r, a direct proof for r is one for the goal when multiplied by s².
-        if failure in chosen and view.facts[failure].relation == ">":
-            if smaller := variants[0].without_square(failure):
-                ladders += [_priced(ladder, weight) for ladder, _ in _ladders(smaller, chosen, failure)]
+        weak_goal = failure in chosen and view.facts[failure].relation == ">"
+        if weak_goal and (smaller := variants[0].without_square(failure)):
+            ladders += [_priced(ladder, weight) for ladder, _ in _ladders(smaller, chosen, failure)]
         for own, factor in zip(variants, (1, 3, 6, 9), strict=False):
             ladders += [
                 _priced(ladder, weight * factor * dear) for ladder, dear in _ladders(own, chosen, failure)
@@ -115,8 +116,17 @@ def _ladders(view: View, chosen: tuple[int, ...], failure: int) -> Iterator[tupl
         fact.holds(dict.fromkeys(fact.polynomial.variables, Fraction(0))) for fact in facts
     )
 
+    bounds = [i for i in hypotheses if degrees[i] == len(facts[i].polynomial.variables) == 1]
+    intervals = [
+        (i, j)
+        for i, j in combinations(bounds, 2)
+        if facts[i].polynomial.variables == facts[j].polynomial.variables
+    ]
+
     def products(among: Sequence[int], size: int, top: int) -> tuple[Product, ...]:
         every = (p for k in range(1, size + 1) for p in islice(combinations(among, k), 20 * MOST_PRODUCTS))
+        if size == BOX:
+            every = (p for p in (*((i,) for i in among), *intervals) if set(p) <= set(among))
         return tuple(islice((p for p in every if sum(degrees[i] for i in p) <= top), MOST_PRODUCTS))
 
     def ladder(kind: str, size: int) -> Iterator[Ansatz]:
@@ -130,6 +140,8 @@ def _ladders(view: View, chosen: tuple[int, ...], failure: int) -> Iterator[tupl
                 own = products(hypotheses if kind == "direct" else inequalities, size, top)
             elif kind == "direct":
                 leading, own = ((failure,),), products(hypotheses, size, top)
+            elif kind == "square":
+                leading, own = ((failure, failure),), products(inequalities, size, top)
             elif kind == "denominator":
                 powers = [(failure,) * k for k in (2, 3) if failure in strict and 0 < k * lowest <= top]
                 leading, own = (
@@ -151,6 +163,8 @@ def _ladders(view: View, chosen: tuple[int, ...], failure: int) -> Iterator[tupl
             if not variables or (kind == "direct" and len(chosen) == 1):
                 return
 
+    if len(intervals) > 1 and failure in chosen:
+        yield ladder("direct", BOX), 0.8
     for size in dict.fromkeys(min(size, len(inequalities)) for size in (1, 2, 3, 6)):
         if failure in chosen:
             yield ladder("direct", size), 1
@@ -159,6 +173,9 @@ def _ladders(view: View, chosen: tuple[int, ...], failure: int) -> Iterator[tupl
         if failure in chosen and failure not in strict:
             yield ladder("margin", size), 12
         yield ladder("denominator", size), 6 if homogeneous else 3
+        # For forms, the goal's square stands for a multiplier that has zeros, and keeps all parts forms.
+        if homogeneous and failure in strict:
+            yield ladder("square", size), 2
         # Showing that every variable is zero is of use if the facts fail at the origin.
         if origin_fails and variables and failure in chosen:
             yield ladder("origin", size), 2 if homogeneous else 8

@@ -8,9 +8,11 @@ from polycert.inequality.contradiction import Tried, settle
 from polycert.inequality.identity import Step
 from polycert.inequality.proof import Proof
 from polycert.inequality.statement import Statement
+from polycert.result import entry_point
 from polycert.sos.settings import Settings
 
 
+@entry_point(Proof)
 def prove(
     goal: Expression,
     given: Iterable[Expression] = (),

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from polycert.algebra import as_number, as_polynomial, format_number
@@ -176,7 +177,7 @@ def _negated(text: str) -> list[str]:
     """The terms of −text, each after its sign and a space."""
     outline = _outline(text)
     cuts = [0, *(match.start() + 1 for match in re.finditer(" [-+] ", outline)), len(text)]
-    terms = [text[start:end].strip() for start, end in zip(cuts, cuts[1:], strict=False)]
+    terms = [text[start:end].strip() for start, end in pairwise(cuts)]
     return [("+ " if term[0] == "-" else "- ") + re.sub("^[-+] ?", "", term) for term in terms]
 
 

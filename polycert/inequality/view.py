@@ -1,4 +1,4 @@
-"""The facts of a case as the solver should see them: linear equations substituted, variables moved and rescaled.
+"""The facts of a case as the solver should see them: linear equations substituted, coordinates changed.
 
 An identity that is found in the view is carried back by rescaling, and by giving each substituted equation
 the multiplier that makes up the difference.

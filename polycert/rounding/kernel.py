@@ -65,7 +65,7 @@ def _guesses(face: Face, centre: Centre, clock: Clock) -> Iterator[list[Indices]
 
 
 def _reduced(kernel: Any, scale: int) -> tuple[np.ndarray, Floats]:
-    """An LLL basis of the integer vectors u, by the length of (u, scale · kernelᵀu), and its lengths' logs."""
+    """An LLL basis of the integer vectors u, by the length of (u, scale · kernelᵀu), and log lengths."""
     size = len(kernel)
     rows = [
         [int(i == j) for j in range(size)] + [int(entry * scale) for entry in row]
@@ -105,6 +105,6 @@ def _exact_complement(X: Any, lengths: Floats) -> Indices:
     kernel = X.dot((vectors[:, large] / values[large]).astype(object)) * lengths[:, None].astype(object)
     basis, sizes = _reduced(kernel, 10 ** (DIGITS - 12))
     # Chance gives vectors of about equal length. True relations are far shorter.
-    count = int(np.argmax(np.diff(np.r_[0, sizes])))
-    small = count == 0 or np.abs(basis[:count]).max() <= LARGEST_ENTRY
-    return basis[:count].T.astype(np.intp) if small else np.eye(len(X), dtype=np.intp)
+    small = int(np.cumprod(np.abs(basis).max(axis=1) <= LARGEST_ENTRY).sum())
+    gaps = np.diff(np.r_[0, sizes])[: small + 1]
+    return basis[: int(np.argmax(gaps))].T.astype(np.intp)

@@ -5,27 +5,30 @@ import numpy as np
 from polycert.clock import Clock
 from polycert.rounding.embedding import Embedding, FloatPoint
 from polycert.rounding.face import Centre, Face
-from polycert.rounding.gram_system import ExactPoint
+from polycert.rounding.gram_system import ExactPoint, NoSolution
 from polycert.rounding.kernel import narrower_faces
 from polycert.rounding.witness import LARGEST_READABLE
 from polycert.rounding.zoom import zoom
 from polycert.sdp.backend import Backend, run
 from polycert.sdp.conic import Status, triangle
 
-MOST_SOLVES = 24
+FEWEST_SOLVES, MOST_SOLVES = 3, 24
+STEPS_PER_SOLVE = 250
 MOST_ZOOMS = 2
 MOST_READABLE_ENTRIES = 120
 LARGEST_SYSTEM = 6_000_000  # equations times variables, which the exact solve holds as a dense matrix
 
 
-def recover(embedding: Embedding, backend: Backend, clock: Clock) -> ExactPoint | None:
+def recover(
+    embedding: Embedding, backend: Backend, clock: Clock, most_solves: int = MOST_SOLVES
+) -> ExactPoint | None:
     face = Face(embedding)
     if embedding.first_row[-1] * face.starts[-1] > LARGEST_SYSTEM:
         return None
     # Depth first. Each level holds the guesses that have not been tried yet.
     levels, solves = [iter([face])], 0
     tight: list[tuple[Face, Centre]] = []
-    while levels and solves < MOST_SOLVES:
+    while levels and solves < most_solves:
         clock.require_time()
         with clock.stage("round"):
             current = next(levels[-1], None)
@@ -47,11 +50,18 @@ def recover(embedding: Embedding, backend: Backend, clock: Clock) -> ExactPoint 
         if _is_singular(current, centre):
             levels.append(narrower_faces(current, centre, clock))
             tight.append((current, centre))
+    if levels and most_solves < MOST_SOLVES:
+        raise NoSolution("the solver found no strictly feasible point in few steps", cut_short=True)
     # What looks like a kernel, but has no rational form, may be a thin margin.
     for current, centre in tight[:MOST_ZOOMS]:
         if point := zoom(current, centre.blocks, backend, clock):
             return point
     return None
+
+
+def solves_for(max_steps: int) -> int:
+    """Who allows a solver few steps will not wait for many guesses at a kernel."""
+    return min(max(max_steps // STEPS_PER_SOLVE, FEWEST_SOLVES), MOST_SOLVES)
 
 
 def round_coarsely(embedding: Embedding, point: FloatPoint) -> ExactPoint | None:
