@@ -15,20 +15,27 @@ _HOMES = {
     "ExpressionError": "errors",
     "InputError": "errors",
     "LimitError": "errors",
+    "Program": "modelling.program",
     "Proof": "inequality.proof",
     "Result": "result",
+    "Sweep": "bench.sweep",
     "System": "control.system",
     "Verdict": "result",
     "Verification": "verification",
     "analyze": "control.analyze",
+    "benchmark": "bench.benchmark",
     "check": "verification",
     "export_text": "export.formats",
+    "lower_bound": "modelling.lower_bound",
     "plot": "export.plots",
     "prove": "inequality.prove",
     "stabilize": "control.stabilize",
+    "sum_of_squares": "modelling.sum_of_squares",
 }
 
 if TYPE_CHECKING:
+    from polycert.bench.benchmark import benchmark as benchmark
+    from polycert.bench.sweep import Sweep as Sweep
     from polycert.certificate import Certificate as Certificate
     from polycert.control.analyze import analyze as analyze
     from polycert.control.design import Design as Design
@@ -41,6 +48,9 @@ if TYPE_CHECKING:
     from polycert.export.plots import plot as plot
     from polycert.inequality.proof import Proof as Proof
     from polycert.inequality.prove import prove as prove
+    from polycert.modelling.lower_bound import lower_bound as lower_bound
+    from polycert.modelling.program import Program as Program
+    from polycert.modelling.sum_of_squares import sum_of_squares as sum_of_squares
     from polycert.result import Result as Result
     from polycert.result import Verdict as Verdict
     from polycert.sdp.conic import Backend as Backend

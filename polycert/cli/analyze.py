@@ -11,6 +11,8 @@ def analyze(
     time_limit: options.TimeLimit = 60,
     solver: options.Solver = "auto",
     reductions: options.Reductions = "all",
+    jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
     as_json: options.Json = False,
 ) -> int:
     """Certify a system with no inputs, or under a given [controller].
@@ -24,7 +26,14 @@ def analyze(
       polycert analyze problem.toml -o stability.json
     """
     return run_search(
-        lambda: polycert.analyze(problem, time_limit=time_limit, solver=solver, reductions=reductions),
+        lambda: polycert.analyze(
+            problem,
+            time_limit=time_limit,
+            solver=solver,
+            reductions=reductions,
+            jobs=jobs,
+            scheduler=scheduler,
+        ),
         "Analysing stability",
         reads=problem_files(problem),
         path=path,

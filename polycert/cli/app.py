@@ -9,10 +9,12 @@ import typer
 from polycert import __version__
 from polycert.cli import output
 from polycert.cli.analyze import analyze
+from polycert.cli.bench import bench
 from polycert.cli.check import check
 from polycert.cli.export import export
 from polycert.cli.plot import plot
 from polycert.cli.prove import prove, shield_expressions
+from polycert.cli.serve import serve
 from polycert.cli.stabilize import stabilize
 from polycert.errors import InputError
 
@@ -29,6 +31,8 @@ app.command()(prove)
 app.command()(check)
 app.command()(export)
 app.command()(plot)
+app.command()(serve)
+app.command()(bench)
 
 
 def _print_version(asked: bool) -> None:

@@ -19,3 +19,7 @@ Reductions = Annotated[
     ),
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object, for errors too.")]
+Jobs = Annotated[int | None, typer.Option("--jobs", metavar="N", help="Work in this many processes at once.")]
+Scheduler = Annotated[
+    str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Work on this Dask scheduler's cluster.")
+]

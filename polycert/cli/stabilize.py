@@ -11,6 +11,8 @@ def stabilize(
     time_limit: options.TimeLimit = 60,
     solver: options.Solver = "auto",
     reductions: options.Reductions = "all",
+    jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
     as_json: options.Json = False,
 ) -> int:
     """Design a controller and certify it.
@@ -24,7 +26,14 @@ def stabilize(
       polycert stabilize problem.toml -o design.json
     """
     return run_search(
-        lambda: polycert.stabilize(problem, time_limit=time_limit, solver=solver, reductions=reductions),
+        lambda: polycert.stabilize(
+            problem,
+            time_limit=time_limit,
+            solver=solver,
+            reductions=reductions,
+            jobs=jobs,
+            scheduler=scheduler,
+        ),
         "Designing a controller",
         reads=problem_files(problem),
         path=path,

@@ -19,15 +19,18 @@ from polycert.control.search.frames import frames
 from polycert.control.search.goal_search import climb_for_goals, goal_frames
 from polycert.control.search.ladder import Climb, Rung
 from polycert.control.search.lyapunov_rungs import lyapunov_rungs
+from polycert.control.search.parallel_climb import open_climb
 from polycert.control.search.region import largest_region
 from polycert.control.stabilize import Table
 from polycert.control.system import System
 from polycert.control.validation import located
 from polycert.errors import InputError
+from polycert.result import entry_point
 from polycert.rounding.gram_system import NoSolution
 from polycert.sos.settings import Settings
 
 
+@entry_point(Design)
 def analyze(
     problem: str | PathLike[str] | System,
     *,
@@ -38,10 +41,13 @@ def analyze(
     time_limit: float = 60,
     solver: str = "auto",
     reductions: str | Sequence[str] = "all",
+    jobs: int | None = None,
+    scheduler: str | None = None,
 ) -> Design:
     """Prove that the origin is globally stable or, failing that, find a large region that it attracts.
 
     `problem` is a problem file or a System. The tables have the keys of a problem file's, and replace them.
+    Templates are tried in `jobs` processes at once, or on the cluster at the Dask `scheduler` address.
     """
     settings = Settings.start(time_limit, solver, reductions)
     task = as_problem(problem, controller=controller, data=data, ranges=ranges, goals=goals)
@@ -77,7 +83,8 @@ def analyze(
 
     advice = "The origin may be stable with no polynomial Lyapunov function, or not asymptotically stable."
     advice = "Try milder goals, or a smaller start box." if task.goals else advice
-    return conclude(Task(task, prove, refute, [[]], [], advice), settings)
+    with open_climb(settings, jobs, scheduler) as climb:
+        return conclude(Task(task, prove, refute, [[]], [], advice), climb, settings)
 
 
 def _given_laws(problem: Problem) -> Laws:

@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from math import log
 
-from polycert.clock import OutOfTime
+from polycert.clock import OutOfTime, without_deadline
 from polycert.control.data.estimates import Estimate, estimates
 from polycert.control.data.fitting_set import FittingSet
 from polycert.control.data.uncertainty import BALL_CONDITIONS, UncertaintySet, energy_set, tight_sets
@@ -33,8 +33,8 @@ class Task:
     advice: str
 
 
-def conclude(task: Task, settings: Settings) -> Design:
-    problem, climb, proposal = task.problem, Climb(), None
+def conclude(task: Task, climb: Climb, settings: Settings) -> Design:
+    problem, proposal = task.problem, None
     fitting = FittingSet(problem) if problem.system.unknowns else None
     found = estimates(fitting) if fitting else {}
     try:
@@ -45,7 +45,8 @@ def conclude(task: Task, settings: Settings) -> Design:
         design = Design.certified(proposal.certificate, settings.clock, proposal.blocks)
     else:
         longer = "A longer time limit may help." * bool(climb.unfinished)
-        causes = [_too_loose(problem, found), _unused_bounds(problem)]
+        with without_deadline():
+            causes = [_too_loose(problem, found), _unused_bounds(problem)]
         parts = ["No certificate was found.", *causes, climb.report(), longer, task.advice]
         design = Design.unknown(" ".join(filter(None, parts)), settings.clock, climb.blocks)
     return design._with_estimates({name: estimate.to_json() for name, estimate in found.items()})
@@ -53,8 +54,9 @@ def conclude(task: Task, settings: Settings) -> Design:
 
 def _for_model(task: Task, climb: Climb, settings: Settings) -> Proposal | None:
     system = task.problem.system
-    with suppress(OutOfTime):
-        if refutation := task.refute(system, settings.limited_to(settings.clock.remaining / 5)):
+    part = settings.limited_to(settings.clock.remaining / 5)
+    with suppress(OutOfTime), part.clock.enforced():
+        if refutation := task.refute(system, part):
             return refutation
     return task.prove(Family(system, None, settings), climb, settings)
 

@@ -15,14 +15,17 @@ from polycert.control.refutation.fitting_system import vanishing_couplings, vani
 from polycert.control.search.design_ladder import design_rungs
 from polycert.control.search.goal_search import climb_for_goals
 from polycert.control.search.ladder import Climb
+from polycert.control.search.parallel_climb import open_climb
 from polycert.control.system import System
 from polycert.control.validation import located
 from polycert.errors import InputError
+from polycert.result import entry_point
 from polycert.sos.settings import Settings
 
 Table = Mapping[str, Any] | None
 
 
+@entry_point(Design)
 def stabilize(
     problem: str | PathLike[str] | System,
     *,
@@ -34,10 +37,13 @@ def stabilize(
     time_limit: float = 60,
     solver: str = "auto",
     reductions: str | Sequence[str] = "all",
+    jobs: int | None = None,
+    scheduler: str | None = None,
 ) -> Design:
     """Find a controller that makes the origin asymptotically stable, for every system that fits the data.
 
     `problem` is a problem file or a System. The tables have the keys of a problem file's, and replace them.
+    Templates are tried in `jobs` processes at once, or on the cluster at the Dask `scheduler` address.
     """
     settings = Settings.start(time_limit, solver, reductions)
     task = as_problem(problem, data=data, ranges=ranges, template=template, candidate=candidate, goals=goals)
@@ -56,7 +62,8 @@ def stabilize(
         return refute_design(one, aims.start, settings)
 
     likely, unlikely = vanishing_gains(system), [[], *vanishing_couplings(system)]
-    return conclude(Task(task, prove, refute, likely, unlikely, _advice(task)), settings)
+    with open_climb(settings, jobs, scheduler) as climb:
+        return conclude(Task(task, prove, refute, likely, unlikely, _advice(task)), climb, settings)
 
 
 def _advice(problem: Problem) -> str:

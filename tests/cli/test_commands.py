@@ -53,9 +53,10 @@ def proved():
 @pytest.mark.parametrize("command", ["stabilize", "analyze"])
 def test_a_search_passes_its_options_and_saves(search_ends_in, capsys, command):
     calls = search_ends_in(proved())
-    options = ["--time-limit", "2.5", "--solver", "scs", "--reductions", "newton,sign"]
+    options = ["--time-limit", "2.5", "--solver", "scs", "--reductions", "newton,sign", "--jobs", "3"]
     assert main([command, "p.toml", "-o", "c.json", "--json", *options]) == 0
-    assert calls == [("p.toml", {"time_limit": 2.5, "solver": "scs", "reductions": "newton,sign"})]
+    passed = {"time_limit": 2.5, "solver": "scs", "reductions": "newton,sign", "jobs": 3, "scheduler": None}
+    assert calls == [("p.toml", passed)]
     assert json.loads(capsys.readouterr().out)["controller"] == {"u": "-2*x"}
     assert polycert.Certificate.load("c.json") == by_hand.certificate()
 

@@ -47,7 +47,7 @@ class Climb:
                 alone = not waiting and not postponed
                 own = settings if alone else patience.limited_to(settings.clock.remaining * share)
                 try:
-                    outcome = rung.attempt(own)
+                    outcome = self.attempt(rung, own, waiting, share, patience)
                 except OutOfTime:
                     postponed.append(rung)
                 except NoSolution as failure:
@@ -62,6 +62,12 @@ class Climb:
             waiting += postponed
         self.unfinished += len(waiting)
         return None
+
+    def attempt(
+        self, rung: Rung, own: Settings, waiting: list[Rung], share: float, patience: Settings
+    ) -> Proposal | list[Rung]:
+        """A parallel climb meanwhile starts `waiting` rungs, each with that `share` of `patience`."""
+        return rung.attempt(own)
 
     @property
     def blocks(self) -> list[int]:

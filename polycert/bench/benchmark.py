@@ -1,0 +1,93 @@
+"""Run every combination of reductions and solver on every problem."""
+
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from concurrent.futures import Future
+from dataclasses import replace
+from typing import Any
+
+from polycert.bench.keys import key_of
+from polycert.bench.reading import read_cases
+from polycert.bench.run import Row, Run
+from polycert.bench.store import Store
+from polycert.bench.sweep import Sweep
+from polycert.errors import InputError
+from polycert.files import FilePath
+from polycert.parallel import open_workers, require_valid
+from polycert.parallel.packing import require_portable
+from polycert.parallel.workers import Report, Workers
+from polycert.sdp.conic import Backend
+from polycert.sos.reductions import Choice
+from polycert.sos.settings import Settings
+
+
+def benchmark(
+    problems: Any,
+    *,
+    given: Any = (),
+    reductions: Choice | Iterable[Choice] = ("none", "all"),
+    solvers: str | Backend | Iterable[str | Backend] = "auto",
+    time_limit: float = 60,
+    seed: int = 0,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    store: FilePath | None = None,
+    fresh: bool = False,
+    progress: Callable[[int, int], None] | None = None,
+) -> Sweep:
+    """Measure each problem under each entry of `reductions` and each of `solvers`.
+
+    A problem is a problem file, a System, a goal (with the hypotheses in `given`), "@FILE", a .jsonl file, a
+    mapping with "goal" and "given", or a family such as "dense-quartic:4,8". An entry of `reductions` is
+    what `prove` takes: "newton,sign", or ["all", MyReduction()]. `time_limit` is for each run.
+
+    An interrupted sweep resumes, unless `fresh`. The folder `store` keeps rows for later sweeps too.
+    `progress` is called with the numbers of runs done and of all runs.
+    """
+    require_valid(jobs, scheduler)
+    combinations = _combinations(_listed(reductions), _listed(solvers), time_limit)
+    cases = read_cases(_listed(problems), _listed(given), seed)
+    runs = [Run(case, *combination, time_limit) for case in cases for combination in combinations]
+    keys, kept = [key_of(run) for run in runs], Store(store)
+    distinct = dict(zip(keys, runs, strict=True))
+    rows = {key: row for key, run in distinct.items() if not fresh and (row := kept.get(key, run.labels))}
+    resumed, announce = sum(key in rows for key in keys), progress or (lambda done, total: None)
+    announce(len(rows), len(distinct))
+    if missing := {key: run for key, run in distinct.items() if key not in rows}:
+        with open_workers(jobs, scheduler) as workers:
+            for key, row in _measured(missing, workers):
+                kept.put(key, row)
+                rows[key] = row
+                announce(len(rows), len(distinct))
+    kept.release(distinct)
+    return Sweep([replace(rows[key], **run.labels) for key, run in zip(keys, runs, strict=True)], resumed)
+
+
+def _listed(value: Any) -> list[Any]:
+    several = isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping)
+    return list(value) if several else [] if value is None else [value]
+
+
+def _combinations(reductions: list[Any], solvers: list[Any], time_limit: float) -> list[tuple[Any, Any]]:
+    for place, choices in (("reductions", reductions), ("solvers", solvers)):
+        if not choices:
+            raise InputError(f"{place}: give at least one choice")
+        require_portable(choices, place)
+    combinations = [(choice, solver) for choice in reductions for solver in solvers]
+    for choice, solver in combinations:
+        Settings.start(time_limit, solver, choice)
+    return combinations
+
+
+def _measured(runs: dict[str, Run], workers: Workers) -> Iterator[tuple[str, Row]]:
+    waiting = deque(runs)
+    running: dict[Future[Report], str] = {}
+    while waiting or running:
+        # A slot is filled only after its last certificate is checked, so the check slows no run down.
+        while waiting and len(running) < workers.slots:
+            key = waiting.popleft()
+            running[workers.submit(runs[key].call())] = key
+        workers.wait(running)
+        for future in [future for future in running if future.done()]:
+            key = running.pop(future)
+            yield key, runs[key].row(future.result())

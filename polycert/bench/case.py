@@ -1,0 +1,49 @@
+"""A problem to measure. It holds contents, not paths, so it can be sent to any machine."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from polycert.certificate import Certificate
+from polycert.control.analyze import analyze
+from polycert.control.problem import Problem
+from polycert.control.stabilize import stabilize
+from polycert.inequality.prove import decide
+from polycert.inequality.statement import Statement
+from polycert.result import Result
+from polycert.sos.settings import Settings
+from polycert.verification import check
+
+
+@dataclass(frozen=True)
+class Case:
+    """Only a member of a built-in family has a `family` and a `size`."""
+
+    name: str
+    content: Problem | Statement
+    family: str | None = None
+    size: int | None = None
+
+    def solve(self, **options: Any) -> Result:
+        if isinstance(self.content, Statement):
+            return decide(self.content, Settings.start(**options))
+        designs = self.content.system.inputs and self.content.controller is None
+        command: Any = stabilize if designs else analyze
+        return command(self.content, **options)
+
+    def verdict_on(self, certificate: Certificate) -> str | None:
+        """The checker's verdict, or None unless the certificate is valid and about this very problem."""
+        if isinstance(self.content, Problem):
+            verification = check(certificate, self.content)
+        else:
+            verification, asked = check(certificate), self.content.claim("")
+            if any(certificate.claim.get(key) != asked[key] for key in ("goal", "given")):
+                return None
+        return str(verification.verdict) if verification.valid else None
+
+    @property
+    def substance(self) -> Any:
+        """The content, without the names of the files that it came from."""
+        if isinstance(self.content, Statement):
+            return self.content.claim("")
+        data = self.content.data and replace(self.content.data, paths=())
+        return replace(self.content, source=None, data=data)

@@ -1,0 +1,120 @@
+"""The plot of a sweep: a bar for each run, and for each family that was run at several sizes, its growth."""
+
+import io
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import groupby
+from typing import Any
+
+from matplotlib import rc_context
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+from polycert.bench.run import Row
+from polycert.bench.tables import STAGES, shortened
+from polycert.export.plots import FILE_TYPES
+
+# Names are plain text, whatever they hold and whatever the user's own settings say.
+STYLE: Any = {"text.usetex": False, "text.parse_math": False, "svg.hashsalt": "polycert", "font.size": 9}
+COLOURS = dict(zip((*STAGES, "other"), ("#E69F00", "#0072B2", "#009E73", "#CC79A7", "#BBBBBB"), strict=True))
+DECIDED = ("proved", "refuted")
+ROW_INCHES, MOST_INCHES, GROWTH_INCHES = 0.24, 200, 3
+
+
+def picture(rows: Sequence[Row], file_type: str) -> bytes:
+    content = io.BytesIO()
+    with rc_context(STYLE):
+        draw(rows).savefig(content, format=file_type, dpi=120, metadata=FILE_TYPES[file_type])
+    return content.getvalue()
+
+
+def draw(rows: Sequence[Row]) -> Figure:
+    families = defaultdict(list)
+    for row in rows:
+        if row.family not in (None, "paper"):  # The paper's examples have numbers, not sizes.
+            families[row.family].append(row)
+    growing = {name: runs for name, runs in families.items() if len({row.size for row in runs}) > 1}
+    heights = [min(1.3 + ROW_INCHES * _places(rows)[-1], MOST_INCHES), *([GROWTH_INCHES] if growing else [])]
+    with rc_context(STYLE):
+        figure = Figure(figsize=(11, sum(heights) + 0.2), layout="constrained")
+        parts: Any = figure.subfigures(len(heights), squeeze=False, height_ratios=heights)
+        _bars(parts[0, 0], rows)
+        if growing:
+            combinations = list(dict.fromkeys(map(_combination, rows)))
+            panels = parts[1, 0].subplots(1, len(growing), squeeze=False)[0]
+            for axes, (name, runs) in zip(panels, growing.items(), strict=True):
+                _growth(axes, str(name), runs, combinations)
+    return figure
+
+
+def _combination(row: Row) -> str:
+    return f"{row.reductions} / {row.solver}"
+
+
+def _places(rows: Sequence[Row]) -> list[float]:
+    """The height of each bar, with a gap between problems."""
+    groups = [k for k, (_, group) in enumerate(groupby(rows, lambda row: row.problem)) for _ in group]
+    return [i + group / 2 for i, group in enumerate(groups)]
+
+
+def _bars(part: Any, rows: Sequence[Row]) -> None:
+    time, stages, memory = part.subplots(1, 3, sharey=True, width_ratios=(3, 2, 1.3))
+    places, totals = _places(rows), [max(row.seconds.get("total", 0), 1e-3) for row in rows]
+    bars = time.barh(
+        places, totals, color=["#44546A" if row.verdict in DECIDED else "#F0B8A8" for row in rows]
+    )
+    notes = [
+        f"{total:.3g} s" * ("total" in row.seconds) + f" {row.verdict}" * (row.verdict != "proved")
+        for row, total in zip(rows, totals, strict=True)
+    ]
+    time.bar_label(bars, notes, padding=3)
+    time.set(xscale="log", xlim=(min(totals) / 3, max(totals) * (3 * max(totals) / min(totals)) ** 0.45))
+    time.set(xlabel="seconds in all", ylim=(places[-1] + 0.7, -0.7))
+    time.set_yticks(places, [f"{shortened(row.problem)}   {_combination(row)}" for row in rows])
+    _plain_numbers(time.xaxis)
+
+    left = [0.0] * len(rows)
+    for stage, colour in COLOURS.items():
+        shares = [
+            max(0, 100 - start) * ("solve" in row.seconds)
+            if stage == "other"
+            else 100 * row.seconds.get(stage, 0) / total
+            for row, total, start in zip(rows, totals, left, strict=True)
+        ]
+        stages.barh(places, shares, left=left, color=colour, label=stage)
+        left = [start + share for start, share in zip(left, shares, strict=True)]
+    stages.set(xlabel="share of the time, %", xlim=(0, 100))
+    part.legend(loc="outside upper right", ncols=len(COLOURS), frameon=False)
+
+    memory.barh(places, [(row.peak_memory or 0) / 1e6 for row in rows], color="#44546A")
+    memory.set(xlabel="peak memory, MB")
+    for axes in (time, stages, memory):
+        axes.spines[["top", "right"]].set_visible(False)
+        axes.tick_params(axis="y", length=0)
+
+
+def _growth(axes: Any, family: str, rows: Sequence[Row], combinations: list[str]) -> None:
+    """A cross marks a run that decided nothing."""
+    for k, combination in enumerate(combinations):
+        runs = [row for row in rows if _combination(row) == combination and row.seconds.get("total")]
+        for decided, style in (
+            (True, {"marker": "o", "label": combination}),
+            (False, {"marker": "x", "ls": ""}),
+        ):
+            points = sorted((r.size, r.seconds["total"]) for r in runs if (r.verdict in DECIDED) == decided)
+            axes.plot([size for size, _ in points], [total for _, total in points], color=f"C{k}", **style)
+    sizes = sorted({row.size for row in rows if row.size})
+    axes.set(title=family, xscale="log", yscale="log", xlabel="size (x: undecided)", ylabel="seconds in all")
+    axes.set_xticks(sizes, map(str, sizes))
+    axes.set_xticks([], minor=True)
+    _plain_numbers(axes.yaxis)
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.legend(frameon=False)
+
+
+def _plain_numbers(axis: Any) -> None:
+    """Matplotlib writes a logarithmic axis in mathematical text, which is switched off."""
+    low, high = axis.get_view_interval()
+    axis.set_major_locator(LogLocator(subs=(1,) if high > 100 * low else (1, 2, 5)))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    axis.set_minor_formatter(NullFormatter())

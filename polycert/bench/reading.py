@@ -1,0 +1,97 @@
+"""The cases that a user's words and objects stand for."""
+
+import json
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from difflib import get_close_matches
+from typing import Any
+
+from polycert.bench.case import Case
+from polycert.bench.families import FAMILIES, members
+from polycert.control.decoding import decode, read_bytes
+from polycert.control.problem import Problem
+from polycert.control.problem_file import as_problem
+from polycert.control.system import System
+from polycert.control.validation import located
+from polycert.errors import InputError
+from polycert.inequality.statement import Statement
+
+
+def read_cases(problems: Sequence[Any], given: Sequence[Any], seed: int) -> list[Case]:
+    """`given` holds the hypotheses of the goals that bring none of their own."""
+    if isinstance(seed, bool) or not isinstance(seed, int):
+        raise InputError(f"seed: expected a whole number, found {seed!r}")
+    if not problems:
+        raise InputError(f"give a problem file, a goal, or one of {', '.join(FAMILIES)}")
+    if given and not any(map(_is_bare_goal, problems)):
+        raise InputError("given: hypotheses go with goals in text or in an @FILE, and there is none")
+    hypotheses = [line for item in given for line in _lines(item)]
+    return [case for k, item in enumerate(problems, 1) for case in _cases(item, k, hypotheses, seed)]
+
+
+def _cases(item: Any, number: int, given: list[Any], seed: int) -> Iterator[Case]:
+    if _is_bare_goal(item):
+        goal = _text(item[1:]) if _is_indirect(item) else item
+        with located(item[1:] if _is_indirect(item) else f"problem {number}"):
+            yield Case(str(item), Statement.read(goal, given))
+    elif isinstance(item, System):
+        yield Case(f"system {number}", as_problem(item))
+    elif isinstance(item, Mapping):
+        yield _entry(item, f"problem {number}")
+    elif isinstance(item, str) and item.partition(":")[0] in FAMILIES and not os.path.isfile(item):
+        yield from members(item, seed)
+    elif os.fspath(item).lower().endswith(".jsonl"):
+        yield from _entries(os.fspath(item))
+    else:
+        yield Case(os.fspath(item), _problem(os.fspath(item)))
+
+
+def _is_indirect(item: Any) -> bool:
+    return isinstance(item, str) and item.startswith("@")
+
+
+def _is_bare_goal(item: Any) -> bool:
+    if not isinstance(item, str):
+        return not isinstance(item, System | Mapping | os.PathLike)
+    is_file = os.path.exists(item) or item.lower().endswith((".toml", ".jsonl"))
+    return _is_indirect(item) or (not is_file and any(sign in item for sign in "<>=≤≥"))
+
+
+def _problem(path: str) -> Problem:
+    if not os.path.exists(path) and not path.lower().endswith(".toml"):
+        near = get_close_matches(path.partition(":")[0], FAMILIES, 1)
+        hint = f"did you mean {near[0]}?" if near else f"the families are {', '.join(FAMILIES)}"
+        raise InputError(f"{path!r} is not a file, a comparison or a family; {hint}")
+    return as_problem(path)
+
+
+def _entries(path: str) -> Iterator[Case]:
+    lines = [(k, line) for k, line in enumerate(_text(path).split("\n"), 1) if line.strip()]
+    if not lines:
+        raise InputError(f"{path}: there is no goal in it")
+    for k, line in lines:
+        try:
+            entry = json.loads(line)
+        except (ValueError, RecursionError) as error:
+            raise InputError(f"{path}:{k}: this is not JSON: {getattr(error, 'msg', error)}") from None
+        yield _entry(entry, f"{path}:{k}")
+
+
+def _entry(entry: Any, place: str) -> Case:
+    with located(place):
+        if not isinstance(entry, Mapping) or "goal" not in entry:
+            raise InputError('expected an object with "goal", and perhaps "given" and "name"')
+        name = entry.get("name", entry.get("id", place))
+        return Case(str(name), Statement.read(entry["goal"], entry.get("given", ())))
+
+
+def _lines(hypothesis: Any) -> list[Any]:
+    if _is_indirect(hypothesis):
+        return [line for line in _text(hypothesis[1:]).splitlines() if line.strip()]
+    return [hypothesis]
+
+
+def _text(path: str) -> str:
+    content = read_bytes(path)
+    with located(path):
+        return decode(content)

@@ -1,0 +1,106 @@
+"""One combination on one case: what the worker does, and the row that comes of it."""
+
+import json
+from dataclasses import dataclass, field
+from importlib import import_module
+from typing import Any
+
+from polycert.bench.case import Case
+from polycert.certificate import Certificate
+from polycert.errors import InputError
+from polycert.inequality.prove import prove
+from polycert.parallel.packing import pack, unpack
+from polycert.parallel.workers import Call, Report
+from polycert.sdp.backend import BACKENDS
+from polycert.sdp.conic import Backend
+from polycert.sos.reductions import REDUCTIONS, Choice
+
+# The search looks at its clock only now and then, and a proof found at the last moment is still checked.
+GRACE_SHARE, GRACE_SECONDS = 0.25, 1
+BUILT_IN: dict[str, Any] = {**REDUCTIONS, **BACKENDS}
+LAZY_LIBRARIES = ("flint", "highspy", "mpmath", "scipy.linalg", "scipy.optimize", "scipy.sparse.csgraph")
+
+
+@dataclass(frozen=True)
+class Row:
+    """The measurements of one run. `seconds` has the stages and their "total"; sizes are in bytes."""
+
+    problem: str
+    family: str | None
+    size: int | None
+    reductions: str
+    solver: str
+    verdict: str
+    message: str
+    blocks: list[int] = field(default_factory=list)
+    equations: int | None = None
+    seconds: dict[str, float] = field(default_factory=dict)
+    peak_memory: int | None = None
+    certificate_size: int | None = None
+
+
+@dataclass(frozen=True)
+class Run:
+    case: Case
+    reductions: Choice
+    solver: str | Backend
+    time_limit: float
+
+    def call(self) -> Call:
+        # In a used process, caches would flatter the run, and the peak of memory could be an earlier one.
+        limit = self.time_limit * (1 + GRACE_SHARE) + GRACE_SECONDS
+        return Call(_measure, pack(self, BUILT_IN), limit, _warm_up, fresh=True)
+
+    @property
+    def labels(self) -> dict[str, Any]:
+        return {
+            "problem": self.case.name,
+            "family": self.case.family,
+            "size": self.case.size,
+            "reductions": _label(self.reductions),
+            "solver": _label(self.solver),
+        }
+
+    def row(self, report: Report) -> Row:
+        """A worker's word is not taken: the certificate is checked again here."""
+        found: dict[str, Any] = {"verdict": report.ending, "message": report.detail.strip()}
+        found |= report.value or {}
+        if text := found.pop("certificate", None):
+            document = json.loads(text)
+            verdict = self.case.verdict_on(Certificate(document["claim"], document["witness"]))
+            found |= {"verdict": verdict, "certificate_size": len(text.encode())}
+            if verdict is None:
+                found |= {"verdict": "invalid", "message": "the checker rejected the worker's certificate"}
+        elif found["verdict"] == "returned":
+            found["verdict"] = "timeout" if (report.seconds or 0) >= self.time_limit else "unknown"
+        seconds = found.pop("seconds", {}) | ({} if report.seconds is None else {"total": report.seconds})
+        rounded = {stage: round(spent, 4) for stage, spent in seconds.items()}
+        return Row(**self.labels, **found, seconds=rounded, peak_memory=report.peak_memory)
+
+
+def _label(choice: Any) -> str:
+    if isinstance(choice, list | tuple):
+        return ",".join(map(_label, choice)) or "none"
+    return choice if isinstance(choice, str) else str(getattr(choice, "name", type(choice).__name__))
+
+
+def _warm_up() -> None:
+    for library in LAZY_LIBRARIES:
+        import_module(library)
+    for solver in BACKENDS:
+        prove("x^4 + y^4 + 2 >= x*y + x", solver=solver)
+
+
+def _measure(packed: bytes) -> dict[str, Any]:
+    run: Run = unpack(packed, known=BUILT_IN)
+    try:
+        result = run.case.solve(time_limit=run.time_limit, solver=run.solver, reductions=run.reductions)
+    except InputError as error:
+        return {"verdict": "error", "message": str(error)}
+    return {
+        "message": result.message,
+        "blocks": result.blocks,
+        "equations": result.equations,
+        "seconds": result.seconds,
+        "certificate": result.certificate and result.certificate.to_text(),
+    }

@@ -1,0 +1,86 @@
+"""Rows as a table for people, and as CSV."""
+
+import csv
+import io
+from collections import Counter
+from collections.abc import Sequence
+
+from polycert.bench.run import Row
+
+STAGES = ("reduce", "solve", "round", "check")
+TIMES = (*STAGES, "total")
+HEADINGS = ("problem", "reductions", "solver", "verdict", "blocks", "equations", *TIMES, "memory", "cert.")
+TEXT_COLUMNS = 5
+FAULTS = ("crashed", "killed", "error", "invalid")
+
+
+def as_text(rows: Sequence[Row]) -> str:
+    from rich.cells import cell_len
+
+    table = [HEADINGS, *map(_cells, rows)]
+    widths = [max(map(cell_len, column)) for column in zip(*table, strict=True)]
+    lines = []
+    for cells in table:
+        gaps = [" " * (width - cell_len(cell)) for cell, width in zip(cells, widths, strict=True)]
+        padded = (cell + gaps[k] if k < TEXT_COLUMNS else gaps[k] + cell for k, cell in enumerate(cells))
+        lines.append("  ".join(padded).rstrip())
+    # The last line of a traceback names the exception.
+    faults = [
+        f"{shortened(row.problem)} ({row.reductions}; {row.solver}): {row.message.rpartition(chr(10))[2]}"
+        for row in rows
+        if row.verdict in FAULTS
+    ]
+    return "\n".join([*lines, *([""] if faults else []), *faults])
+
+
+def shortened(name: str, width: int = 32) -> str:
+    """On one line. Both ends stay, since paths differ at the end."""
+    name = "".join(letter if letter.isprintable() else "?" for letter in " ".join(name.split()))
+    return name if len(name) <= width else f"{name[:10]}...{name[13 - width :]}"
+
+
+def _cells(row: Row) -> tuple[str, ...]:
+    counts = sorted(Counter(row.blocks).items(), reverse=True)
+    blocks = [f"{size}" if count == 1 else f"{count}x{size}" for size, count in counts]
+    return (
+        shortened(row.problem),
+        row.reductions,
+        row.solver,
+        row.verdict,
+        " ".join(blocks if len(blocks) <= 3 else [*blocks[:2], "..."]) or "-",
+        "-" if row.equations is None else str(row.equations),
+        *(f"{row.seconds[name]:.2f}" if name in row.seconds else "-" for name in TIMES),
+        _bytes(row.peak_memory),
+        _bytes(row.certificate_size),
+    )
+
+
+def _bytes(count: int | None) -> str:
+    if count is None:
+        return "-"
+    unit, size = next((pair for pair in (("GB", 1e9), ("MB", 1e6)) if count >= pair[1]), ("kB", 1e3))
+    return f"{count / size:.{int(count < 10 * size)}f} {unit}"
+
+
+def as_csv(rows: Sequence[Row]) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text)
+    names = ["problem", "family", "size", "reductions", "solver", "verdict", "blocks", "largest_block"]
+    times = [f"seconds_{name}" for name in TIMES]
+    writer.writerow([*names, "equations", *times, "peak_memory", "certificate_size", "message"])
+    for row in rows:
+        writer.writerow(
+            [
+                *(_inert(row.problem), row.family, row.size, _inert(row.reductions), _inert(row.solver)),
+                *(row.verdict, str(row.blocks), max(row.blocks, default=None), row.equations),
+                *(row.seconds.get(name) for name in TIMES),
+                *(row.peak_memory, row.certificate_size, _inert(row.message)),
+            ]
+        )
+    return text.getvalue()
+
+
+def _inert(text: str) -> str:
+    """An apostrophe keeps a spreadsheet from reading the cell as a formula."""
+    is_formula = text.lstrip().startswith(tuple("=+-@＝＋－＠")) or text.startswith(tuple("\t\r\n"))
+    return "'" * is_formula + text

@@ -1,0 +1,117 @@
+"""polycert bench"""
+
+import json
+import os
+import sys
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Annotated
+
+import typer
+
+import polycert
+from polycert.cli import options, output
+from polycert.cli.prove import SHIELD
+from polycert.cli.search import problem_files
+from polycert.errors import InputError
+
+Words = list[str] | None
+
+
+def bench(
+    problems: Annotated[
+        list[str],
+        typer.Argument(metavar="PROBLEM...", help="Problem files, goals, @FILE, .jsonl files or families."),
+    ],
+    given: Annotated[
+        Words, typer.Option("--given", metavar="H", help="A hypothesis for the goals, or @FILE.")
+    ] = None,
+    reductions: Annotated[
+        Words,
+        typer.Option("--reductions", metavar="LIST", help="Repeat for each choice. By default none and all."),
+    ] = None,
+    solvers: Annotated[
+        Words, typer.Option("--solver", metavar="NAME", help="auto, scs or clarabel. May be repeated.")
+    ] = None,
+    paths: Annotated[
+        Words,
+        typer.Option(
+            "-o", "--output", metavar="FILE", help="A .csv, .json, .png, .svg or .pdf file. May be repeated."
+        ),
+    ] = None,
+    time_limit: Annotated[float, typer.Option("--time-limit", metavar="SECONDS", help="For each run.")] = 60,
+    seed: Annotated[int, typer.Option("--seed", metavar="N", help="For the families' coefficients.")] = 0,
+    jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
+    store: Annotated[
+        str | None, typer.Option("--store", metavar="FOLDER", help="Keep rows here, for later sweeps too.")
+    ] = None,
+    fresh: Annotated[bool, typer.Option("--fresh", help="Measure again what was kept.")] = False,
+    as_json: options.Json = False,
+) -> int:
+    """Compare reductions and solvers on your own problems, or on built-in families.
+
+    A family is NAME or NAME:SIZE,SIZE,... with the name dense-quartic, chained-quartic, mass-spring or
+    paper. To resume an interrupted sweep, give the same command again.
+
+    Exit codes: 0 the sweep is complete, whatever its verdicts; 2 bad input.
+
+    \b
+    Example:
+      polycert bench problem.toml dense-quartic:4,8 --reductions none --reductions all -o runs.csv
+    """
+    from polycert.bench.sweep import file_type  # Slow to import, and other commands do without it.
+
+    problems, given, paths = (
+        [word.removeprefix(SHIELD) for word in words or ()] for words in (problems, given, paths)
+    )
+    for path in paths:
+        file_type(path)
+        _require_no_input(path, [*problems, *given])
+    with _progress_bar() as progress:
+        sweep = polycert.benchmark(
+            problems,
+            given=given,
+            reductions=reductions or ("none", "all"),
+            solvers=solvers or "auto",
+            time_limit=time_limit,
+            seed=seed,
+            jobs=jobs,
+            scheduler=scheduler,
+            store=store,
+            fresh=fresh,
+            progress=progress,
+        )
+    if not as_json:
+        output.say(str(sweep))
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        for path in paths:
+            sweep.save(path)
+    if as_json:
+        output.say(json.dumps(sweep.to_json()))
+    return 0
+
+
+def _require_no_input(path: str, words: list[str]) -> None:
+    for source in (source for word in words for source in problem_files(word.removeprefix("@"))):
+        if os.path.isfile(path) and os.path.isfile(source) and os.path.samefile(path, source):
+            raise InputError(f"-o {path}: this would overwrite the input {source}")
+
+
+@contextmanager
+def _progress_bar() -> Iterator[Callable[[int, int], None] | None]:
+    if not (sys.stderr and sys.stderr.isatty()):
+        yield None
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
+
+    columns = "Measuring", BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
+    # Workers inherit the real streams, so these stay as they are.
+    with Progress(
+        *columns, console=Console(stderr=True), transient=True, redirect_stdout=False, redirect_stderr=False
+    ) as bar:
+        task = bar.add_task("", total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)
