@@ -11,6 +11,7 @@ from sample_designs import AWKWARD, BUILDERS, certificate, exact_values
 import polycert
 from polycert.checker.goals import PROMISES
 from polycert.control.formulas import as_double
+from polycert.export import tex
 from polycert.export.formats import FORMATS, latex
 
 each_design = pytest.mark.parametrize("name", BUILDERS)
@@ -97,13 +98,13 @@ def test_latex_holds_the_exact_formulas():
 
 def test_latex_keeps_names_apart_and_knows_every_goal():
     names = [*AWKWARD, "x1", "x_1", "x01", "λ", "Λ"]
-    assert len(set(map(latex._name, names))) == len(names)
+    assert len(set(map(tex.symbol, names))) == len(names)
     assert latex.PROMISES.keys() == PROMISES.keys()
 
 
-@pytest.mark.parametrize("to", FORMATS)
+@pytest.mark.parametrize("to", [to for to, kinds in FORMATS.items() if "stability" in kinds])
 def test_each_format_says_what_the_proof_is_about(to):
-    words = " ".join(re.sub(r"(?m)^ ?[#%*]", "", polycert.export_text(certificate("regional"), to)).split())
+    words = " ".join(re.sub(r"(?m)^ ?[#%*;]", "", polycert.export_text(certificate("regional"), to)).split())
     assert "exact arithmetic in continuous time" in words and "which solutions never leave" in words
     if to != "latex":
         assert all(part in words for part in ["|x1| <= 1", "|x2| <= 0.25", "within +-4", "0.5 <= a <= 1"])

@@ -11,7 +11,9 @@ FORMATS: dict[str, tuple[str, ...]] = {
     "python": ("stability",),
     "c": ("stability",),
     "matlab": ("stability",),
-    "latex": ("stability",),
+    "latex": ("stability", "inequality", "counterexample"),
+    "smtlib": ("stability", "inequality", "counterexample", "sum_of_squares", "second_equilibrium"),
+    "lean": ("inequality", "counterexample"),
 }
 
 

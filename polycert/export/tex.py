@@ -1,0 +1,53 @@
+"""Names, numbers, polynomials and text in LaTeX, and the document around them."""
+
+import re
+import textwrap
+from fractions import Fraction
+
+from polycert.algebra import Polynomial, format_number
+from polycert.algebra.monomials import graded_order
+from polycert.export.wording import greek_name, in_ascii
+
+GREEK = "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ"
+
+
+def part(title: str, paragraphs: list[str]) -> list[str]:
+    return [rf"\medskip\textbf{{{title}}}\nopagebreak", *paragraphs] if paragraphs else []
+
+
+def document(blocks: list[str]) -> str:
+    body = "\n\n".join(textwrap.fill(b, 100, break_long_words=False, break_on_hyphens=False) for b in blocks)
+    opening = [r"\documentclass{article}", r"\usepackage{amsmath}", r"\begin{document}", r"\begin{flushleft}"]
+    closing = [r"\end{flushleft}", r"\end{document}", ""]
+    return "\n".join([*opening, r"\setlength{\parskip}{1ex}", body, *closing])
+
+
+def polynomial(p: Polynomial) -> str:
+    written = ""
+    for monomial in sorted(p.terms, key=graded_order):
+        value = p.terms[monomial]
+        factors = [number(abs(value))] if abs(value) != 1 or not monomial else []
+        factors += [symbol(x) + f"^{{{k}}}" * (k > 1) for x, k in monomial]
+        written += ((" + ", " - ") if written else ("", "-"))[value < 0] + r"\,".join(factors)
+    return written or "0"
+
+
+def number(value: Fraction | int) -> str:
+    top, _, bottom = format_number(value).partition("/")
+    return rf"\frac{{{top}}}{{{bottom}}}" if bottom else top
+
+
+def symbol(name: str) -> str:
+    """x1 as x₁ and θ as \\theta. Any other name is spelt out, so no two look the same."""
+    match = re.fullmatch(f"([A-Za-z{GREEK}])([0-9]*)", name)
+    if not match:
+        return rf"\text{{\texttt{{{text(name)}}}}}"
+    letter = match[1] if match[1].isascii() else f"\\{greek_name(match[1])}"
+    return f"{letter}_{{{match[2]}}}" if match[2] else letter
+
+
+def text(words: str) -> str:
+    # The typewriter font has each of these at its ASCII code.
+    plain = re.sub(r"[\\{}$&#^_%~<>|`]", lambda match: rf"\symbol{{{ord(match[0])}}}", in_ascii(words))
+    # A digest is wider than a line.
+    return re.sub("[0-9a-f]{32}", r"\g<0>\\allowbreak{}", plain)

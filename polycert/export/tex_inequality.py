@@ -1,0 +1,93 @@
+"""An inequality with its proof, or with its counterexample, as paragraphs of LaTeX."""
+
+import re
+from collections.abc import Mapping
+
+from polycert import __version__
+from polycert.checker.parser import TOKEN
+from polycert.control.checked import certificate_of
+from polycert.export import tex
+from polycert.export.steps import Case, Step, read_cases, variables_of
+from polycert.result import Result
+from polycert.sos.written import read_polynomial
+
+SIGNS = {">=": r"\ge", "<=": r"\le", ">": ">", "<": "<", "=": "="}
+# Nobody checks a longer proof by hand, and a longer number does not fit a line.
+LONGEST_PROOF, MOST_DIGITS = 20_000, 50
+# Bold, so that it does not read as a variable.
+FACT = r"\mathbf{{g}}_{{{}}}".format
+
+
+def paragraphs(result: Result) -> list[str]:
+    certificate = certificate_of(result)
+    claim = certificate.claim
+    names, given = ", ".join(f"${tex.symbol(x)}$" for x in variables_of(claim)), claim["given"]
+    opening = f"For all real {names}" if names else "It holds that"
+    if given:
+        opening = f"{opening} such that" if names else "If"
+    statement = [opening, *map(_relation, given), *["it holds that"] * bool(given), _relation(claim["goal"])]
+    if claim["kind"] == "counterexample":
+        point = [
+            f"${tex.symbol(x)} = {tex.polynomial(read_polynomial(v))}$" for x, v in claim["point"].items()
+        ]
+        outcome = f"The {'hypotheses hold and the ' * bool(given)}goal fails{' at' if point else '.'}"
+        blocks = tex.part("False statement", statement) + tex.part("Counterexample", [outcome, *point])
+    else:
+        proof = [paragraph for case in read_cases(certificate) for paragraph in _case(case)]
+        whole = " ".join(proof)
+        if len(whole) > LONGEST_PROOF or re.search(f"[0-9]{{{MOST_DIGITS + 1}}}", whole):
+            proof = [r"It is too long to print. The certificate holds it, for \texttt{polycert check}."]
+        blocks = tex.part("Theorem", statement) + tex.part("Proof", proof)
+    return [*blocks, f"The checker of polycert {__version__} accepted the certificate."]
+
+
+def _case(case: Case) -> list[str]:
+    lines = ["Suppose that " + "the hypotheses hold and " * (len(case.facts) > 1) + "the goal fails, with"]
+    lines += [
+        f"${FACT(i)} = {tex.polynomial(fact.polynomial)} {SIGNS[fact.relation]} 0$"
+        for i, fact in enumerate(case.facts)
+    ]
+    known = len(case.facts)
+    for step in case.steps:
+        lines += ["Expanding shows that", f"${_identity(step)} = 0$"]
+        if step is case.steps[-1]:
+            lines.append("No term is negative and the first is positive: a contradiction.")
+        else:
+            zeros = (f"${FACT(i)} = {tex.polynomial(q)} = 0$" for i, (q, _) in enumerate(step.zeros, known))
+            lines.append(f"No term is negative, so the first is zero: {', '.join(zeros)}.")
+            known += len(step.zeros)
+    return lines
+
+
+def _identity(step: Step) -> str:
+    def product(*factors: str) -> str:
+        return r" \cdot ".join(factor for factor in factors if factor != "1") or "1"
+
+    def power(base: str, exponent: int) -> str:
+        return base if base == "1" else f"({base})^{{{exponent}}}"
+
+    powers = " + ".join(power(tex.polynomial(root), 2 * k) for root, k in step.zeros)
+    powers = f"({powers})" if len(step.zeros) > 1 else powers
+    parts = [product(tex.number(step.weight), *map(FACT, step.strict), powers)]
+    parts += [product(f"({tex.polynomial(times)})", FACT(i)) for i, times in step.multipliers]
+    parts += [
+        product(tex.number(weight), power(tex.polynomial(root), 2), *map(FACT, times))
+        for times, squares in step.terms
+        for weight, root in squares
+    ]
+    return " + ".join(parts)
+
+
+def _relation(written: Mapping[str, str]) -> str:
+    return rf"\quad ${_side(written['left'])} {SIGNS[written['relation']]} {_side(written['right'])}$"
+
+
+def _side(text: str) -> str:
+    """As the claim groups it."""
+    words: list[str] = []
+    for token in TOKEN.findall(text):
+        if words[-1:] == ["^"]:
+            words[-2:] = [f"{words[-2]}^{{{token}}}"]
+        else:
+            words.append(tex.symbol(token) if token.isidentifier() else token.replace("*", r"\cdot"))
+    return " ".join(words)

@@ -1,0 +1,41 @@
+"""The answers to valid requests. These run in the worker."""
+
+import json
+
+import polycert
+from polycert import checker
+from polycert.certificate import Certificate
+from polycert.errors import InputError
+from polycert.server.requests import Json
+from polycert.verification import INVALID, Verification
+
+
+def answer(request: Json) -> Json:
+    reply, certificate = (_prove if request["method"] == "prove" else _check)(request)
+    if request.get("squares") and certificate is not None:
+        from polycert.server.witness import explicit_witness
+
+        reply["witness"] = explicit_witness(certificate)
+    return reply
+
+
+def _prove(request: Json) -> tuple[Json, Certificate | None]:
+    options = {key: request[key] for key in ("given", "time_limit", "solver", "reductions") if key in request}
+    proof = polycert.prove(request["goal"], **options)
+    reply = proof.to_json()
+    if proof.certificate is not None:
+        reply["certificate"] = json.loads(proof.certificate.to_text())
+    return reply, proof.certificate
+
+
+def _check(request: Json) -> tuple[Json, Certificate | None]:
+    try:
+        document = checker.loads(json.dumps(request["certificate"]))
+    except checker.NotACertificate as error:
+        raise InputError(str(error)) from None
+    if document.keys() != {"format", "version", "claim", "witness"}:
+        fault = "A certificate holds a format, a version, a claim and a witness, and nothing else."
+        return Verification(INVALID, fault).to_json(), None
+    certificate = Certificate(document["claim"], document["witness"])
+    verification = polycert.check(certificate)
+    return verification.to_json(), certificate if verification.valid else None
