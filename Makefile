@@ -28,4 +28,5 @@ demo: $(INSTALLED)
 
 bench: $(INSTALLED)
 	$(BIN)/python -m benchmarks.paper
+	$(BIN)/python -m benchmarks.inequalities
 	$(BIN)/python -m benchmarks.samples

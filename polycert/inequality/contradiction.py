@@ -48,8 +48,10 @@ def settle(given: Sequence[Fact], tried: Tried, settings: Settings) -> Outcome:
         (600, counterexample.by_descent),
         (6_000, counterexample.by_persistence),
     ]
-    points = [(cost, partial(search, given)) for cost, search in searches]
-    proofs = ((cost, partial(_attempt, ansatz, tried)) for cost, ansatz in ansatzes(view, len(given) - 1))
+    points: list[tuple[float, Attempt]] = [(cost, partial(search, given)) for cost, search in searches]
+    proofs: Iterator[tuple[float, Attempt]] = (
+        (cost, partial(_attempt, ansatz, tried)) for cost, ansatz in ansatzes(view, len(given) - 1)
+    )
     waiting: Iterator[Attempt] = (
         attempt for _, attempt in heapq.merge(points, proofs, key=lambda pair: pair[0])
     )

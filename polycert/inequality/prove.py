@@ -54,6 +54,7 @@ def _what_was_tried(tried: Tried) -> str:
     longer = "Try a longer time limit, or" if tried.unfinished else "Try"
     return (
         f"No proof and no counterexample was found. Tried {tried.identities} forms of identity, up to degree "
-        f"{tried.highest_degree}. {longer} bounding the variables, leaving a little slack in the goal, or giving "
-        "a known intermediate fact as a hypothesis. A goal that fails only at irrational points cannot be refuted."
+        f"{tried.highest_degree}. {longer} bounding the variables, leaving a little slack in the goal, "
+        "or giving a known intermediate fact as a hypothesis. "
+        "A goal that fails only at irrational points cannot be refuted."
     )

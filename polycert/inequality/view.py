@@ -88,7 +88,7 @@ class View:
 
     def size(self, product: Sequence[int]) -> Fraction:
         """What a product of facts was divided by."""
-        return prod((self.sizes.get(i, 1) for i in product), start=Fraction(1))
+        return prod((self.sizes[i] for i in product if i in self.sizes), start=Fraction(1))
 
     def unscale(self, polynomial: Polynomial) -> Polynomial:
         origin = {x: -value / self.units.get(x, 1) for x, value in self.origin.items()}

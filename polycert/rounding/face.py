@@ -14,11 +14,15 @@ import numpy as np
 
 from polycert.algebra.flint_bridge import to_fmpq, to_fraction
 from polycert.algebra.short_numbers import power_of_ten_below
+from polycert.clock import poll, polled
+from polycert.isolation import call_in_time
 from polycert.rounding.embedding import Embedding
 from polycert.rounding.gram_system import ExactPoint
 from polycert.rounding.linear import Rational
 from polycert.rounding.witness import LARGEST_LDL, Positivity, Squares, exact_squares, show_semidefinite
 from polycert.sdp.conic import ConicProblem, ConicSolution, Floats, Indices, pack, triangle, unpack
+
+QUICK_ENTRIES = 100_000  # A dense matrix with fewer is factorised in a moment.
 
 
 @dataclass(frozen=True)
@@ -66,15 +70,23 @@ class Face:
         from scipy import sparse
 
         embedding, parts = self.embedding, []
-        for (i, k), span, lengths in zip(self.places, self.spans, self.lengths, strict=True):
-            labels = embedding.first_row[i] + embedding.system[i].blocks[k].ravel()
-            shape = embedding.first_row[-1], len(labels)
-            sums = sparse.csr_matrix((np.ones(len(labels)), (labels, np.arange(len(labels)))), shape=shape)
+        blocks = zip(self.places, self.spans, self.lengths, self.starts - self.decisions, strict=False)
+        for (i, k), span, lengths, start in polled(blocks):
             rows, columns, _ = triangle(len(lengths))
-            scaled = sparse.csc_matrix(span / lengths)
-            products = sparse.kron(scaled, scaled, format="csc")[:, rows * len(lengths) + columns]
-            parts.append(sums @ products @ sparse.diags(np.where(rows == columns, 1.0, 2.0)))
-        return sparse.hstack(parts, format="csr")
+            variable = np.full((len(lengths),) * 2, -1)
+            variable[rows, columns] = start + np.arange(len(rows))
+            # Q[a, b] holds T[a, p] W[p, q] T[b, q], for each pair of nonzero entries of T.
+            a, p = np.nonzero(span)
+            left, right = np.nonzero(variable[np.ix_(p, p)] >= 0)
+            scaled = span[a, p] / lengths[p]
+            values = scaled[left] * scaled[right] * np.where(p[left] == p[right], 1.0, 2.0)
+            labels = embedding.first_row[i] + embedding.system[i].blocks[k][a[left], a[right]]
+            parts.append((values, labels, variable[p[left], p[right]]))
+        values, *indices = map(np.concatenate, zip(*parts, strict=True))
+        shape = embedding.first_row[-1], self.starts[-1] - self.decisions
+        matrix = sparse.csr_matrix((values, tuple(indices)), shape=shape)
+        matrix.eliminate_zeros()
+        return matrix
 
     @cached_property
     def equations(self) -> Any:
@@ -134,6 +146,9 @@ class Face:
 
     def round(self, centre: Centre) -> ExactPoint | None:
         """Round the variables that the equations leave free, and solve exactly for the others."""
+        return call_in_time(self._round, centre, quick=math.prod(self.equations.shape) < QUICK_ENTRIES)
+
+    def _round(self, centre: Centre) -> ExactPoint | None:
         rows, pivots = self._pivots()
         tau = Fraction(centre.values[0]) * Fraction(2) ** int(self.embedding.decision_shift[0])
         if 0 in pivots or tau <= 0:
@@ -146,6 +161,7 @@ class Face:
         units = [unit / tau for unit in self._units()]
         # On a face with little freedom, coarse numbers often do, and give a proof that a person can read.
         for step in (3, 1, 0.3, 0.1, 0.03, 0.01, *(centre.room * share for share in (1e-2, 1e-4, 1e-7))):
+            poll()
             grids = {unit: _round_step(unit * Fraction(step)) / unit for unit in set(units)}
             values = [
                 to_fmpq(round(v / grids[u]) * grids[u] / tau)

@@ -11,12 +11,14 @@ import flint
 import numpy as np
 
 from polycert.clock import Clock
+from polycert.isolation import call_in_time
 from polycert.rounding.face import Centre, Face
 from polycert.rounding.refinement import DIGITS, refined_duals
 from polycert.sdp.conic import Floats, Indices
 
 LARGEST_ENTRY = 10**7
 CLEAR_GAP = 30.0
+QUICK_LATTICE = 20_000  # bits in all
 
 
 def narrower_faces(face: Face, centre: Centre, clock: Clock) -> Iterator[Face]:
@@ -71,13 +73,15 @@ def _reduced(kernel: Any, scale: int) -> tuple[np.ndarray, Floats]:
         [int(i == j) for j in range(size)] + [int(entry * scale) for entry in row]
         for i, row in enumerate(kernel)
     ]
-    basis = sorted(
-        ([int(entry) for entry in row] for row in flint.fmpz_mat(rows).lll().tolist()),
-        key=lambda row: sum(e * e for e in row),
-    )
+    quick = size * kernel.shape[1] * scale.bit_length() < QUICK_LATTICE
+    basis = sorted(call_in_time(_lll, rows, quick=quick), key=lambda row: sum(e * e for e in row))
     return np.array(basis, dtype=object)[:, :size], np.array(
         [np.log(float(sum(e * e for e in row))) / 2 for row in basis]
     )
+
+
+def _lll(rows: list[list[int]]) -> list[list[int]]:
+    return [[int(entry) for entry in row] for row in flint.fmpz_mat(rows).lll().tolist()]
 
 
 def _rough_complement(kernel: Floats) -> tuple[Indices, float]:

@@ -50,7 +50,7 @@ def recover(
         if _is_singular(current, centre):
             levels.append(narrower_faces(current, centre, clock))
             tight.append((current, centre))
-    if levels and most_solves < MOST_SOLVES:
+    if most_solves < MOST_SOLVES and (levels or (tight and most_solves == FEWEST_SOLVES)):
         raise NoSolution("the solver found no strictly feasible point in few steps", cut_short=True)
     # What looks like a kernel, but has no rational form, may be a thin margin.
     for current, centre in tight[:MOST_ZOOMS]:

@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from polycert.clock import Clock
-from polycert.rounding.face import Centre, Face
+from polycert.isolation import call_in_time
+from polycert.rounding.face import QUICK_ENTRIES, Centre, Face
 from polycert.sdp.conic import Floats, triangle
 
 DIGITS = 80
@@ -45,7 +46,8 @@ def refined_duals(face: Face, centre: Centre, clock: Clock) -> list[Any] | None:
     for _ in range(6):
         clock.require_time()
         values, duals = point[:count], to_duals @ point[count:]
-        inverse = np.linalg.pinv(_jacobian(face, E, to_duals, values, duals), rcond=1e-7)
+        jacobian = _jacobian(face, E, to_duals, values, duals)
+        inverse = call_in_time(np.linalg.pinv, jacobian, 1e-7, quick=jacobian.size < 3 * QUICK_ENTRIES)
         step = inverse @ residual(values, E @ values, duals)
         point -= step
         if np.abs(step).max() < 1e-11:

@@ -101,7 +101,7 @@ def test_symbolic_input(library):
 
 
 def test_a_comparison_that_python_has_decided_is_refused():
-    with pytest.raises(polycert.InputError, match="hypothesis 1.*decided before"):
+    with pytest.raises(polycert.InputError, match=r"hypothesis 1.*decided before"):
         polycert.prove("x >= 0", [sympy.Symbol("x") == 1])
 
 
