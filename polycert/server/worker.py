@@ -11,6 +11,7 @@ from importlib import import_module
 from multiprocessing.connection import Connection
 from typing import Any
 
+from polycert import isolation
 from polycert.clock import OutOfTime
 from polycert.errors import InputError
 
@@ -63,6 +64,7 @@ class Worker:
 def _work(pipe: Connection, modules: Sequence[str]) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the server's to handle.
     threading.Thread(target=_end_with_the_server, daemon=True).start()
+    isolation.prepare()  # The solvers have a process of their own, which should be warm too.
     for module in modules:
         with suppress(ImportError):  # The request that needs it will say so.
             import_module(module)
