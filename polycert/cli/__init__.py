@@ -3,13 +3,18 @@
 import sys
 from collections.abc import Sequence
 
+from polycert import isolation
+
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command and return its exit code."""
     try:
+        words = list(sys.argv[1:] if arguments is None else arguments)
+        if words[:1] in (["stabilize"], ["analyze"], ["prove"]):
+            isolation.prepare()  # The solvers' process loads while this one does.
         # Imported here so that Ctrl-C is quiet while the libraries load, too.
         from polycert.cli.app import run
 
-        return run(list(sys.argv[1:] if arguments is None else arguments))
+        return run(words)
     except KeyboardInterrupt:
         return 130

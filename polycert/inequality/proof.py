@@ -6,7 +6,7 @@ from typing import Any
 from polycert.algebra import as_polynomial
 from polycert.inequality.readable import identity_text
 from polycert.result import Result
-from polycert.sos.written import GramBlock, gram_block
+from polycert.sos.grams import GramBlock, monomial_grams
 
 LONGEST_IDENTITY = 2_000  # characters, for printing
 
@@ -35,12 +35,7 @@ class Proof(Result):
         It multiplies the facts numbered `times`: the hypotheses from 0, then the negated goal.
         """
         proofs = self.certificate.witness.get("proofs", {}) if self.certificate else {}
-        return [
-            gram_block(block, term["times"])
-            for proof in proofs.values()
-            for term in proof
-            for block in term["squares"]
-        ]
+        return [block for proof in proofs.values() for block in monomial_grams(proof)]
 
     def _json_fields(self) -> dict[str, Any]:
         if self.certificate is not None and "point" in self.certificate.claim:

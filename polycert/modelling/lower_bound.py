@@ -29,6 +29,7 @@ from polycert.modelling.optimum import (
     solve_near,
     targets,
 )
+from polycert.result import entry_point
 from polycert.rounding.gram_system import NoSolution
 from polycert.rounding.optimum import Unbounded
 from polycert.sos.program import Program
@@ -56,6 +57,7 @@ class Bound(Proof):
         return bound | super()._json_fields()
 
 
+@entry_point(Bound)
 def lower_bound(
     polynomial: Expression,
     given: Iterable[Expression] = (),
@@ -77,7 +79,10 @@ def lower_bound(
     except InputError as error:
         raise error.at("the polynomial") from None
     climb = Climb(text, Statement.read(f"{text} >= 0", given), allowed, settings)
-    return climb.result(climb.run())
+    try:
+        return climb.result(climb.run())
+    except OutOfTime:  # The best bound so far stands.
+        return climb.result("the time limit passed")
 
 
 class Climb:

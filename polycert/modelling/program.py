@@ -1,6 +1,6 @@
 """The public interface for SOS programs."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from copy import deepcopy
 from dataclasses import dataclass
 from fractions import Fraction
@@ -11,17 +11,23 @@ from polycert.algebra import Expression, Monomial, PolyMatrix, Polynomial, forma
 from polycert.certificate import Certificate
 from polycert.checker import NotACertificate
 from polycert.checker.limits import excess
-from polycert.clock import OutOfTime
+from polycert.clock import Clock, OutOfTime
 from polycert.errors import InputError, LimitError
+from polycert.files import FilePath
 from polycert.inequality.statement import Relation, read_hypotheses
 from polycert.modelling import optimum
 from polycert.modelling.affine import Affine, Unknowns, renamed, size, variables_of, whole
 from polycert.modelling.on_set import OnSet, least_degree
 from polycert.modelling.result import ProgramResult
 from polycert.modelling.scale import Scale
+from polycert.result import entry_point
 from polycert.rounding.gram_system import NoSolution
 from polycert.rounding.optimum import Unbounded
+from polycert.sdp.backend import Solvers
+from polycert.sdp.conic import Backend
 from polycert.sos import program as internal
+from polycert.sos import sdpa
+from polycert.sos.reductions import Choice, Selection
 from polycert.sos.settings import Settings
 from polycert.sos.solution import Solution
 
@@ -135,28 +141,29 @@ class Program:
         """Set the objective, in place of any earlier one."""
         self._objective, self._sign = self._number(objective), -1
 
+    @entry_point(ProgramResult)
     def solve(
         self,
         *,
         tolerance: float = 1e-6,
         time_limit: float = 60,
-        solver: str = "auto",
-        reductions: str | Sequence[str] = "all",
+        solver: str | Backend = "auto",
+        reductions: Choice = "all",
+        solution: FilePath | None = None,
     ) -> ProgramResult:
         """Exact values that meet the constraints, with a certificate. The program stays as it is.
 
         The objective comes within `tolerance` × max(1, |optimum|) of the numerical optimum.
+        `solution` is another solver's answer to the file from `write_sdpa`, with the same reductions.
         """
         settings, allowed = Settings.start(time_limit, solver, reductions), optimum.read_tolerance(tolerance)
         names, clock = self._unknowns.claim_names(), settings.clock
-        program = deepcopy(self._unknowns.program)
         with clock.stage("reduce"):
-            scale = Scale.of(constraint.matrix for constraint in self._constraints)
-            parts = [_impose(constraint, program, scale) for constraint in self._constraints]
+            program, scale, parts = self._posed()
         try:
-            solution, remark = self._solution(program, scale, settings, allowed)
-            certificate = self._certificate(solution, scale, parts, names)
-            result = ProgramResult.certified(certificate, clock, solution.sizes)
+            found, remark = self._solution(program, scale, settings, allowed, solution)
+            certificate = self._certificate(found, scale, parts, names)
+            result = ProgramResult.certified(certificate, clock, found.sizes)
         except NoSolution as failure:
             return ProgramResult.unknown(str(failure), clock, failure.sizes)
         except OutOfTime:
@@ -167,14 +174,36 @@ class Program:
         result._belongs_to(self._unknowns, names)
         return result
 
+    def write_sdpa(self, path: FilePath, *, reductions: Choice = "all") -> None:
+        """Write the semidefinite program in the sparse SDPA format, for `solve(solution=...)`."""
+        program, scale, _ = self._posed()
+        settings = Settings(Clock(), Solvers(()), Selection.of(reductions))
+        sdpa.write_problem(program, self._minimised(scale), settings, path)
+
+    def _posed(self) -> tuple[internal.Program, Scale, list[OnSet | None]]:
+        program = deepcopy(self._unknowns.program)
+        scale = Scale.of(constraint.matrix for constraint in self._constraints)
+        return program, scale, [_impose(constraint, program, scale) for constraint in self._constraints]
+
+    def _minimised(self, scale: Scale) -> Polynomial | None:
+        if self._objective is None or self._objective.is_constant:
+            return None
+        return scale.shrink(self._objective) * (self._sign * scale.unit)
+
     def _solution(
-        self, program: internal.Program, scale: Scale, settings: Settings, tolerance: Fraction
+        self,
+        program: internal.Program,
+        scale: Scale,
+        settings: Settings,
+        tolerance: Fraction,
+        file: FilePath | None,
     ) -> tuple[Solution, str]:
         try:
-            if self._objective is None or self._objective.is_constant:
-                return program.solve(settings, short=True), ""
-            objective = scale.shrink(self._objective) * (self._sign * scale.unit)
-            estimate = optimum.estimate_minimum(program, objective, settings, tolerance)
+            objective = self._minimised(scale)
+            first = settings if file is None else sdpa.answered_by(file, program, objective, settings)
+            if objective is None:
+                return program.solve(first, short=True), ""
+            estimate = optimum.estimate_minimum(program, objective, first, tolerance)
         except Unbounded:
             side = "below" if self._sign > 0 else "above"
             raise NoSolution(
@@ -182,9 +211,10 @@ class Program:
                 "Bound or normalise the unknowns."
             ) from None
         except NoSolution as failure:
+            singular = " Singular Gram matrices need several solves: pass solver=SdpaSolver(...), not a file."
             raise NoSolution(
                 f"No values were found: {failure}. The program may be infeasible. "
-                "Try higher degrees, or leave a little slack in the constraints.",
+                f"Try higher degrees, or leave a little slack in the constraints.{singular if file else ''}",
                 failure.sizes,
             ) from None
         remark = f"The numerical optimum is about {optimum.approximate(estimate * self._sign)}"

@@ -8,10 +8,9 @@ from typing import Any
 from polycert.algebra import PolyMatrix, Polynomial, as_number, as_polynomial, format_number
 from polycert.errors import InputError
 from polycert.modelling.affine import Affine, Unknowns
-from polycert.modelling.grams import monomial_grams
 from polycert.result import Result
 from polycert.sos.decisions import MARK
-from polycert.sos.written import GramBlock
+from polycert.sos.grams import GramBlock, monomial_grams
 
 
 class ProgramResult(Result):

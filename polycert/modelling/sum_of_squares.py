@@ -30,13 +30,14 @@ from polycert.errors import InputError
 from polycert.inequality.proof import LONGEST_IDENTITY, Proof
 from polycert.inequality.prove import decide
 from polycert.inequality.statement import Statement
+from polycert.isolation import call_in_time
 from polycert.modelling.frame import Frame
-from polycert.modelling.grams import monomial_grams
 from polycert.modelling.on_set import OnSet
+from polycert.result import entry_point
 from polycert.rounding.gram_system import NoSolution
+from polycert.sos.grams import GramBlock, monomial_grams
 from polycert.sos.program import Program
 from polycert.sos.settings import Settings
-from polycert.sos.written import GramBlock
 
 # The search for a negative value is a last resort, and would otherwise use up the time limit.
 SECONDS_FOR_A_POINT = 3
@@ -65,6 +66,7 @@ class Squares(Proof):
         return list(self.certificate.witness["proofs"].get("squares", [])) if self.certificate else []
 
 
+@entry_point(Squares)
 def sum_of_squares(
     polynomial: Expression,
     *,
@@ -96,6 +98,12 @@ def sum_of_squares(
         "If the time limit passed, try a longer one.",
         settings.clock,
     )
+
+
+def _checkers_basis(text: str) -> list[tuple[str, ...]]:
+    context = Context()
+    context.run(WORK_LEFT.set, limit("work") + WORK_PER_CHARACTER * len(text))
+    return context.run(lambda: possible_monomials(parse(text)))
 
 
 class Question:
@@ -144,12 +152,7 @@ class Question:
     @cached_property
     def basis(self) -> list[Monomial]:
         """The checker's own, under the limit on work that it will have."""
-
-        def derive(text: str) -> list[tuple[str, ...]]:
-            WORK_LEFT.set(limit("work") + WORK_PER_CHARACTER * len(text))
-            return possible_monomials(parse(text))
-
-        return [tuple(Counter(m).items()) for m in Context().run(derive, str(self.p))]
+        return [tuple(Counter(m).items()) for m in call_in_time(_checkers_basis, str(self.p))]
 
     @property
     def v(self) -> list[Polynomial]:

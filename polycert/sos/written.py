@@ -1,20 +1,10 @@
 """Blocks of squares as a certificate writes them, read back."""
 
-from collections.abc import Mapping, Sequence
-from fractions import Fraction
-from typing import Any, NamedTuple
+from collections.abc import Sequence
 
-from polycert.algebra import Polynomial, as_number
+from polycert.algebra import Polynomial
 from polycert.algebra.monomials import multiply
 from polycert.checker.parser import integer, parse
-
-
-class GramBlock(NamedTuple):
-    """The sum of squares basisᵀ matrix basis, which multiplies the facts numbered `times`."""
-
-    times: tuple[int, ...]
-    basis: Any
-    matrix: Any
 
 
 def read_polynomial(text: str) -> Polynomial:
@@ -27,19 +17,3 @@ def read_polynomial(text: str) -> Polynomial:
 
 def read_triangle(rows: Sequence[str]) -> list[list[int]]:
     return [list(map(integer, row.split(" "))) for row in rows]
-
-
-def gram_block(block: Mapping[str, Any], times: Sequence[int]) -> GramBlock:
-    import sympy
-
-    if "square" in block:
-        basis, matrix = [block["square"]], [[as_number(block["weight"])]]
-    else:
-        lower, scale = read_triangle(block["gram"]), as_number(block["denominator"])
-        size = range(len(lower))
-        basis, matrix = (
-            block["basis"],
-            [[Fraction(lower[max(i, j)][min(i, j)]) / scale for j in size] for i in size],
-        )
-    column = sympy.ImmutableMatrix([read_polynomial(text).to_sympy() for text in basis])
-    return GramBlock(tuple(times), column, sympy.ImmutableMatrix(matrix))

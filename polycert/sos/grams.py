@@ -1,14 +1,22 @@
 """A proof's squares, gathered into one Gram matrix over monomials for each of its terms."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import flint
 
 from polycert.algebra import Polynomial, as_number
 from polycert.algebra.flint_bridge import to_fmpq, to_fraction
 from polycert.algebra.monomials import graded_order
-from polycert.sos.written import GramBlock, read_polynomial, read_triangle
+from polycert.sos.written import read_polynomial, read_triangle
+
+
+class GramBlock(NamedTuple):
+    """The sum of squares basisᵀ matrix basis, which multiplies the facts numbered `times`."""
+
+    times: tuple[int, ...]
+    basis: Any
+    matrix: Any
 
 
 def monomial_grams(proof: Sequence[Mapping[str, Any]]) -> list[GramBlock]:
