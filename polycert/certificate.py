@@ -4,10 +4,10 @@ import json
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any, Self
 
 from polycert import checker
+from polycert.checker.limits import read_limited
 from polycert.errors import InputError
 from polycert.files import FilePath, write_whole
 
@@ -32,7 +32,7 @@ class Certificate:
             raise InputError(f"expected a certificate or the path of one, found {type(path).__name__}")
         place = os.fspath(path)
         try:
-            document = checker.loads(Path(path).read_bytes())
+            document = checker.loads(read_limited(path, "file"))
         except checker.NotACertificate as error:
             raise InputError(f"{place}: {error}") from None
         except (OSError, ValueError) as error:

@@ -26,7 +26,7 @@ def test_a_damaged_file_is_invalid(tmp_path, change):
 def test_deep_nesting_is_bad_input(tmp_path):
     text = by_hand.certificate().to_text().replace('"matrix"', "[" * 600 + "]" * 600)
     (tmp_path / "c.json").write_text(text)
-    with pytest.raises(InputError, match=r"c\.json: not a certificate"):
+    with pytest.raises(InputError, match=r"c\.json: .*limit on nesting"):
         check(tmp_path / "c.json")
 
 

@@ -1,9 +1,9 @@
 """`python -m polycert.checker CERT`: exits 0 if it is valid, 4 if it is not, 2 if it is no certificate."""
 
 import sys
-from pathlib import Path
 
 from polycert.checker import NotACertificate, Rejected, loads, verify
+from polycert.checker.limits import read_limited
 
 
 def main(arguments: list[str]) -> int:
@@ -11,7 +11,7 @@ def main(arguments: list[str]) -> int:
         print("usage: python -m polycert.checker CERT", file=sys.stderr)
         return 2
     try:
-        statement = verify(loads(Path(arguments[0]).read_bytes()))
+        statement = verify(loads(read_limited(arguments[0], "file")))
     except (OSError, NotACertificate) as error:
         print(f"error: {arguments[0]}: {error}", file=sys.stderr)
         return 2

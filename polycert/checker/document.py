@@ -3,12 +3,12 @@
 import json
 from collections.abc import Callable
 from contextvars import Context
-from typing import Any, NoReturn
+from typing import Any
 
 from polycert.checker import inequality, program, reading, refutations, sos
-from polycert.checker.limits import WORK_PER_CHARACTER, limit
+from polycert.checker.limits import WORK_PER_CHARACTER, limit, nesting
 from polycert.checker.matrix_method import MatrixMethod
-from polycert.checker.outcome import WORK_LEFT, NotACertificate, Statement, require
+from polycert.checker.outcome import WORK_LEFT, NotACertificate, Statement, require, within_limit
 from polycert.checker.polynomial_method import verify_polynomial_method
 from polycert.checker.proofs import Proofs
 from polycert.checker.stability import StabilityClaim
@@ -25,14 +25,32 @@ def loads(text: str | bytes) -> dict[str, Any]:
             raise ValueError("a key is repeated")
         return dict(pairs)
 
-    def inexact(token: str) -> NoReturn:
-        raise ValueError(f"the number {token[:20]} is not exact")
+    inexact: list[str] = []
 
+    def short(token: str) -> int:
+        if len(token) > 100:
+            within_limit("digits", len(token))
+            raise ValueError(f"the number {token[:20]}... is no version, count or index")
+        return int(token)
+
+    within_limit("file", len(text))
     try:
-        document = json.loads(text, object_pairs_hook=unique, parse_float=inexact, parse_constant=inexact)
+        text = text if isinstance(text, str) else text.decode(json.detect_encoding(text))
+        within_limit("nesting", nesting(text))
+        document = json.loads(
+            text,
+            object_pairs_hook=unique,
+            parse_int=short,
+            parse_float=inexact.append,
+            parse_constant=inexact.append,
+        )
+    except NotACertificate:
+        raise
     except (ValueError, RecursionError) as error:
         raise NotACertificate(f"not a certificate: {error}") from None
-    _require_format(document)
+    _require_format(document)  # first, since a newer version may write numbers in another way
+    if inexact:
+        raise NotACertificate(f"not a certificate: the number {inexact[0][:20]} is not exact")
     return dict(document)
 
 
@@ -43,7 +61,10 @@ def verify(document: dict[str, Any]) -> Statement:
         size = len(json.dumps(document, ensure_ascii=False))
     except (TypeError, ValueError, RecursionError) as error:
         raise NotACertificate(f"not a certificate: {error}") from None
-    return Context().run(_verify, document, limit("work") + WORK_PER_CHARACTER * size)
+    try:
+        return Context().run(_verify, document, limit("work") + WORK_PER_CHARACTER * size)
+    except RecursionError:
+        raise NotACertificate("the certificate is nested more deeply than Python allows") from None
 
 
 def _verify(document: dict[str, Any], work: int) -> Statement:

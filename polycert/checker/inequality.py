@@ -1,6 +1,5 @@
 """Claims that a polynomial inequality follows from others, or fails at a point."""
 
-import re
 from math import prod
 from typing import Any, NamedTuple
 
@@ -30,14 +29,12 @@ class Fact(NamedTuple):
 
 
 def read_relation(value: Any, variables: list[str]) -> tuple[Fact, str]:
-    """A fact, and its text. Text that parses holds only names, numbers, operators and spaces."""
+    """A fact, and its text."""
     reading.fields(value, "a relation", ["left", "relation", "right"])
     left, right = (reading.polynomial(value[side], "a relation", variables) for side in ("left", "right"))
     require(value["relation"] in list(MEANINGS), "shape", "an unknown comparison")
     sign, relation = MEANINGS[value["relation"]]
-    text = " ".join(f"{value['left']} {value['relation']} {value['right']}".split())
-    # A name that cancels, as in 0*y, need not be declared. It is printed all the same, so it must be plain.
-    reading.names([*set(re.findall(r"[^-+*/^()<=> .0-9][^-+*/^() ]*", text))])
+    text = reading.as_written(f"{value['left']} {value['relation']} {value['right']}")
     return Fact((left - right) * sign, relation), text
 
 

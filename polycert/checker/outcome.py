@@ -1,5 +1,7 @@
 """What the checker can answer."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import NamedTuple
 
@@ -45,3 +47,15 @@ def spend(work: int) -> None:
         WORK_LEFT.set(left - work)
         if work > left:
             within_limit("work", limit("work") + 1)
+
+
+@contextmanager
+def at_most(work: int) -> Iterator[None]:
+    """Allow no more than this work inside, however much the check as a whole has left."""
+    left = WORK_LEFT.get()
+    allowed = work if left is None else min(work, left)
+    WORK_LEFT.set(allowed)
+    try:
+        yield
+    finally:
+        WORK_LEFT.set(None if left is None else left - allowed + (WORK_LEFT.get() or 0))

@@ -1,14 +1,14 @@
 """Expressions as certificates write them: + - * / ^, parentheses, exact numbers and names."""
 
 import re
-from collections import defaultdict
 from decimal import Decimal
 from fractions import Fraction
 from itertools import zip_longest
 from math import comb
 
-from polycert.checker.outcome import require, within_limit
-from polycert.checker.polynomial import Monomial, Number, Poly, as_poly, total, variable
+from polycert.checker.limits import EXPANSION_PER_CHARACTER, limit
+from polycert.checker.outcome import at_most, require, within_limit
+from polycert.checker.polynomial import Monomial, Number, Poly, add_term, as_poly, total, variable
 
 NUMBER = r"[0-9]+(?:\.[0-9]+)?"
 TOKEN = re.compile(NUMBER + r"|[^-+*/^() ]+|[^ ]")
@@ -28,8 +28,12 @@ def integer(text: str) -> int:
 def parse(text: str) -> Poly:
     if (plain := _plain_sum(text)) is not None:
         return plain
+    # Certificates do not write 1e-3. One of absurd size is still told the limit, as everywhere else.
+    if "e" in text and (power := re.search(r"(?<![\w.])[0-9.]++e[-+]?([0-9]{1,20})", text)):
+        within_limit("digits", int(power[1]))
     tokens = ["", *reversed(TOKEN.findall(text))]
-    value = _sum(tokens, 0)
+    with at_most(limit("work") + EXPANSION_PER_CHARACTER * len(text)):
+        value = _sum(tokens, 0)
     require(tokens == [""], "syntax", f"cannot read {text[:60]!r}")
     return value
 
@@ -37,7 +41,7 @@ def parse(text: str) -> Poly:
 def _plain_sum(text: str) -> Poly | None:
     """A short cut for plain terms with " + " or " - " between them. It reads them as the rest does."""
     words = ("- " + text[1:] if text.startswith("-") else "+ " + text).split(" ")
-    terms: dict[Monomial, Number] = defaultdict(int)
+    terms: dict[Monomial, Number] = {}
     for sign, word in zip_longest(words[::2], words[1::2], fillvalue=""):
         if sign not in ("+", "-") or not (match := PLAIN_TERM.fullmatch(word)):
             return None
@@ -45,7 +49,7 @@ def _plain_sum(text: str) -> Poly | None:
         powers = (factor.partition("^") for factor in (first + rest).split("*") if factor)
         monomial = tuple(sorted(name for name, _, k in powers for _ in range(int(k or 1))))
         value = sign + (number or "1")
-        terms[monomial] += int(value) if value[1:].isdigit() else Fraction(value)
+        add_term(terms, monomial, int(value) if value[1:].isdigit() else Fraction(value))
     return Poly(terms)
 
 

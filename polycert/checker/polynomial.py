@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from math import prod
 
-from polycert.checker.outcome import spend
+from polycert.checker.outcome import spend, within_limit
 
 Number = int | Fraction
 Monomial = tuple[str, ...]  # sorted names, repeated: x^2*y is ("x", "x", "y")
+LONG = 1 << 1024
 
 
 class Poly:
@@ -46,10 +47,10 @@ class Poly:
     def __mul__(self, other: Poly | Number) -> Poly:
         other = as_poly(other)
         spend(1 + self.cost * other.cost)
-        terms: dict[Monomial, Number] = defaultdict(int)
+        terms: dict[Monomial, Number] = {}
         for right, b in other.terms.items():
             for left, a in self.terms.items():
-                terms[tuple(sorted(left + right))] += a * b
+                add_term(terms, tuple(sorted(left + right)), a * b)
         return Poly(terms)
 
     def __eq__(self, other: object) -> bool:
@@ -104,12 +105,21 @@ def auxiliary(letter: str, count: int) -> list[Poly]:
 
 
 def total(parts: Iterable[Poly | Number]) -> Poly:
-    terms: dict[Monomial, Number] = defaultdict(int)
+    terms: dict[Monomial, Number] = {}
     for part in map(as_poly, parts):
         spend(part.cost)
         for monomial, value in part.terms.items():
-            terms[monomial] += value
+            add_term(terms, monomial, value)
     return Poly(terms)
+
+
+def add_term(terms: dict[Monomial, Number], monomial: Monomial, value: Number) -> None:
+    """Many small parts can add up to a long fraction, or to a great many terms."""
+    terms[monomial] = result = terms[monomial] + value if monomial in terms else value
+    if result.denominator > LONG:
+        spend(result.denominator.bit_length() * (512 + value.denominator.bit_length()) >> 19)
+    if not len(terms) & 0xFFF:  # Now and then is enough.
+        within_limit("terms", len(terms))
 
 
 def dot(left: Sequence[Poly], right: Sequence[Poly | Number]) -> Poly:

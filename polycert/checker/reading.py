@@ -1,5 +1,6 @@
 """JSON values read strictly: whatever is not understood is rejected, never passed over."""
 
+import re
 from collections.abc import Collection
 from typing import Any
 
@@ -14,8 +15,9 @@ def fields(value: Any, place: str, needed: Collection[str], optional: Collection
     require(isinstance(value, dict), "shape", f"{place} must be an object")
     for key in needed:
         require(key in value, "shape", f"{place} lacks {key!r}")
+    known = {*needed, *optional}
     for key in value:
-        require(key in needed or key in optional, "known-fields", f"{place} may not hold {key!r:.40}")
+        require(key in known, "known-fields", f"{place} may not hold {key!r:.40}")
     return dict(value)
 
 
@@ -31,6 +33,15 @@ def names(values: list[Any]) -> list[str]:
         len(set(map(appearance, values))) == len(values), "distinct-names", "two names are or look the same"
     )
     return values
+
+
+def as_written(text: str) -> str:
+    """Text that has parsed, to be printed. It holds only names, numbers, operators and spaces.
+
+    A name that cancels, as in 0*y, need not be declared. It is printed all the same, so it must be plain.
+    """
+    names([*set(re.findall(r"[^-+*/^()<=> .0-9][^-+*/^() ]*", text))])
+    return " ".join(text.split())
 
 
 def whole(value: Any, place: str, low: int, high: int) -> int:

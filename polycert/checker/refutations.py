@@ -96,7 +96,7 @@ def second_equilibrium(claim: dict[str, Any], witness: dict[str, Any], proofs: P
         all(row.substitute(point) == 0 for row in system.dynamics), "at-rest", "the point is no equilibrium"
     )
     summary = (
-        f"The point {_listed(point)} is an equilibrium{' whatever the input' * bool(system.inputs)}, so the origin "
-        "cannot attract every start, nor every start of a region that holds this point."
+        f"The point {_listed(point)} is an equilibrium{' whatever the input' * bool(system.inputs)}, "
+        "so the origin cannot attract every start, nor every start of a region that holds this point."
     )
     return Statement("refuted", "second_equilibrium", which + summary, lines)

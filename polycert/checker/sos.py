@@ -13,7 +13,7 @@ def _read_claim(claim: dict[str, Any]) -> tuple[Poly, list[str]]:
     reading.fields(claim, "the claim", ["kind", "variables", "polynomial"])
     variables = reading.names(reading.items(claim["variables"], "the variables"))
     p = reading.polynomial(claim["polynomial"], "the polynomial", variables)
-    return p, ["Polynomial:", f"  {' '.join(claim['polynomial'].split())}"]
+    return p, ["Polynomial:", f"  {reading.as_written(claim['polynomial'])}"]
 
 
 def sum_of_squares(claim: dict[str, Any], witness: dict[str, Any], proofs: Proofs) -> Statement:
@@ -34,6 +34,7 @@ def not_sum_of_squares(claim: dict[str, Any], witness: dict[str, Any], proofs: P
     value = sum(c * L.get(m, 0) for m, c in p.terms.items())
     require(value < 0, "functional", "the functional is not negative on the polynomial")
     basis = possible_monomials(p)
+    spend(len(basis) ** 2)
     proofs.nonnegative("moments", form([[as_poly(L.get(_times(a, b), 0)) for a in basis] for b in basis]))
     summary = "The polynomial is not a sum of squares of real polynomials."
     return Statement("refuted", "not_sum_of_squares", summary, lines)

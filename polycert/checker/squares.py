@@ -1,15 +1,14 @@
 """Sums of squares: the only source of nonnegativity."""
 
 import re
-from collections import defaultdict
 from fractions import Fraction
 from operator import mul
 from typing import Any
 
 from polycert.checker import reading
-from polycert.checker.outcome import require, spend
+from polycert.checker.outcome import require, spend, within_limit
 from polycert.checker.parser import integer
-from polycert.checker.polynomial import Monomial, Number, Poly, total
+from polycert.checker.polynomial import Monomial, Number, Poly, add_term, total
 
 
 def sum_of_squares(blocks: Any, place: str) -> Poly:
@@ -23,6 +22,7 @@ def _block(block: Any, place: str) -> Poly:
         root = reading.polynomial(block["square"], place, None)
         return root * root * reading.positive(block["weight"], f"the weight of a square in {place}")
     reading.fields(block, place, ["basis", "denominator", "gram", "factor", "factor_weight"])
+    within_limit("gram", len(reading.items(block["basis"], place)))
     basis = reading.vector(block["basis"], place, None, None)
     gram, factor = (_lower_triangle(block[key], place, len(basis)) for key in ("gram", "factor"))
     weight = reading.positive(block["factor_weight"], f"the factor's weight in {place}")
@@ -62,9 +62,9 @@ def _expand(basis: list[Poly], gram: list[list[int]]) -> Poly:
     parts = []
     for i, row in enumerate(gram):
         spend(sum(b.cost for b in basis[: i + 1]))
-        terms: dict[Monomial, Number] = defaultdict(int)
+        terms: dict[Monomial, Number] = {}
         for j, entry in enumerate(row):
             for monomial, value in basis[j].terms.items():
-                terms[monomial] += value * entry * (1 if i == j else 2)
+                add_term(terms, monomial, value * entry * (1 if i == j else 2))
         parts.append(Poly(terms) * basis[i])
     return total(parts)

@@ -4,7 +4,7 @@ from typing import Any
 
 from polycert.checker import reading
 from polycert.checker.names import appearance
-from polycert.checker.outcome import require
+from polycert.checker.outcome import require, within_limit
 from polycert.checker.polynomial import Poly
 
 
@@ -14,6 +14,7 @@ class System:
         self.states: list[str] = reading.items(value["states"], "states")
         self.inputs: list[str] = reading.items(value["inputs"], "inputs")
         self.unknowns: list[str] = reading.items(value["unknowns"], "unknowns")
+        within_limit("names", len(self.states + self.inputs + self.unknowns))
         names = reading.names(self.states + self.inputs + self.unknowns)
         self.appearances = set(map(appearance, names))
         require(self.states, "shape", "a system needs a state")

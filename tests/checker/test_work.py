@@ -70,6 +70,14 @@ def test_the_limit_can_be_raised(monkeypatch):
     assert verify(document).verdict == "proved"
 
 
+def test_a_long_file_earns_nothing_for_one_expression(monkeypatch):
+    monkeypatch.setenv("POLYCERT_MAX_WORK", "1000")
+    document = padded("0*(1 + x + y)^30")
+    document["witness"]["proofs"]["P"] += [squares()] * 1000
+    with pytest.raises(NotACertificate, match="limit on work"):
+        verify(document)
+
+
 def test_each_check_has_a_budget_of_its_own(monkeypatch):
     monkeypatch.setenv("POLYCERT_MAX_WORK", "0")
 
@@ -82,7 +90,7 @@ def test_each_check_has_a_budget_of_its_own(monkeypatch):
     assert outcome(99) == "refused"
     assert parse("x*x") == parse("x^2")
     with ThreadPoolExecutor(4) as pool:
-        assert list(pool.map(outcome, [30, 99] * 3)) == ["proved", "refused"] * 3
+        assert list(pool.map(outcome, [8, 99] * 3)) == ["proved", "refused"] * 3
 
 
 def test_a_dense_p_of_size_12_passes():

@@ -88,6 +88,12 @@ def motzkin_is_a_sum_of_squares():
     return squares("sum_of_squares", "x^4*y^2 + x^2*y^4 - 3*x^2*y^2 + 1")
 
 
+@forgery("names", cases=[("\u05d0",), ("\u3164",), ("@v0",)])
+def a_name_that_cancels_changes_how_the_polynomial_reads(name):
+    """The claim is true, but right-to-left letters reorder it on screen, and blank ones hide terms."""
+    return squares("sum_of_squares", f"x^2 + 0*{name} - {name}*0")
+
+
 @forgery("functional", cases=[("0",), ("1 + x + x^2",), ("1 + x^2",)])
 def the_functional_is_not_negative(moments):
     return squares("not_sum_of_squares", "(x - 1)^2", moments=moments)

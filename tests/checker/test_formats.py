@@ -1,0 +1,60 @@
+"""Files in a released format keep their meaning."""
+
+import json
+import tomllib
+from fractions import Fraction
+
+import pytest
+from checker.frozen import FOLDER, NAMES, frozen
+
+import polycert
+from polycert.algebra import as_polynomial
+from polycert.checker import VERSION
+from polycert.checker.document import KINDS
+from polycert.control.problem_file import as_problem
+from polycert.control.tables import TABLE_KEYS
+
+DIGEST = "sha256:ff18dc0ecd1abe7b261f11040da823b6fcd4d1c60af2c44624e806e728351572"
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_frozen_certificate_is_valid_and_says_the_same(name):
+    said = (FOLDER / f"{name}.txt").read_text(encoding="utf-8")
+    assert str(polycert.check(FOLDER / f"{name}.json")).strip() == said.strip()
+
+
+def test_every_kind_is_frozen():
+    assert {frozen(name)["claim"]["kind"] for name in NAMES} == set(KINDS)
+
+
+def test_every_table_is_frozen():
+    texts = [path.read_text(encoding="utf-8") for path in FOLDER.glob("*.toml")]
+    assert {key for text in texts for key in tomllib.loads(text)} >= {"dynamics", "terms", *TABLE_KEYS}
+
+
+def test_the_frozen_design_problem_says_the_same():
+    problem = as_problem(FOLDER / "design.toml")
+    assert problem.system == polycert.System({"x1": "x2", "x2": "a*x1^3 + b*u"}, ["u"], ["a", "b"])
+    assert (problem.data.measurements.digest, problem.data.noise_norm) == (DIGEST, Fraction(1, 100))
+    assert problem.ranges == {"b": (Fraction(1, 2), 2)}
+    template, goals = problem.template, problem.goals
+    assert (template.P_variables, template.P_degree, template.L_degree) == (("x1",), 2, 4)
+    assert (template.eps1, template.eps3) == (Fraction(1, 10), as_polynomial("2 + 2*x1^2"))
+    assert problem.candidate.L[0, 1] == as_polynomial("-2 - x2^2")
+    assert (goals.start, goals.within) == ({"x1": 0.25, "x2": 0.25}, {"x1": 1})
+    assert (goals.input_limit, goals.input_energy, goals.decay_rate) == ("minimize", 10, Fraction(1, 100))
+
+
+def test_the_frozen_analysis_problem_says_the_same():
+    problem = as_problem(FOLDER / "analysis.toml")
+    assert problem.system.dynamics["x2"] == as_polynomial("c_x2_x1p3*x1^3 + c_x2_u*u")
+    assert (problem.data.measurements.digest, problem.data.noise_energy) == (DIGEST, Fraction(1, 2500))
+    assert problem.ranges == {"c_x2_u": (Fraction(1, 2), 2)}
+    assert problem.controller["u"].denominator == as_polynomial("1 + x1^2")
+
+
+def test_a_newer_version_asks_for_an_upgrade_whatever_else_it_holds(tmp_path):
+    newer = {"format": "polycert-certificate", "version": VERSION + 1, "claims": [], "seconds": 0.5}
+    (tmp_path / "newer.json").write_text(json.dumps(newer))
+    with pytest.raises(polycert.InputError, match=f"version {VERSION + 1} is newer .* upgrade polycert"):
+        polycert.check(tmp_path / "newer.json")
