@@ -18,6 +18,7 @@ _HOMES = {
     "Program": "modelling.program",
     "Proof": "inequality.proof",
     "Result": "result",
+    "SdpaSolver": "sdp.sdpa",
     "Sweep": "bench.sweep",
     "System": "control.system",
     "Verdict": "result",
@@ -55,6 +56,7 @@ if TYPE_CHECKING:
     from polycert.result import Verdict as Verdict
     from polycert.sdp.conic import Backend as Backend
     from polycert.sdp.conic import ConicSolution as ConicSolution
+    from polycert.sdp.sdpa import SdpaSolver as SdpaSolver
     from polycert.sos.reductions.base import Reduction as Reduction
     from polycert.verification import Verification as Verification
     from polycert.verification import check as check

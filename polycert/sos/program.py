@@ -1,24 +1,30 @@
 """SOS programs: scalar and matrix constraints that are affine in the decisions."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from itertools import combinations_with_replacement
+from typing import TypeVar
 
 from polycert.algebra import Monomial, PolyMatrix, Polynomial
 from polycert.algebra.flint_bridge import to_fmpq
 from polycert.algebra.monomials import multiply
 from polycert.algebra.scaling import balancing_units
+from polycert.clock import polled
 from polycert.errors import InputError
-from polycert.rounding.gram_system import NoSolution
+from polycert.rounding.embedding import Embedding
+from polycert.rounding.gram_system import GramSystem, NoSolution
 from polycert.rounding.linear import UNIT, LinearForm
-from polycert.rounding.optimum import estimate_optimum
+from polycert.rounding.optimum import Unbounded, estimate_optimum
 from polycert.rounding.search import find_exact_point
+from polycert.sdp.backend import Solvers
+from polycert.sdp.conic import ConicProblem
 from polycert.sos.decisions import decision_name, split_decision
 from polycert.sos.gram_program import GramProgram, Identity
 from polycert.sos.settings import Settings
 from polycert.sos.solution import Solution, Values
 
 Coefficients = dict[Monomial, LinearForm]
+Found = TypeVar("Found")
 
 HUGE_BLOCK = 400
 GAMBLE_STEPS = 2_000
@@ -38,7 +44,7 @@ class Program:
     def polynomial(self, monomials: Iterable[Monomial], label: str = "an unknown") -> Polynomial:
         """A polynomial with a new decision as the coefficient of each monomial."""
         terms = {}
-        for monomial in monomials:
+        for monomial in polled(monomials):
             terms[((decision_name(len(self._labels)), 1), *monomial)] = 1
             self._labels.append(label)
         return Polynomial(terms)
@@ -80,7 +86,7 @@ class Program:
             if id(entry) not in read:  # One large polynomial often fills a whole diagonal.
                 read[id(entry)] = self._coefficients(entry)
             pair = multiply(v[i], v[j])
-            for monomial, form in read[id(entry)].items():
+            for monomial, form in polled(read[id(entry)].items()):
                 doubled = form if i == j else {variable: 2 * value for variable, value in form.items()}
                 coefficients[multiply(pair, monomial)] = doubled
             if i == j:
@@ -92,7 +98,7 @@ class Program:
 
     def _coefficients(self, polynomial: Polynomial) -> Coefficients:
         coefficients: Coefficients = {}
-        for monomial, value in sorted(polynomial.terms.items()):
+        for monomial, value in polled(sorted(polynomial.terms.items())):
             decisions, rest = split_decision(monomial)
             if len(decisions) > 1:
                 first, second = (self._labels[decision] for decision in decisions[:2])
@@ -122,27 +128,53 @@ class Program:
 
         With `short`, a small program's numbers are as short as can be found, even on the boundary.
         """
-        dropped: set[str] = set()
-        while True:
-            program, used, sizes = self._unreduced(settings), list[str](), list[int]()
-            try:
-                with settings.clock.stage("reduce"):
-                    settings.reductions.apply(program, used, dropped)
-                    system, sizes = program.to_system(), program.sizes
-                settings.clock.note_equations(sum(len(part.targets) for part in system))
-                # A gamble that fails must not cost much.
-                own = settings.impatient(GAMBLE_STEPS) if used else settings
-                return Solution(program, find_exact_point(system, own.solvers, settings.clock, short))
-            except NoSolution as failure:
-                if not used:
-                    failure.sizes = sizes
-                    raise
-                dropped.add(used[-1])
+
+        def attempt(program: GramProgram, system: GramSystem, solvers: Solvers) -> Solution:
+            return Solution(program, find_exact_point(system, solvers, settings.clock, short))
+
+        return self._gamble(attempt, settings)
 
     def estimate(self, objective: Polynomial, settings: Settings, tolerance: float = 1e-4) -> Values:
         """Values that about minimise the objective, and about meet the constraints."""
         form = self._coefficients(objective).get((), {})
+
+        def attempt(program: GramProgram, system: GramSystem, solvers: Solvers) -> Values:
+            reduced = program.elimination.reduce(form)
+            return Values(program, estimate_optimum(system, reduced, solvers, settings.clock, tolerance))
+
+        # A smaller cone gives a worse optimum without failing, so it is only for a program that is huge.
+        return self._gamble(attempt, settings, [form], HUGE_BLOCK)
+
+    def conic_problem(self, settings: Settings, objective: Polynomial | None = None) -> ConicProblem:
+        """What `solve`, or `estimate` if there is an objective, first asks of a solver."""
+        form = self._coefficients(objective or Polynomial()).get((), {})
         program = self.reduced(settings, [form])
-        with settings.clock.stage("reduce"):
-            system, form = program.to_system(), program.elimination.reduce(form)
-        return Values(program, estimate_optimum(system, form, settings.solvers, settings.clock, tolerance))
+        embedding, form = Embedding(program.to_system()), program.elimination.reduce(form)
+        if not form.keys() <= embedding.column.keys():
+            raise Unbounded
+        return embedding.interior_problem() if objective is None else embedding.optimisation_problem(form)
+
+    def _gamble(
+        self,
+        attempt: Callable[[GramProgram, GramSystem, Solvers], Found],
+        settings: Settings,
+        observed: Sequence[LinearForm] = (),
+        least_size: int = 0,
+    ) -> Found:
+        """Try with the optional reductions that pay, and after each failure without the last of them."""
+        dropped: set[str] = set()
+        while True:
+            program, used, sizes = self._unreduced(settings, observed), list[str](), list[int]()
+            try:
+                with settings.clock.stage("reduce"):
+                    settings.reductions.apply(program, used, dropped, least_size)
+                    system, sizes = program.to_system(), program.sizes
+                settings.clock.note_equations(sum(len(part.targets) for part in system))
+                # A gamble that fails must not cost much. An optimum takes many steps in any case.
+                own = settings.impatient(GAMBLE_STEPS) if used and not observed else settings
+                return attempt(program, system, own.solvers)
+            except NoSolution as failure:
+                if not used or isinstance(failure, Unbounded):
+                    failure.sizes = sizes
+                    raise
+                dropped.add(used[-1])

@@ -4,10 +4,11 @@ import math
 from dataclasses import dataclass, replace
 
 from polycert import isolation
-from polycert.clock import Clock
+from polycert.clock import Clock, start_clock
 from polycert.errors import InputError
-from polycert.sdp.backend import Solvers
+from polycert.sdp.backend import BACKENDS, Solvers
 from polycert.sdp.conic import Backend
+from polycert.sdp.guarded import Guarded
 from polycert.sos.reductions import Choice, Selection
 
 
@@ -24,8 +25,10 @@ class Settings:
         """Validate a user's options, and start the clock."""
         if isinstance(time_limit, bool) or not isinstance(time_limit, int | float) or not time_limit > 0:
             raise InputError(f"time limit: expected a positive number of seconds, found {time_limit!r}")
+        if isinstance(solver, Backend) and solver not in BACKENDS.values():
+            solver = Guarded(solver)
         isolation.prepare()
-        return cls(Clock(time_limit), Solvers.named(solver), Selection.of(reductions))
+        return cls(start_clock(time_limit), Solvers.named(solver), Selection.of(reductions))
 
     def impatient(self, max_steps: int) -> "Settings":
         """For a program whose solution would be welcome, but is not worth a long wait."""

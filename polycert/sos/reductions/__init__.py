@@ -1,16 +1,19 @@
 """Ways to make an SOS program smaller, one file for each, and the order in which they run."""
 
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from difflib import get_close_matches
 
 from polycert.errors import InputError
+from polycert.rounding.gram_system import NoSolution
 from polycert.sos.gram_program import GramProgram
 from polycert.sos.reductions.base import Reduction
 from polycert.sos.reductions.correlative import Correlative
 from polycert.sos.reductions.diagonal import Diagonal
 from polycert.sos.reductions.dsos import DSOS
 from polycert.sos.reductions.facial import Facial
+from polycert.sos.reductions.guarded import Guarded
 from polycert.sos.reductions.newton import Newton
 from polycert.sos.reductions.sdsos import SDSOS
 from polycert.sos.reductions.sign import Sign
@@ -32,7 +35,7 @@ class Selection:
     """The reductions of a run. The `optional` ones are applied where they pay, and dropped if they fail."""
 
     reductions: tuple[Reduction, ...]
-    optional: frozenset[str] = frozenset()
+    optional: frozenset[Reduction] = frozenset()
 
     @classmethod
     def of(cls, choice: Choice) -> "Selection":
@@ -44,7 +47,10 @@ class Selection:
             if isinstance(choice, Sequence)
             else [choice]
         )
-        own = tuple(item for item in items if isinstance(item, Reduction))
+        for item in items:
+            if not isinstance(item, str | Reduction):
+                raise InputError(f"reductions: expected a name or an instance of Reduction, found {item!r}")
+        own = tuple(Guarded(item) for item in items if isinstance(item, Reduction))
         names = [str(item).strip() for item in items if not isinstance(item, Reduction)]
         for name in names:
             if name not in (*REDUCTIONS, "all") and names != ["none"]:
@@ -57,8 +63,11 @@ class Selection:
         built_in = tuple(
             reduction for name, reduction in REDUCTIONS.items() if name in names or "all" in names
         )
-        optional = frozenset(r.name for r in built_in if not r.lossless and r.name not in names)
+        optional = frozenset(r for r in built_in if not r.lossless and r.name not in names)
         return cls(built_in + own, optional)
+
+    def without_optional(self) -> "Selection":
+        return Selection(tuple(reduction for reduction in self.reductions if reduction not in self.optional))
 
     def apply(
         self, program: GramProgram, used: list[str], dropped: Collection[str] = (), least_size: int = 0
@@ -66,7 +75,7 @@ class Selection:
         """Reduce the program. `used` gets the optional reductions' names, also if this raises NoSolution."""
         stale = False
         for reduction in self.reductions:
-            if reduction.name not in self.optional:
+            if reduction not in self.optional:
                 reduction.apply(program)
             elif reduction.name in dropped or not _apply_if_it_pays(reduction, program, least_size):
                 continue
@@ -84,9 +93,10 @@ def _apply_if_it_pays(reduction: Reduction, program: GramProgram, least_size: in
         return False
     original = program.identities
     program.identities = [identity.copy() for identity in original]
-    reduction.apply(program)
-    if LEAST_SAVING * _work(program.likely_sizes()) <= _work(before):
-        return True
+    with suppress(NoSolution):
+        reduction.apply(program)
+        if LEAST_SAVING * _work(program.likely_sizes()) <= _work(before):
+            return True
     program.identities = original
     return False
 
