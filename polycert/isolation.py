@@ -16,6 +16,9 @@ from collections.abc import Callable
 from contextlib import suppress
 from importlib import import_module
 from typing import IO, Any, TypeVar
+from weakref import WeakSet
+
+from polycert.clock import OutOfTime, poll, time_left
 
 Value = TypeVar("Value")
 
@@ -41,17 +44,18 @@ class _Child:
             bufsize=0,  # A buffer has a lock, which a fork would inherit from the reading thread.
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
+            stderr=subprocess.PIPE,  # Never read: see `_die_with_parent`.
             env=environment,
             start_new_session=True,  # Ctrl-C reaches the parent alone, which then ends the child.
         )
-        self.parent, self.ready = os.getpid(), False
+        self.ready = False
+        _children.add(self)
         self.replies: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
         threading.Thread(target=_forward, args=(self.process.stdout, self.replies), daemon=True).start()
 
     def ask(self, request: bytes, seconds: float) -> tuple[bool, Any]:
         if not self.ready:
-            self._reply(LONGEST_START)
+            self._reply(min(max(seconds, time_left()), LONGEST_START))
             self.ready = True
         assert self.process.stdin is not None
         with suppress(OSError):  # The reply says that it has ended.
@@ -71,12 +75,28 @@ class _Child:
     def end(self) -> None:
         self.process.kill()
         self.process.wait()
-        with suppress(OSError):
-            assert self.process.stdin is not None
-            self.process.stdin.close()
+        self.hang_up()
+
+    def hang_up(self) -> None:
+        for stream in filter(None, (self.process.stdin, self.process.stderr)):
+            with suppress(OSError):
+                stream.close()
 
 
 _idle: list[_Child] = []
+_children: WeakSet[_Child] = WeakSet()
+
+
+def _disown() -> None:
+    """A fork must neither use its parent's children nor keep them alive by holding their pipes."""
+    for child in _children:
+        child.hang_up()
+        child.process.returncode = 0
+    _idle.clear()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_disown)
 
 
 def prepare() -> None:
@@ -95,13 +115,30 @@ def call(function: Callable[..., Value], *arguments: Any, seconds: float) -> Val
         return function(*arguments)
     try:
         succeeded, value = child.ask(request, seconds)
-    except BaseException:
-        child.end()
+    except BaseException as error:
+        if isinstance(error, Overran) and not child.ready and time_left() <= 0:
+            _idle.append(child)  # It has been asked nothing, and its successor would start no sooner.
+        else:
+            child.end()
         raise
     _idle.append(child)
     if not succeeded:
         raise value
     return value
+
+
+def call_in_time(function: Callable[..., Value], *arguments: Any, quick: bool = False) -> Value:
+    """For code that cannot poll: it is stopped at the deadline that is in force.
+
+    A call that is sure to be `quick` is not worth the journey, and is made here.
+    """
+    poll()
+    if quick:
+        return function(*arguments)
+    try:
+        return call(function, *arguments, seconds=time_left())
+    except Overran:
+        raise OutOfTime from None
 
 
 def _settings() -> dict[str, str]:
@@ -111,9 +148,8 @@ def _settings() -> dict[str, str]:
 
 def _take_idle() -> _Child | None:
     with suppress(IndexError):  # `pop` is atomic, so threads never share a child.
-        while (child := _idle.pop()).parent != os.getpid() or child.process.poll() is not None:
-            if child.parent == os.getpid():
-                child.end()
+        while (child := _idle.pop()).process.poll() is not None:
+            child.end()
         return child
     return None
 
@@ -148,10 +184,25 @@ def _forward(stream: IO[bytes], inbox: "queue.SimpleQueue[bytes | None]") -> Non
     inbox.put(None)
 
 
+def _die_with_parent() -> None:
+    """`serve` notices by itself that the parent is gone, but not while native code holds the interpreter.
+
+    Linux can send a deadly SIGIO when the other end of a pipe closes, and nothing else happens on stderr's.
+    """
+    if sys.platform == "linux":
+        import fcntl
+
+        lifeline = os.dup(2)
+        fcntl.fcntl(lifeline, fcntl.F_SETOWN, os.getpid())
+        fcntl.fcntl(lifeline, fcntl.F_SETFL, os.O_ASYNC)
+
+
 def serve() -> None:
     """The child's side."""
     replies = os.fdopen(os.dup(1), "wb", buffering=0)
-    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # Solvers print.
+    _die_with_parent()
+    for descriptor in (1, 2):  # Solvers print.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), descriptor)
     requests: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
 
     def listen() -> None:

@@ -1,14 +1,15 @@
 """The answer to a problem. A verdict other than `unknown` comes from the checker, here and nowhere else."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from enum import StrEnum
+from functools import wraps
 from html import escape
-from typing import Any, Self
+from typing import Any, ParamSpec, Self, TypeVar
 
 from polycert import checker, isolation
 from polycert.certificate import Certificate
-from polycert.clock import Clock
+from polycert.clock import Clock, OutOfTime, Run
 
 # Checking more characters than this can take seconds, so it is done where the time limit can stop it.
 LONG_CERTIFICATE = 600_000
@@ -114,6 +115,38 @@ class Result:
     def _repr_html_(self) -> str:
         # Notebooks look for $...$ in HTML, except inside <pre> and <code>.
         return preformatted(self.verdict, str(self).removeprefix(self.verdict))
+
+
+Options = ParamSpec("Options")
+Answer = TypeVar("Answer", bound=Result)
+
+
+def entry_point(kind: type[Answer]) -> Callable[[Callable[Options, Answer]], Callable[Options, Answer]]:
+    """Hold a search to the clock that it starts. Running out of time or room, at any stage, is `unknown`."""
+
+    def guard(search: Callable[Options, Answer]) -> Callable[Options, Answer]:
+        @wraps(search)
+        def guarded(*arguments: Options.args, **options: Options.kwargs) -> Answer:
+            run = Run()
+            try:
+                with run:
+                    return search(*arguments, **options)
+            except OutOfTime:
+                cause = "The time limit passed. Try a longer time limit, or"
+            except MemoryError:
+                cause = "The search ran out of memory. Try"
+            except RecursionError:
+                cause = "The search went deeper than Python's recursion limit. Try"
+            except isolation.Crashed as error:
+                cause = f"A computation crashed: {error}. Try"
+            except KeyboardInterrupt:
+                isolation.end_idle()
+                raise
+            return kind.unknown(f"{cause} fewer variables or lower degrees.", run.clock)
+
+        return guarded
+
+    return guard
 
 
 def preformatted(heading: str, text: str) -> str:

@@ -3,9 +3,12 @@ import os
 import stat
 import subprocess
 import sys
+from pathlib import Path
 
+import by_hand
 import pytest
 
+from polycert.cli import main
 from polycert.errors import InputError
 from polycert.files import require_writable, write_whole
 
@@ -92,3 +95,73 @@ def test_trying_a_path_changes_nothing(tmp_path):
     require_writable(tmp_path / "old")
     require_writable(tmp_path / "new")
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("old", "earlier")]
+
+
+COMMANDS = {
+    "stabilize": ["stabilize", "plant.toml"],
+    "analyze": ["analyze", "loop.toml"],
+    "prove": ["prove", "x^2 >= 0"],
+    "export": ["export", "design.json", "--to", "c"],
+    "plot": ["plot", "design.json"],
+}
+
+
+@pytest.fixture
+def inputs(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("plant.toml").write_text('states = ["x"]\ninputs = ["u"]\n[dynamics]\nx = "x + u"\n')
+    Path("loop.toml").write_text('states = ["x"]\n[dynamics]\nx = "-x"\n')
+    by_hand.certificate().save("design.json")
+    Path("earlier.svg").write_text("earlier")
+
+
+def contents():
+    return {path.name: path.read_bytes() for path in Path().iterdir()}
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+@pytest.mark.parametrize(
+    ("failure", "code"), [(OSError(errno.ENOSPC, "No space left"), 2), (KeyboardInterrupt(), 130)]
+)
+def test_no_command_loses_a_file_when_writing_fails(inputs, monkeypatch, capsys, command, failure, code):
+    def fail(descriptor):
+        raise failure
+
+    before = contents()
+    monkeypatch.setattr(os, "fsync", fail)
+    assert main([*COMMANDS[command], "-o", "earlier.svg"]) == code
+    assert contents() == before
+    assert capsys.readouterr().err == "error: earlier.svg: cannot write: No space left\n" * (code == 2)
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_the_output_path_is_tried_before_the_input_is_read(inputs, capsys, command):
+    name, _, *options = COMMANDS[command]
+    assert main([name, "@absent", *options, "-o", "missing/out.svg"]) == 2
+    assert "missing does not exist" in capsys.readouterr().err
+
+
+def test_saving_a_certificate_that_is_cut_short_keeps_the_earlier_file(inputs):
+    script = (
+        "import resource, polycert; certificate = polycert.Certificate.load('design.json');"
+        "resource.setrlimit(resource.RLIMIT_FSIZE, (20, 20)); certificate.save('earlier.svg')"
+    )
+    before = contents()
+    done = subprocess.run([sys.executable, "-B", "-c", script], capture_output=True, text=True)
+    assert "earlier.svg: cannot write: File too large" in done.stderr and contents() == before
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")
+@pytest.mark.parametrize("words", [COMMANDS["export"], ["check", "design.json"], ["--help"], ["prove", "-h"]])
+def test_output_that_cannot_be_delivered_gives_no_traceback(inputs, words):
+    def run(output):
+        command = [sys.executable, "-m", "polycert", *words]
+        done = subprocess.run(command, stdout=output, stderr=subprocess.PIPE, text=True)
+        return done.returncode, done.stderr
+
+    with open("/dev/full", "w") as full:
+        assert run(full) == (2, "error: cannot write the output: No space left on device\n")
+    reader, writer = os.pipe()
+    os.close(reader)
+    with open(writer, "w") as closed:
+        assert run(closed)[1] == ""

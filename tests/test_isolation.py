@@ -114,3 +114,64 @@ def test_the_limits_on_a_search_are_named(monkeypatch):
         with monkeypatch.context() as patch:
             patch.setenv(f"POLYCERT_MAX_{name}", value)
             assert f"POLYCERT_MAX_{name}" in program.solve().message
+
+
+def start_script(folder, text, *arguments):
+    (folder / "script.py").write_text("import os, sys, polycert\nfrom polycert import isolation\n" + text)
+    command = [sys.executable, "script.py", *arguments]
+    return subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+
+
+@pytest.mark.parametrize("method", ["fork", "spawn"])
+def test_workers_of_a_pool_have_children_of_their_own(method, tmp_path):
+    script = f"""
+import multiprocessing
+def work(_):
+    return bool(polycert.prove({GOAL!r})) and isolation.call(os.getpid, seconds=60)
+if __name__ == "__main__":
+    own = work(0)
+    with multiprocessing.get_context({method!r}).Pool(1) as pool:
+        print(own, *pool.map(work, [0]), work(0))
+"""
+    own, other, again = map(int, start_script(tmp_path, script).communicate(timeout=120)[0].split())
+    assert own == again != other and ends_soon(own) and ends_soon(other)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="elsewhere the child ends when the native call does")
+def test_a_busy_child_ends_with_its_parent_though_a_fork_lives_on(tmp_path):
+    script = """
+import signal, threading, time
+child = isolation.call(os.getpid, seconds=60)
+if not (fork := os.fork()):
+    time.sleep(120)
+    os._exit(0)
+print(child, fork, flush=True)
+threading.Timer(0.5, os.kill, [os.getpid(), signal.SIGKILL]).start()
+isolation.call(sum, range(10**11), seconds=600)  # It never lets go of the interpreter.
+"""
+    with start_script(tmp_path, script) as run:
+        child, fork = map(int, run.stdout.readline().split())
+        ended = ends_soon(child)
+        os.kill(fork, signal.SIGKILL)
+    assert ended
+
+
+@pytest.mark.parametrize("work", ["isolation.call(time.sleep, 600, seconds=600)", "time.sleep(600)"])
+def test_ctrl_c_ends_the_command_and_its_child_and_keeps_the_earlier_file(work, tmp_path):
+    script = f"""
+import time
+from polycert.cli import main
+from polycert.sos.program import Program
+def solve(*arguments, **options):
+    print(isolation.call(os.getpid, seconds=60), file=sys.__stdout__, flush=True)
+    {work}
+Program.solve = solve
+code = main(sys.argv[1:])
+print(code, len(isolation._idle))
+"""
+    (tmp_path / "proof.json").write_text("earlier")
+    with start_script(tmp_path, script, "prove", GOAL, "-o", "proof.json") as run:
+        child = int(run.stdout.readline())
+        run.send_signal(signal.SIGINT)
+        assert run.communicate(timeout=60) == ("130 0\n", "")
+    assert ends_soon(child) and (tmp_path / "proof.json").read_text() == "earlier"

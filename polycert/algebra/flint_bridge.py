@@ -7,6 +7,7 @@ from typing import Any
 import flint
 
 from polycert.algebra.monomials import Monomial
+from polycert.clock import polled
 
 
 def to_fmpq(value: Fraction | int) -> Any:
@@ -26,12 +27,16 @@ def to_flint(polynomials: Sequence[Mapping[Monomial, Fraction]], variables: Iter
         present = dict(monomial)
         return tuple(present.get(name, 0) for name in names)
 
-    return [ring.from_dict({exponents(m): to_fmpq(c) for m, c in terms.items()}) for terms in polynomials]
+    return [
+        ring.from_dict({exponents(m): to_fmpq(c) for m, c in polled(terms.items())}) for terms in polynomials
+    ]
 
 
 def from_flint(polynomial: Any) -> dict[Monomial, Fraction]:
     names = [bytes.fromhex(name[1:]).decode() for name in polynomial.context().names()]
     return {
         tuple((name, int(k)) for name, k in zip(names, exponents, strict=True) if k): to_fraction(value)
-        for exponents, value in polynomial.terms()
+        for exponents, value in polled(
+            (polynomial.monomial(i), polynomial.coefficient(i)) for i in range(len(polynomial))
+        )
     }

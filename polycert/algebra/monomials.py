@@ -3,6 +3,9 @@
 from collections import Counter
 from collections.abc import Iterable
 from itertools import combinations_with_replacement
+from math import comb
+
+from polycert.clock import polled
 
 # (name, positive exponent) pairs, sorted by name. The empty tuple is 1.
 Monomial = tuple[tuple[str, int], ...]
@@ -34,11 +37,16 @@ def graded_order(monomial: Monomial) -> tuple[int, list[tuple[str, int]]]:
     return degree(monomial), [(name, -exponent) for name, exponent in monomial]
 
 
+def count_up_to(variables: int, highest: int) -> int:
+    """How many monomials `monomials_up_to` would list."""
+    return comb(variables + highest, variables) if highest >= 0 else 0
+
+
 def monomials_up_to(variables: Iterable[str], highest: int, lowest: int = 0) -> list[Monomial]:
     """Every monomial whose total degree is between `lowest` and `highest`, in graded order."""
     names = sorted(variables)
     return [
         tuple(Counter(factors).items())
         for total in range(max(lowest, 0), highest + 1)
-        for factors in combinations_with_replacement(names, total)
+        for factors in polled(combinations_with_replacement(names, total))
     ]

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Mapping
 from fractions import Fraction
-from functools import lru_cache
-from math import gcd, lcm, prod
+from functools import cache, lru_cache
+from math import comb, gcd, lcm, prod
 from typing import Any
 
 import symengine
@@ -13,6 +13,7 @@ import symengine
 from polycert.algebra import flint_bridge
 from polycert.algebra.monomials import Monomial, degree
 from polycert.algebra.printing import format_terms
+from polycert.clock import poll, polled
 
 Scalar = int | Fraction
 
@@ -20,6 +21,8 @@ Scalar = int | Fraction
 # pairs of terms. Its exponent vectors are dense, so it loses when there are very many variables.
 FLINT_PAIRS = 20_000
 FLINT_VARIABLES = 64
+# Native code cannot be interrupted, so it gets at most this many pairs of terms at a time.
+SYMENGINE_STEP, FLINT_STEP = 20_000, 1_000_000
 
 
 class Polynomial:
@@ -35,7 +38,7 @@ class Polynomial:
         self._expression: Any = None
         self._terms: dict[Monomial, Fraction] | None = {
             monomial: value if isinstance(value, Fraction) else Fraction(value)
-            for monomial, value in (terms or {}).items()
+            for monomial, value in polled((terms or {}).items())
             if value
         }
 
@@ -60,7 +63,7 @@ class Polynomial:
     @classmethod
     def sum(cls, parts: Iterable[Polynomial | Scalar]) -> Polynomial:
         """The sum in one pass; adding one by one would copy the total each time."""
-        present = [cls.of(part) for part in parts if part]
+        present = [cls.of(part) for part in polled(parts) if part]
         if len(present) == 1:
             return present[0]
         return cls._from_expanded(symengine.Add(*(part.expression for part in present)))
@@ -69,9 +72,8 @@ class Polynomial:
     def expression(self) -> Any:
         """The expanded SymEngine expression."""
         if self._expression is None:
-            self._expression = symengine.Add(
-                *(_to_symengine(value) * _power_product(monomial) for monomial, value in self.terms.items())
-            )
+            terms = polled(self.terms.items())
+            self._expression = symengine.Add(*(_to_symengine(c) * _power_product(m) for m, c in terms))
         return self._expression
 
     @property
@@ -100,24 +102,39 @@ class Polynomial:
         return max((sum(k for name, k in m if name in variables) for m in self.terms), default=-1)
 
     def derivative(self, variable: str) -> Polynomial:
+        poll()
         return self._from_expanded(self.expression.diff(symengine.Symbol(variable)))
 
     def substitute(self, values: Mapping[str, Polynomial | Scalar]) -> Polynomial:
         """Replace variables, all at once. Variables that are not named stay."""
         values = {name: values[name] for name in self.variables if name in values}
         if any(isinstance(value, Polynomial) for value in values.values()):
+            if self._expands_far({name: self.of(v)._size() for name, v in values.items()}):
+                return self._substitute_in_steps({name: self.of(v) for name, v in values.items()})
             replacements = {symengine.Symbol(name): self.of(v).expression for name, v in values.items()}
             return self._from_expanded(symengine.expand(self.expression.xreplace(replacements)))
         terms: dict[Monomial, Any] = {}
-        for monomial, coefficient in self.terms.items():
+        for monomial, coefficient in polled(self.terms.items()):
             rest = tuple(factor for factor in monomial if factor[0] not in values)
             factors = (values[name] ** k for name, k in monomial if name in values)
             terms[rest] = terms.get(rest, 0) + prod(factors, start=coefficient)
         return Polynomial(terms) if values else self
 
+    def _expands_far(self, sizes: Mapping[str, int]) -> bool:
+        """Whether putting sums of these sizes for variables is more than one step for SymEngine."""
+        counts = (prod(comb(sizes.get(x, 1) + k - 1, k) for x, k in m) for m in polled(self.terms))
+        return sum(counts) > SYMENGINE_STEP
+
+    def _substitute_in_steps(self, values: Mapping[str, Polynomial]) -> Polynomial:
+        power = cache(lambda name, exponent: values[name] ** exponent)
+        return self.sum(
+            prod((power(*factor) for factor in monomial), start=self.constant(1)) * rest
+            for monomial, rest in self.collect(values).items()
+        )
+
     def evaluate(self, point: Mapping[str, Scalar]) -> Fraction:
         """The exact value at a point that names every variable."""
-        values = (c * prod(point[name] ** k for name, k in m) for m, c in self.terms.items())
+        values = (c * prod(point[name] ** k for name, k in m) for m, c in polled(self.terms.items()))
         return sum(values, Fraction(0))
 
     def select(self, keep: Callable[[Monomial], bool]) -> Polynomial:
@@ -136,7 +153,7 @@ class Polynomial:
     def collect(self, variables: Collection[str]) -> dict[Monomial, Polynomial]:
         """As a polynomial in `variables`, with coefficients that are polynomials in the others."""
         groups: dict[Monomial, dict[Monomial, Fraction]] = {}
-        for monomial, value in self.terms.items():
+        for monomial, value in polled(self.terms.items()):
             inside = tuple(factor for factor in monomial if factor[0] in variables)
             outside = tuple(factor for factor in monomial if factor[0] not in variables)
             groups.setdefault(inside, {})[outside] = value
@@ -147,6 +164,10 @@ class Polynomial:
         if self._terms is not None:
             return len(self._terms)
         return len(self._expression.args) if self._expression.is_Add else 1
+
+    def _pieces(self, size: int) -> list[dict[Monomial, Fraction]]:
+        terms, size = list(self.terms.items()), max(size, 1)
+        return [dict(terms[i : i + size]) for i in range(0, len(terms), size)]
 
     def __add__(self, other: Polynomial | Scalar) -> Polynomial:
         if not isinstance(other, Polynomial | int | Fraction):
@@ -167,6 +188,7 @@ class Polynomial:
         return -self + other
 
     def __mul__(self, other: Polynomial | Scalar) -> Polynomial:
+        poll()
         if isinstance(other, int | Fraction):
             return self._from_expanded(symengine.expand(self.expression * _to_symengine(other)))
         if not isinstance(other, Polynomial):
@@ -177,8 +199,12 @@ class Polynomial:
         if smaller._size() > 8 and smaller._size() * larger._size() >= FLINT_PAIRS:
             names = self.variables | other.variables
             if len(names) <= FLINT_VARIABLES:
-                left, right = flint_bridge.to_flint([self.terms, other.terms], names)
-                return Polynomial(flint_bridge.from_flint(left * right))
+                pieces = self._pieces(FLINT_STEP // other._size())
+                right, *lefts = flint_bridge.to_flint([other.terms, *pieces], names)
+                return Polynomial(flint_bridge.from_flint(sum(left * right for left in polled(lefts))))
+            pieces = self._pieces(SYMENGINE_STEP // other._size())
+            products = (Polynomial(piece).expression * other.expression for piece in pieces)
+            return self.sum(self._from_expanded(symengine.expand(product)) for product in products)
         return self._from_expanded(symengine.expand(self.expression * other.expression))
 
     __rmul__ = __mul__
@@ -241,7 +267,7 @@ def _power_product(monomial: Monomial) -> Any:
 
 def _read_terms(expression: Any) -> dict[Monomial, Fraction]:
     terms: dict[Monomial, Fraction] = {}
-    for product, value in expression.as_coefficients_dict().items():
+    for product, value in polled(expression.as_coefficients_dict().items()):
         monomial: Monomial
         if isinstance(product, int) or product.is_Number:
             # The constant term comes as {1: c} in a sum, but as {c: 1} on its own.

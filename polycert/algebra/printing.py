@@ -5,6 +5,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 from polycert.algebra.monomials import Monomial, graded_order
+from polycert.clock import polled
 
 
 def format_integer(value: int) -> str:
@@ -34,7 +35,7 @@ def format_monomial(monomial: Monomial) -> str:
 def format_terms(terms: Mapping[Monomial, Fraction]) -> str:
     """A polynomial, lowest degree first."""
     parts = []
-    for monomial in sorted(terms, key=graded_order):
+    for monomial in polled(sorted(terms, key=graded_order)):
         size = abs(terms[monomial])
         factors = [format_number(size)] if size != 1 or not monomial else []
         factors += [format_monomial(monomial)] if monomial else []

@@ -11,6 +11,7 @@ from polycert.cli import output
 from polycert.cli.analyze import analyze
 from polycert.cli.bench import bench
 from polycert.cli.check import check
+from polycert.cli.coq import coq_library, coq_tactic
 from polycert.cli.export import export
 from polycert.cli.plot import plot
 from polycert.cli.prove import prove, shield_expressions
@@ -31,6 +32,8 @@ app.command()(prove)
 app.command()(check)
 app.command()(export)
 app.command()(plot)
+app.command()(coq_library)
+app.command(hidden=True)(coq_tactic)
 app.command()(serve)
 app.command()(bench)
 
@@ -61,7 +64,10 @@ def run(arguments: list[str]) -> int:
     # A usage error stops the parser before it has told us about --json.
     as_json = "--json" in takewhile(lambda word: word != "--", arguments)
     try:
-        code = app(shield_expressions(arguments) or ["--help"], prog_name="polycert", standalone_mode=False)
+        with output.printing_help():
+            code = app(
+                shield_expressions(arguments) or ["--help"], prog_name="polycert", standalone_mode=False
+            )
         return code if arguments else output.EXIT_CODES["error"]
     except typer.TyperException as error:
         context = getattr(error, "ctx", None)

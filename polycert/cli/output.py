@@ -55,6 +55,16 @@ def say(text: str) -> None:
 
 
 @contextmanager
+def printing_help() -> Iterator[None]:
+    """Typer prints the help by itself. If that fails, it is reported like any other output's failure."""
+    try:
+        yield
+    except OSError:
+        say("")
+        raise
+
+
+@contextmanager
 def working(activity: str) -> Iterator[None]:
     """Show a spinner if stderr is a terminal. Keep whatever a solver prints out of stdout."""
     with redirect_stdout(sys.stderr):

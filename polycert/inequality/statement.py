@@ -14,6 +14,7 @@ from polycert.checker import NotACertificate, Rejected
 from polycert.checker import parser as checker_parser
 from polycert.checker.names import appearance
 from polycert.errors import ExpressionError, InputError
+from polycert.isolation import call_in_time
 
 
 class Fact(NamedTuple):
@@ -127,7 +128,7 @@ def _side(tokens: list[tuple[str | None, str]], value: Polynomial) -> str:
         binary = token in ("+", "-") and i > 0 and (tokens[i - 1][0] != "symbol" or tokens[i - 1][1] == ")")
         parts.append(f" {token} " if binary else token.replace("**", "^"))
     with suppress(Rejected, NotACertificate):
-        terms = checker_parser.parse("".join(parts)).terms
+        terms = call_in_time(checker_parser.parse, "".join(parts), quick=len(value.terms) < 300).terms
         if terms == {
             tuple(x for x, k in monomial for _ in range(k)): c for monomial, c in value.terms.items()
         }:

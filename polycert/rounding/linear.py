@@ -3,6 +3,8 @@
 from collections import defaultdict
 from typing import Any
 
+from polycert.clock import poll, polled
+
 Rational = Any  # flint.fmpq
 LinearForm = dict[int, Rational]  # nonzero coefficients, by variable
 
@@ -19,6 +21,7 @@ class Elimination:
 
     def reduce(self, form: LinearForm) -> LinearForm:
         """The same form in free variables."""
+        poll()
         if self.formulas.keys().isdisjoint(form):
             return form
         result = {variable: value for variable, value in form.items() if variable not in self.formulas}
@@ -36,7 +39,7 @@ class Elimination:
         scale = -1 / form.pop(pivot)
         formula = {variable: value * scale for variable, value in form.items()}
         changed = [user for user in self._users.pop(pivot, ()) if pivot in self.formulas[user]]
-        for user in changed:
+        for user in polled(changed):
             add_multiple(self.formulas[user], formula, self.formulas[user].pop(pivot))
         self.formulas[pivot] = formula
         for variable in formula:

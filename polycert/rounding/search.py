@@ -8,7 +8,7 @@ from polycert.clock import Clock
 from polycert.rounding.embedding import Embedding
 from polycert.rounding.gram_system import ExactPoint, GramSystem, NoSolution
 from polycert.rounding.projection import round_point
-from polycert.rounding.recovery import recover, round_coarsely
+from polycert.rounding.recovery import recover, round_coarsely, solves_for
 from polycert.sdp.backend import Backend, Solvers, run, too_large
 from polycert.sdp.conic import ConicProblem, ConicSolution, Status
 
@@ -46,7 +46,7 @@ def find_exact_point(system: GramSystem, solvers: Solvers, clock: Clock, short: 
             break  # Where the accurate method fails, a rough one will too.
     accurate = max(backends, key=lambda backend: backend.interior_point)
     cut_short = not accurate.interior_point and len(solvers.backends) > 1
-    if not cut_short and (exact := recover(embedding, accurate, clock)):
+    if not cut_short and (exact := recover(embedding, accurate, clock, solves_for(solvers.max_steps))):
         return exact
     if infeasible:
         raise NoSolution("the solver found no strictly feasible point", cut_short=cut_short)

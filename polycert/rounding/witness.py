@@ -8,6 +8,7 @@ from typing import Any
 import flint
 import numpy as np
 
+from polycert.clock import poll, polled
 from polycert.sdp.conic import Floats
 
 Integers = Any  # a NumPy array of Python integers
@@ -42,6 +43,7 @@ Positivity = Squares | Factored
 
 
 def show_semidefinite(gram: Integers, denominator: int) -> Positivity | None:
+    poll()
     if len(gram) <= LARGEST_LDL or (len(gram) <= LARGEST_READABLE and np.abs(gram).max() < 2_000):
         return exact_squares(gram, denominator)
     return _dominant_remainder(gram, denominator)
@@ -58,7 +60,7 @@ def exact_squares(gram: Integers, denominator: int) -> Squares | None:
         if pivot:
             vector = [entry / pivot for entry in row]
             terms.append((pivot, vector))
-            for j in range(i + 1, len(rest)):
+            for j in polled(range(i + 1, len(rest))):
                 if row[j]:
                     rest[j] = [entry - row[j] * v for entry, v in zip(rest[j], vector, strict=True)]
     return Squares(terms)

@@ -96,6 +96,5 @@ def test_a_centre_is_neither_proved_nor_refuted():
     assert design.verdict == "unknown" and "Tried" in design.message
 
 
-@pytest.mark.xfail(reason="every box that is tried is at least twice the start box, and so holds x = 2")
 def test_a_start_box_near_the_edge_of_the_region():
-    assert polycert.analyze(polycert.System({"x": "-2*x + x^2"}), goals={"start": {"x": 1.2}}, time_limit=1)
+    assert polycert.analyze(polycert.System({"x": "-2*x + x^2"}), goals={"start": {"x": 1.2}})

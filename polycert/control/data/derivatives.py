@@ -4,6 +4,7 @@ from fractions import Fraction
 from itertools import pairwise
 
 from polycert.algebra.short_numbers import power_of_ten_below
+from polycert.clock import polled
 from polycert.control.data.measurements import Column
 from polycert.errors import InputError
 
@@ -27,7 +28,7 @@ def estimate_derivative(time: Column, values: Column) -> Column:
         raise InputError(f"estimating derivatives takes at least 3 samples, and there are {len(t)}")
     slopes = []
     largest_top, largest_bottom = 0, 1
-    for i, now in enumerate(t):
+    for i, now in enumerate(polled(t)):
         j = min(max(i, 1), len(t) - 2)
         before, after = t[j] - t[j - 1], t[j + 1] - t[j]
         first, second = (x[j] - x[j - 1]) * after, (x[j + 1] - x[j]) * before

@@ -9,12 +9,13 @@ from operator import mul
 import numpy as np
 
 from polycert.algebra import Polynomial
-from polycert.control.data.best_fit import Affine, range_limits, solve_cones, whitened
+from polycert.control.data.best_fit import range_limits, whitened
 from polycert.control.data.ellipsoid import LeastSquares, Matrix
 from polycert.control.data.fitting_point import fitting_point
 from polycert.control.data.regression import Point, Regression
 from polycert.control.problem import Problem
 from polycert.control.validation import located
+from polycert.sdp.second_order import Affine, solve_cones
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from operator import mul
 import numpy as np
 
 from polycert.checker.limits import excess
+from polycert.clock import poll, polled
 from polycert.errors import LimitError
 
 
@@ -44,7 +45,7 @@ class Column:
         scaled = [(weight / column.denominator, column) for weight, column in terms if weight]
         denominator = lcm(*(weight.denominator for weight, _ in scaled))
         total = [0] * count
-        for weight, column in scaled:
+        for weight, column in polled(scaled):
             factor = int(weight * denominator)
             total = [old + factor * new for old, new in zip(total, column.numerators, strict=True)]
         return cls(total, denominator)
@@ -53,23 +54,28 @@ class Column:
         return Fraction(self.numerators[index], self.denominator)
 
     def __mul__(self, other: Column) -> Column:
+        poll()
         return Column(list(map(mul, self.numerators, other.numerators)), self.denominator * other.denominator)
 
     def __pow__(self, exponent: int) -> Column:
+        poll()
         return Column([value**exponent for value in self.numerators], self.denominator**exponent)
 
     def dot(self, other: Column) -> Fraction:
+        poll()
         return Fraction(
             sum(map(mul, self.numerators, other.numerators)), self.denominator * other.denominator
         )
 
     def to_floats(self, factor: Fraction = Fraction(1)) -> np.ndarray:
         """The values times `factor`. Scaling before rounding keeps extreme values in range."""
+        poll()
         top, bottom = factor.numerator, factor.denominator * self.denominator
         return np.array([value * top / bottom for value in self.numerators])
 
     def canonical_text(self) -> str:
         """The same text for the same values: the least denominator, then the numerators, in hexadecimal."""
+        poll()
         common = gcd(self.denominator, *self.numerators)
         return ",".join([f"{value // common:x}" for value in (self.denominator, *self.numerators)])
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from polycert.certificate import Certificate
 from polycert.clock import OutOfTime
+from polycert.isolation import Crashed
 from polycert.rounding.gram_system import NoSolution
 from polycert.sos.settings import Settings
 
@@ -20,6 +21,6 @@ class Proposal:
 
     def refined(self, settings: Settings) -> "Proposal":
         """A simpler design for the same claim if one is found in time, else this one."""
-        with suppress(NoSolution, OutOfTime):
+        with suppress(NoSolution, OutOfTime, MemoryError, RecursionError, Crashed), settings.clock.enforced():
             return self.refine(settings) if self.refine else self
         return self

@@ -80,8 +80,9 @@ def _estimates(
         own = settings.limited_to(settings.clock.remaining / 3)
         try:
             own.clock.require_time()
-            shape = rung.shape(goals)
-            optimum = Draft(shape, shape.prices).design.least_goal(own)
+            with own.clock.enforced():
+                shape = rung.shape(goals)
+                optimum = Draft(shape, shape.prices).design.least_goal(own)
             if optimum > 1.1 * best:  # Its condition is looser, so it says nothing about higher degrees.
                 in_vain -= rung.cost if rung.cost > DEAR * its_cost else 0
             estimates.append((optimum, rung))

@@ -7,8 +7,9 @@ from functools import partial
 from itertools import combinations_with_replacement, product
 
 from polycert.algebra import Monomial, PolyMatrix, Polynomial, monomials_up_to
-from polycert.algebra.monomials import degree, multiply
+from polycert.algebra.monomials import count_up_to, degree, multiply
 from polycert.algebra.short_numbers import to_digits
+from polycert.clock import polled
 from polycert.control.problem import Candidate, Goals
 from polycert.control.proving.escape import impose_level_steps
 from polycert.control.proving.matrix_design import MatrixDesign, MatrixForm
@@ -31,21 +32,29 @@ class Degrees:
         return f"{P}, L of degree {self.L_degree}"
 
     def monomials_of_L(self, form: MatrixForm, highest: int) -> list[Monomial]:
-        """A state that is in no nonlinear term enters M only through P', and then linearly. So L needs no
-        more of it than its square."""
+        factors, free = self._factors_of_L(form)
+        return [multiply(a, b) for a in factors for b in polled(monomials_up_to(free, highest - degree(a)))]
+
+    def _factors_of_L(self, form: MatrixForm) -> tuple[list[Monomial], Collection[str]]:
+        """Each monomial of L is one of these factors times any monomial in these states.
+
+        A state that is in no nonlinear term enters M only through P', and then linearly. So L needs no
+        more of it than its square.
+        """
         states = form.family.system.states
         if self.dense:
-            return monomials_up_to(states, highest)
+            return [()], states
         own = form.nonlinear_states | set(self.P_variables)
         moving = {x for name in self.P_variables for x in form.family.system.dynamics[name].variables}
         gained = form.family.system.input_matrix.degree(states) > 0
         others = [((x, k),) for x in states if x not in own and (x in moving or gained) for k in (1, 2)]
-        return [multiply(a, b) for a in [(), *others] for b in monomials_up_to(own, highest - degree(a))]
+        return [(), *others], own
 
     def basis_size(self, form: MatrixForm) -> int:
         """About the number of monomials in the Gram basis, for each row of M."""
         highest = max(self.L_degree, self.P_degree + form.A.degree(form.family.system.states))
-        return len(self.monomials_of_L(form, (highest + 1) // 2))
+        factors, free = self._factors_of_L(form)
+        return sum(count_up_to(len(free), (highest + 1) // 2 - degree(a)) for a in factors)
 
 
 def matrix_shape(
@@ -54,8 +63,10 @@ def matrix_shape(
     form = _with_goals(form, goals)
     system, coordinates, size = form.family.system, form.family.coordinates, range(len(form.Z))
     prices: dict[Key, float] = {}
-    for pair, m in product(
-        combinations_with_replacement(size, 2), monomials_up_to(degrees.P_variables, degrees.P_degree)
+    for pair, m in polled(
+        product(
+            combinations_with_replacement(size, 2), monomials_up_to(degrees.P_variables, degrees.P_degree)
+        )
     ):
         prices[("P", *pair), m] = (1 + degree(m)) / 2
     nominal, monomials = form.family.nominal, degrees.monomials_of_L(form, degrees.L_degree)
@@ -64,7 +75,9 @@ def matrix_shape(
         strength = max((abs(c) for entry in column for c in entry.terms.values()), default=1) / typical_rate(
             nominal
         )
-        prices |= {(("L", i, j), m): float(strength) * (1 + degree(m)) for j in size for m in monomials}
+        prices |= {
+            (("L", i, j), m): float(strength) * (1 + degree(m)) for j in size for m in polled(monomials)
+        }
 
     def pose(program: Program, part: Callable[[Hashable], Polynomial]) -> MatrixDesign:
         P = PolyMatrix([part(("P", min(i, j), max(i, j))) for j in size] for i in size)

@@ -27,7 +27,9 @@ def shape_rung(
     kind: str, description: str, cost: float, shape: Callable[..., Shape], simplify: bool = True
 ) -> Rung:
     def climb(settings: Settings, goals: Goals | None = None) -> Proposal:
-        proposal = attempt(shape() if goals is None else shape(goals), settings)
+        with settings.clock.enforced():
+            posed = shape() if goals is None else shape(goals)
+        proposal = attempt(posed, settings)
         return proposal if simplify else replace(proposal, refine=None)
 
     return Rung(kind, description, cost, climb, shape)
@@ -35,7 +37,9 @@ def shape_rung(
 
 def attempt(shape: Shape, settings: Settings) -> Proposal:
     """A rung's attempt: solve the shape, and leave the simplification for when it has won."""
-    solved = Draft(shape, shape.prices).solve(settings)
+    with settings.clock.enforced():
+        draft = Draft(shape, shape.prices)
+    solved = draft.solve(settings)
     first = solved.proposal(settings)
 
     def refine(settings: Settings) -> Proposal:

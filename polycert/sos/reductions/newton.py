@@ -5,13 +5,14 @@ from functools import cache, partial
 import numpy as np
 
 from polycert.algebra.monomials import Monomial, graded_order
-from polycert.clock import Clock
+from polycert.clock import Clock, polled
 from polycert.sdp import lp
 from polycert.sdp.conic import Floats, Indices
 from polycert.sos.gram_program import Basis, GramProgram, keys, require_gram_size
 from polycert.sos.reductions.base import Reduction
 
 CANDIDATES_PER_MONOMIAL = 50
+ROWS_AT_ONCE = 200
 
 
 class Newton(Reduction):
@@ -70,7 +71,11 @@ def _inside(points: Indices, corners: Indices, names: list[str], clock: Clock) -
     while True:
         require_gram_size(int(inside.sum()))
         # The midpoint of two points inside is inside.
-        found = np.isin(own + own, np.add.outer(own[inside], own[inside])) & ~inside
+        ends, found = own[inside], np.zeros_like(inside)
+        for start in polled(range(0, len(ends), ROWS_AT_ONCE)):
+            found |= (
+                np.isin(own + own, np.add.outer(ends[start : start + ROWS_AT_ONCE], ends[start:])) & ~inside
+            )
         inside |= found
         undecided = np.flatnonzero(possible & ~inside)
         if not len(undecided):

@@ -11,6 +11,7 @@ from numbers import Real
 import numpy as np
 
 from polycert.algebra import as_number
+from polycert.clock import polled
 from polycert.control.data.measurements import Column
 from polycert.control.data.reading.headers import ENCODING_ADVICE
 from polycert.control.decoding import UNDECODED
@@ -85,7 +86,7 @@ def _may_be_grouped(text: str, mark: str) -> bool:
 
 def exact_column(series: Series, mark: str) -> Column:
     ratios = []
-    for index, cell in enumerate(series.cells):
+    for index, cell in enumerate(polled(series.cells)):
         if isinstance(cell, str):
             text = cell.strip() if mark == "." else cell.strip().replace(".", "?").replace(",", ".")
         elif type(cell) is int or (isinstance(cell, float | np.floating) and isfinite(cell)):
