@@ -7,11 +7,17 @@ from polycert.certificate import Certificate
 from polycert.control.analyze import analyze
 from polycert.control.problem import Problem
 from polycert.control.stabilize import stabilize
+from polycert.inequality.proof import Proof
 from polycert.inequality.prove import decide
 from polycert.inequality.statement import Statement
-from polycert.result import Result
+from polycert.result import Result, entry_point
 from polycert.sos.settings import Settings
 from polycert.verification import check
+
+
+@entry_point(Proof)
+def _prove(statement: Statement, **options: Any) -> Proof:
+    return decide(statement, Settings.start(**options))
 
 
 @dataclass(frozen=True)
@@ -25,7 +31,7 @@ class Case:
 
     def solve(self, **options: Any) -> Result:
         if isinstance(self.content, Statement):
-            return decide(self.content, Settings.start(**options))
+            return _prove(self.content, **options)
         designs = self.content.system.inputs and self.content.controller is None
         command: Any = stabilize if designs else analyze
         return command(self.content, **options)

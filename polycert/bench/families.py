@@ -43,7 +43,7 @@ def chained_quartic(size: int, random: Random) -> Statement:
 def mass_spring(size: int, random: Random) -> Problem:
     """Damped unit masses in a row. A force drives the first, which a cubic spring ties to a wall."""
     springs = [_between(random, 1, 3) for _ in range(size)]
-    dynamics = {}
+    dynamics: dict[str, str] = {}
     for i in range(1, size + 1):
         left = f"{springs[i - 1]}*(q{i - 1} - q{i})" if i > 1 else f"u - {springs[0]}*q1 - q1^3"
         right = f" + {springs[i]}*(q{i + 1} - q{i})" if i < size else ""

@@ -1,5 +1,6 @@
 """A Dask cluster. Each task keeps watch over a child process, since Dask cannot stop a task that runs."""
 
+import logging
 import sys
 import time
 from collections.abc import Collection
@@ -58,7 +59,13 @@ class ClusterWorkers(Workers):
     def close(self) -> None:
         # The scheduler cancels the tasks of a client that leaves.
         self._tasks.clear()
-        self._client.close()
+        # A client that is closed while it tries to reconnect logs a traceback, beside our own message.
+        logger = logging.getLogger("distributed.client")
+        was_disabled, logger.disabled = logger.disabled, True
+        try:
+            self._client.close()
+        finally:
+            logger.disabled = was_disabled
 
     def _deliver(self, future: Future[Report]) -> None:
         from distributed import KilledWorker

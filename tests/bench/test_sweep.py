@@ -24,7 +24,9 @@ def test_a_run_that_fails_is_a_row():
         def apply(self, program):
             if self.name == "dies":
                 os.kill(os.getpid(), signal.SIGKILL)
-            time.sleep(1000 if self.name == "hangs" else 1 / 0)
+            if self.name == "exits":
+                os._exit(3)
+            time.sleep(1000)
 
     class Mine(polycert.Backend):
         name = "mine"
@@ -34,15 +36,15 @@ def test_a_run_that_fails_is_a_row():
 
             return Clarabel().solve(problem, request)
 
-    choices = [Faulty("hangs"), ["sign", Faulty("dies")], Faulty("raises"), "all"]
+    choices = [Faulty("hangs"), ["sign", Faulty("dies")], Faulty("exits"), "all"]
     sweep = polycert.benchmark("dense-quartic:2", reductions=choices, solvers=Mine(), time_limit=2, jobs=2)
     assert [(row.reductions, row.solver, row.verdict) for row in sweep.rows] == [
         ("hangs", "mine", "timeout"),
         ("sign,dies", "mine", "killed"),
-        ("raises", "mine", "crashed"),
+        ("exits", "mine", "crashed"),
         ("all", "mine", "proved"),
     ]
-    assert "ZeroDivisionError" in str(sweep) and sweep.rows[0].peak_memory > 1e7
+    assert "exit code 3" in str(sweep) and sweep.rows[0].peak_memory > 1e7
     last = sweep.rows[-1]
     assert last.blocks == [6] and last.equations >= 15 and last.certificate_size > 100
     assert list(last.seconds) == ["reduce", "solve", "round", "check", "total"]

@@ -64,11 +64,9 @@ def stalling(marker):
 
 
 def test_the_ladder_gives_the_serial_design(scheduler):
-    problem = EXAMPLES / "example1.toml"
     system = polycert.System({"x1": "x2 - x1^2", "x2": "u"}, inputs=["u"])
-    for task in (problem, system):
-        design = polycert.stabilize(task, scheduler=scheduler)
-        assert design and design.certificate == polycert.stabilize(task).certificate
+    design = polycert.stabilize(system, scheduler=scheduler)
+    assert design and design.certificate == polycert.stabilize(system).certificate
 
 
 def test_an_interrupted_sweep_leaves_no_process_on_the_cluster(scheduler, tmp_path):

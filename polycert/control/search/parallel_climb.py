@@ -161,7 +161,8 @@ def _attempt(packed: bytes) -> bytes:
     clock = Clock()
     attempt, settings = unpack(packed, clock, BUILT_IN)
     try:
-        outcome: Any = attempt(settings)
-    except (NoSolution, OutOfTime, InputError) as failure:
+        with settings.clock.enforced():
+            outcome: Any = attempt(settings)
+    except (NoSolution, OutOfTime, InputError, MemoryError, RecursionError, isolation.Crashed) as failure:
         outcome = failure
     return pack((outcome, (clock.seconds, clock.equations)), BUILT_IN)
