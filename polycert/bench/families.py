@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import combinations_with_replacement
-from pathlib import Path
 from random import Random
 
 import numpy as np
@@ -16,6 +15,7 @@ from polycert.control.problem_file import as_problem
 from polycert.control.system import System
 from polycert.errors import InputError
 from polycert.inequality.statement import Statement
+from polycert.installation import EXAMPLES
 
 
 def dense_quartic(size: int, random: Random) -> Statement:
@@ -52,10 +52,7 @@ def mass_spring(size: int, random: Random) -> Problem:
 
 
 def paper(number: int, random: Random) -> Problem:
-    package = Path(__file__).parents[1]
-    # A wheel has the examples inside the package (see setup.py), and a checkout has them beside it.
-    folder = package / "examples" if (package / "examples").is_dir() else package.parent / "examples"
-    return as_problem(folder / f"example{number}.toml")
+    return as_problem(EXAMPLES / f"example{number}.toml")
 
 
 def _between(random: Random, low: int, high: int) -> int:

@@ -4,7 +4,6 @@ import json
 import os
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
-from importlib.util import find_spec
 from typing import Any
 
 from polycert import __version__
@@ -12,6 +11,7 @@ from polycert.bench.run import Row
 from polycert.bench.tables import as_csv, as_text
 from polycert.errors import InputError
 from polycert.files import FilePath, require_writable, write_whole
+from polycert.installation import require_extra
 from polycert.result import preformatted
 
 PICTURES = ("png", "svg", "pdf")
@@ -29,7 +29,7 @@ class Sweep:
 
     def plot(self) -> Any:
         """A Matplotlib figure of each run's time, by stage, and of its memory."""
-        _require_matplotlib()
+        require_extra("plot")
         from polycert.bench.chart import draw
 
         return draw(self.rows)
@@ -65,10 +65,5 @@ def file_type(path: FilePath) -> str:
     if kind not in ("csv", "json", *PICTURES):
         raise InputError(f"{os.fspath(path)}: the name must end in .csv, .json, .png, .svg or .pdf")
     if kind in PICTURES:
-        _require_matplotlib()
+        require_extra("plot")
     return kind
-
-
-def _require_matplotlib() -> None:
-    if not find_spec("matplotlib"):
-        raise InputError("plots need Matplotlib: pip install 'polycert[plot]'")

@@ -9,6 +9,7 @@ from contextlib import suppress
 from typing import Any
 
 from polycert.errors import InputError
+from polycert.installation import require_extra
 from polycert.parallel.pool import Pool
 from polycert.parallel.workers import Call, Report, Workers
 
@@ -20,10 +21,9 @@ _pool = Pool()  # Used on the workers.
 
 class ClusterWorkers(Workers):
     def __init__(self, address: str, jobs: int | None) -> None:
-        try:
-            from distributed import Client
-        except ImportError:
-            raise InputError("scheduler: a cluster needs Dask: pip install 'polycert[cluster]'") from None
+        require_extra("cluster")
+        from distributed import Client
+
         self._place, self._jobs = f"scheduler {address}", jobs
         self._tasks: dict[Future[Report], Any] = {}
         try:

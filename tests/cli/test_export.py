@@ -69,4 +69,4 @@ def test_bad_options(capsys, words, cause):
 def test_without_matplotlib_the_install_command_is_given(capsys, monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     assert main(["plot", "valid.json", "-o", "a.png"]) == 2
-    assert "pip install 'polycert[plot]'" in capsys.readouterr().err
+    assert "[plot]" in capsys.readouterr().err.partition("pip install")[2]

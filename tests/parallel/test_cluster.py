@@ -110,5 +110,5 @@ def test_a_scheduler_that_does_not_answer_is_named():
 
 def test_without_dask_the_message_says_what_to_install(scheduler, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(polycert.InputError, match=r"pip install 'polycert\[cluster\]'"):
+    with pytest.raises(polycert.InputError, match=r"pip install .*\[cluster\]"):
         polycert.analyze(polycert.System({"x": "-x"}), scheduler=scheduler)

@@ -11,14 +11,14 @@ from polycert.checker.names import is_name
 from polycert.control.numeric.law import ControlLaw
 from polycert.control.validation import as_names, located
 from polycert.errors import InputError
+from polycert.installation import require_extra
 
 
 def as_io_system(law: ControlLaw, **options: Any) -> Any:
     """The law as a static NonlinearIOSystem, from the states to the inputs."""
-    try:
-        from control import NonlinearIOSystem
-    except ImportError:
-        raise InputError("this needs python-control: pip install 'polycert[control]'") from None
+    require_extra("control")
+    from control import NonlinearIOSystem
+
     if not law.inputs:
         raise InputError("the system has no inputs, so there is no controller")
     signals = {"inputs": list(law.states), "outputs": list(law.inputs)}

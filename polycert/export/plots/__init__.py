@@ -9,6 +9,7 @@ from polycert.control.checked import Source, certificate_of, checked, place_of
 from polycert.control.validation import as_list, located
 from polycert.errors import InputError
 from polycert.files import FilePath, require_writable, write_whole
+from polycert.installation import require_extra
 from polycert.result import Result
 
 # Each type of file, with the metadata that would make two runs differ left out.
@@ -31,10 +32,9 @@ def plot(
     result = checked(certificate, Result)
     with located(place_of(certificate)):
         accepted = certificate_of(result, ("stability",), "a plot")
-    try:
-        from matplotlib import rc_context
-    except ImportError:
-        raise InputError("plots need Matplotlib: pip install 'polycert[plot]'") from None
+    require_extra("plot")
+    from matplotlib import rc_context
+
     from polycert.export.plots import portrait, signals
     from polycert.export.plots.scene import Scene
 

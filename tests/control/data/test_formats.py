@@ -154,7 +154,7 @@ def test_a_workbook_loses_no_row(workbook, row, message):
 def test_without_openpyxl_the_message_says_how_to_install_it(workbook, monkeypatch):
     path = workbook()
     monkeypatch.setitem(sys.modules, "openpyxl", None)
-    with pytest.raises(InputError, match=re.escape('pip install ".[excel]"')):
+    with pytest.raises(InputError, match=r"pip install .*\[excel\]"):
         read(file=path)
 
 

@@ -58,5 +58,5 @@ def test_other_models_are_refused(arguments, cause):
 
 def test_without_the_package_the_install_command_is_given(monkeypatch):
     monkeypatch.setitem(sys.modules, "control", None)
-    with pytest.raises(InputError, match=r"pip install 'polycert\[control\]'"):
+    with pytest.raises(InputError, match=r"pip install .*\[control\]"):
         Design.load(certificate("scalar")).to_control()
