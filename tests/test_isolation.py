@@ -175,3 +175,13 @@ print(code, len(isolation._idle))
         run.send_signal(signal.SIGINT)
         assert run.communicate(timeout=60) == ("130 0\n", "")
     assert ends_soon(child) and (tmp_path / "proof.json").read_text() == "earlier"
+
+
+def test_ctrl_c_inside_generated_code_exits_with_130(tmp_path):
+    """Importing a library runs such code, for its dataclasses."""
+    (tmp_path / "interrupted.py").write_text(
+        "import sys, polycert.cli\n"
+        "polycert.prove = lambda *arguments, **options: exec('raise KeyboardInterrupt')\n"
+        "sys.exit(polycert.cli.main(['prove', 'x = x']))\n"
+    )
+    assert subprocess.run([sys.executable, "-m", "interrupted"], cwd=tmp_path).returncode == 130

@@ -18,3 +18,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return run(words)
     except KeyboardInterrupt:
         return 130
+    finally:
+        # CPython takes an interrupt that passed through `exec` for unhandled, and `python -m` then ends by
+        # the signal. Another `exec` clears that mark.
+        exec("")
