@@ -9,8 +9,9 @@ from polycert.algebra.parser import exact_decimal, parse_polynomial, parse_quoti
 from polycert.algebra.polynomial import Polynomial
 from polycert.algebra.printing import format_number
 from polycert.algebra.quotient import Quotient
+from polycert.checker.limits import excess
 from polycert.checker.names import is_name
-from polycert.errors import ExpressionError
+from polycert.errors import ExpressionError, LimitError
 
 # A string, a number, a Polynomial, or a SymPy or SymEngine expression. The last two have no common type.
 Expression = Any
@@ -41,18 +42,31 @@ def as_text(value: Expression) -> str:
     if isinstance(value, Polynomial):
         return str(value)
     if type(value).__module__.partition(".")[0] in ("sympy", "symengine") and hasattr(value, "args"):
-        return _tree_text(value)
+        try:
+            return _tree_text(value, 0, {})
+        except RecursionError:
+            raise LimitError("this expression is nested more deeply than Python allows") from None
     if isinstance(value, numbers.Rational) and not isinstance(value, bool):
-        return format_number(Fraction(int(value.numerator), int(value.denominator)))
+        top, bottom = int(value.numerator), int(value.denominator)
+        _within("digits", max(top.bit_length(), bottom.bit_length()) * 3 // 10)
+        return format_number(Fraction(top, bottom))
     if isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool):
         return format_number(exact_decimal(Decimal(str(value))))
     raise ExpressionError(f"expected an expression, found {type(value).__name__} {str(value)[:60]!r}")
 
 
-def _tree_text(node: Any) -> str:
-    """Walk the tree: a library's own printer would show Euler's number and a variable E alike."""
+def _within(name: str, size: int) -> None:
+    if message := excess(name, size):
+        raise LimitError(f"this expression is {message}")
+
+
+def _tree_text(node: Any, depth: int, seen: dict[Any, str]) -> str:
+    """Walk the tree: a library's own printer would show Euler's number and a variable E alike.
+
+    Branches may be shared, so a small object can stand for a huge text. Each is written once, in `seen`.
+    """
     if getattr(node, "is_Poly", False):
-        return _tree_text(node.as_expr())
+        return _tree_text(node.as_expr(), depth, seen)
     if getattr(node, "is_Symbol", False) and not getattr(node, "is_Dummy", False):
         if not is_name(node.name):
             raise ExpressionError(f"the symbol {node.name!r} is not a name of letters, digits and '_'")
@@ -64,6 +78,10 @@ def _tree_text(node: Any) -> str:
         return as_text(Decimal(str(node)) if getattr(node, "_prec", 53) > 53 else float(node))
     for kind, operator in (("is_Add", " + "), ("is_Mul", "*"), ("is_Pow", "^")):
         if getattr(node, kind, False):
-            parts = map(_tree_text, node.args)
-            return operator.join(p if p.isidentifier() or p.isdigit() else f"({p})" for p in parts)
+            _within("nesting", depth)
+            if node not in seen:
+                parts = [_tree_text(part, depth + 1, seen) for part in node.args]
+                _within("text", sum(map(len, parts)))
+                seen[node] = operator.join(p if p.isidentifier() or p.isdigit() else f"({p})" for p in parts)
+            return seen[node]
     raise ExpressionError(f"{str(node)[:60]} is not a polynomial with rational coefficients")

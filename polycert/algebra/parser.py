@@ -1,16 +1,21 @@
 """The expression syntax. Numbers are exact, every identifier is a variable, and nothing is evaluated."""
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from decimal import Decimal
 from fractions import Fraction
 from math import comb
 from typing import NamedTuple
 
+from polycert.algebra import sizes
 from polycert.algebra.monomials import Monomial, multiply
 from polycert.algebra.polynomial import Polynomial
 from polycert.algebra.quotient import Quotient
-from polycert.checker.limits import excess
+from polycert.checker.limits import EXPANSION_PER_CHARACTER, excess, limit
 from polycert.checker.names import is_name
+from polycert.clock import poll
 from polycert.errors import ExpressionError, InputError, LimitError
 
 TOKEN = re.compile(
@@ -26,6 +31,20 @@ PLAIN_TERM = re.compile(
 )
 RELATIONS = {">=": ">=", "<=": "<=", ">": ">", "<": "<", "=": "=", "==": "="}
 SPELLINGS = {"−": "-", "–": "-", "×": "*", "·": "*", "≥": ">=", "≤": "<=", "[": "(", "]": ")", ",": "."}
+
+
+# The work that is left, where several expressions draw on one budget.
+_SHARED_WORK: ContextVar[list[int] | None] = ContextVar("shared_work", default=None)
+
+
+@contextmanager
+def one_budget() -> Iterator[None]:
+    """The expressions that are read inside share the limit on work, as those of one file do."""
+    token = _SHARED_WORK.set([limit("work")])
+    try:
+        yield
+    finally:
+        _SHARED_WORK.reset(token)
 
 
 class Token(NamedTuple):
@@ -68,9 +87,13 @@ class _Parser:
 
     def __init__(self, text: str, quotients: bool) -> None:
         self.text, self.quotients, self.depth = text, quotients, 0
+        self.within("text", len(text), Token("end", "", 0))
+        self.work_left = _SHARED_WORK.get() or [limit("work")]
+        self.work_left[0] += EXPANSION_PER_CHARACTER * len(text)
         self.next = self.token_at(0)
 
     def token_at(self, position: int) -> Token:
+        poll()
         match = TOKEN.search(self.text, position)
         return (
             Token(str(match.lastgroup), match.group(), match.start())
@@ -96,9 +119,32 @@ class _Parser:
             cause += " (a product needs '*')"
         return self.error(token, cause)
 
-    def within(self, limit: str, size: int, token: Token) -> None:
-        if message := excess(limit, size):
+    def within(self, name: str, size: int, token: Token) -> None:
+        if message := excess(name, size):
             raise self.error(token, message, LimitError)
+
+    def spend(self, work: int, token: Token) -> None:
+        """Each step may be within the other limits while the whole is not."""
+        self.work_left[0] -= work
+        if self.work_left[0] < 0:
+            self.within("work", limit("work") + 1, token)
+
+    def add_term(self, terms: dict[Monomial, Fraction], monomial: Monomial, value: Fraction) -> None:
+        if monomial in terms:
+            value += terms[monomial]
+            if (bits := value.denominator.bit_length()) > 1_000:
+                self.within("digits", bits * 3 // 10, self.next)
+                self.spend(sizes.number_cost(bits), self.next)
+        terms[monomial] = value
+
+    def total(self, parts: list[Polynomial]) -> Polynomial:
+        terms: dict[Monomial, Fraction] = {}
+        for part in parts:
+            self.spend(len(part.terms) // 2, self.next)
+            for monomial, value in part.terms.items():
+                self.add_term(terms, monomial, value)
+            self.within("terms", len(terms), self.next)
+        return Polynomial(terms)
 
     def whole(self) -> Quotient:
         value = self.sum()
@@ -112,14 +158,16 @@ class _Parser:
             parts.append(self.plain_terms() or self.product())  # The sign is read as part of the term.
         if len(parts) == 1:
             return parts[0]
-        total = Quotient(Polynomial.sum(part.numerator for part in parts if part.denominator == 1))
+        total = Quotient(self.total([part.numerator for part in parts if part.denominator == 1]))
         for part in (part for part in parts if part.denominator != 1):
             if part.denominator == total.denominator:
-                total = Quotient(total.numerator + part.numerator, total.denominator)
+                total = Quotient(self.total([total.numerator, part.numerator]), total.denominator)
                 continue
             left = self.times(total.numerator, part.denominator, start)
             right = self.times(part.numerator, total.denominator, start)
-            total = Quotient(left + right, self.times(total.denominator, part.denominator, start))
+            total = Quotient(
+                self.total([left, right]), self.times(total.denominator, part.denominator, start)
+            )
         return total
 
     def plain_terms(self) -> Quotient | None:
@@ -127,10 +175,12 @@ class _Parser:
         position = self.next.start
         while (match := PLAIN_TERM.match(self.text, position)) and (match[1] or not terms):
             sign, number, first, rest = match.groups("")
+            poll()
             powers = (factor.partition("^") for factor in (first + rest).split("*") if factor)
             monomial = multiply((), tuple((name, k) for name, _, power in powers if (k := int(power or 1))))
             value = Fraction(int(sign + number)) if number.isdigit() else Fraction(sign + (number or "1"))
-            terms[monomial], position = terms[monomial] + value if monomial in terms else value, match.end()
+            self.add_term(terms, monomial, value)
+            position = match.end()
         if not terms:
             return None
         self.next = self.token_at(position)
@@ -154,7 +204,9 @@ class _Parser:
         if bottom != 1:
             # 1/(a/b) is undefined where b vanishes, so b must stay in the denominator.
             return Quotient(self.times(bottom, bottom, token), self.times(top, bottom, token))
-        return Quotient(bottom / top.constant_term) if top.is_constant else Quotient(bottom, top)
+        return (
+            Quotient(Polynomial.constant(1 / top.constant_term)) if top.is_constant else Quotient(bottom, top)
+        )
 
     def signed(self) -> Quotient:
         negative = False
@@ -167,7 +219,10 @@ class _Parser:
         except RecursionError:
             raise self.error(self.next, "nested more deeply than Python allows", LimitError) from None
         self.depth -= 1
-        return Quotient(-value.numerator, value.denominator) if negative else value
+        if not negative:
+            return value
+        self.spend(len(value.numerator.terms), self.next)
+        return Quotient(-value.numerator, value.denominator)
 
     def power(self) -> Quotient:
         base = self.atom()
@@ -183,12 +238,21 @@ class _Parser:
             base = self.reciprocal(base, operator)
         count = abs(int(exponent))
         self.within("exponent", count, place)
-        for part in (base.numerator, base.denominator):
-            self.within("exponent", count * part.degree(), place)
-            self.within("digits", count * _digits(part), place)
-            choices = comb(len(part.terms) + count - 1, count) if part else 0
-            self.within("terms", min(choices, _dense_size(part.variables, count * part.degree())), place)
-        return Quotient(base.numerator**count, base.denominator ** (count if base.denominator != 1 else 1))
+        return Quotient(
+            self.raised(base.numerator, count, place), self.raised(base.denominator, count, place)
+        )
+
+    def raised(self, base: Polynomial, count: int, token: Token) -> Polynomial:
+        if count <= 1 or base == 1 or not base:
+            return base if count else Polynomial.constant(1)
+        self.within("exponent", count * base.degree(), token)
+        self.within("digits", count * sizes.digits(base), token)
+        choices = comb(len(base.terms) + count - 1, count)
+        most = min(choices, sizes.dense(base.variables, count * base.degree()))
+        self.within("terms", most, token)
+        half = self.raised(base, count // 2, token)
+        square = self.times(half, half, token, most)
+        return self.times(square, base, token, most) if count % 2 else square
 
     def multiply(self, left: Quotient, right: Quotient, token: Token) -> Quotient:
         return Quotient(
@@ -196,14 +260,19 @@ class _Parser:
             self.times(left.denominator, right.denominator, token),
         )
 
-    def times(self, left: Polynomial, right: Polynomial, token: Token) -> Polynomial:
+    def times(self, left: Polynomial, right: Polynomial, token: Token, most: int | None = None) -> Polynomial:
+        """The product, which is known to have no more than `most` terms."""
         if right == 1:
             return left
         degree, pairs = left.degree() + right.degree(), len(left.terms) * len(right.terms)
         self.within("exponent", degree, token)
-        self.within("digits", _digits(left) + _digits(right), token)
-        self.within("terms", min(pairs, _dense_size(left.variables | right.variables, degree)), token)
-        return left * right
+        self.within("digits", sizes.digits(left) + sizes.digits(right), token)
+        terms = min(most or pairs, pairs, sizes.dense(left.variables | right.variables, degree))
+        self.within("terms", terms, token)
+        self.spend(sizes.product_cost(left, right, terms), token)
+        product = left * right
+        self.within("digits", sizes.digits(product), token)
+        return product
 
     def atom(self) -> Quotient:
         token = self.next
@@ -212,9 +281,11 @@ class _Parser:
             # Decimal itself refuses an exponent of many digits.
             self.within("digits", 10 ** min(len(token.text.lower().partition("e")[2]) // 2, 18), token)
             try:
-                return Quotient(Polynomial.constant(exact_decimal(Decimal(token.text))))
+                number = exact_decimal(Decimal(token.text))
             except LimitError as error:
                 raise self.error(token, str(error), LimitError) from None
+            self.spend(sizes.number_cost(sizes.bits(number)), token)
+            return Quotient(Polynomial.constant(number))
         if token.kind == "name":
             self.take()
             if not is_name(token.text):
@@ -233,13 +304,3 @@ class _Parser:
             raise self.unexpected(f"')' to close the '(' at character {token.start + 1}")
         self.take()
         return value
-
-
-def _digits(polynomial: Polynomial) -> int:
-    """About the most decimal digits in a numerator or denominator."""
-    sizes = (max(abs(c.numerator), c.denominator).bit_length() for c in polynomial.terms.values())
-    return max(sizes, default=0) * 3 // 10
-
-
-def _dense_size(variables: frozenset[str], degree: int) -> int:
-    return comb(len(variables) + max(degree, 0), len(variables))

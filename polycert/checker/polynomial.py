@@ -115,7 +115,8 @@ def total(parts: Iterable[Poly | Number]) -> Poly:
 
 def add_term(terms: dict[Monomial, Number], monomial: Monomial, value: Number) -> None:
     """Many small parts can add up to a long fraction, or to a great many terms."""
-    terms[monomial] = result = terms[monomial] + value if monomial in terms else value
+    earlier = terms.get(monomial)
+    terms[monomial] = result = value if earlier is None else earlier + value
     if result.denominator > LONG:
         spend(result.denominator.bit_length() * (512 + value.denominator.bit_length()) >> 19)
     if not len(terms) & 0xFFF:  # Now and then is enough.

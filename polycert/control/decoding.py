@@ -2,9 +2,9 @@
 
 import codecs
 import os
-from pathlib import Path
 
-from polycert.errors import InputError
+from polycert.checker.limits import excess, read_limited
+from polycert.errors import InputError, LimitError
 
 # UTF-32 comes before UTF-16, because its little-endian mark begins with that of UTF-16.
 BYTE_ORDER_MARKS = {
@@ -18,14 +18,21 @@ BYTE_ORDER_MARKS = {
 UNDECODED = "\ufffd"
 
 
-def read_bytes(path: str | os.PathLike[str]) -> bytes:
+def require_within(limit: str, size: int, what: str) -> None:
+    if message := excess(limit, size):
+        raise LimitError(f"{what} is {message}")
+
+
+def read_bytes(path: str | os.PathLike[str], limit: str = "text") -> bytes:
     try:
-        return Path(path).read_bytes()
+        content = read_limited(path, limit)
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error
         if any(character < " " for character in os.fspath(path)):
             cause = f"{cause}; a backslash in double quotes starts an escape, so write paths with /"
         raise InputError(f"{os.fspath(path) or repr('')}: cannot read: {cause}") from None
+    require_within(limit, len(content), f"{os.fspath(path)}: its size in bytes")
+    return content
 
 
 def decode(content: bytes, encoding: str | None = None) -> str:

@@ -1,16 +1,20 @@
 """A validated Problem from a TOML file, from Python mappings, or from both."""
 
 import os
+import re
 import tomllib
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 from decimal import Decimal
+from math import comb
 from pathlib import Path
 from typing import Any
 
+from polycert.algebra.parser import one_budget
+from polycert.checker.limits import nesting
 from polycert.control.consistency import CHECKS
-from polycert.control.decoding import UNDECODED, decode, read_bytes
+from polycert.control.decoding import UNDECODED, decode, read_bytes, require_within
 from polycert.control.problem import Problem
 from polycert.control.system import System
 from polycert.control.tables import TABLE_KEYS, read_table
@@ -27,6 +31,11 @@ SLIPS = {
     "−–": "it has a typographic minus sign; type -",
     "\\": "write paths with /, since a backslash starts an escape",
 }
+STRING_OR_COMMENT = re.compile(
+    r'"""(?:[^"\\]++|\\.|"(?!""))*+"{0,5}|"(?:[^"\\\n]++|\\.)*+"?|#[^\n]*+|'
+    r"'''(?:[^']++|'(?!''))*+'{0,5}|'[^'\n]*+'?",
+    re.DOTALL,
+)
 
 
 def as_problem(
@@ -43,10 +52,14 @@ def as_problem(
         problem = _read_file(os.fspath(source), replaced=given)
     else:
         raise InputError(f"expected the path of a problem file, or a System, found {shown(source)}")
+    system = problem.system
+    _require_few_names(len(system.states + system.inputs + system.unknowns))
     problem = _with_tables(problem, given, Path())
     for name, check in CHECKS.items():
         with located(None if name in given else problem.source):
             check(problem)
+    with located(None if "template" in given else problem.source):
+        _require_small_template(problem)
     return problem
 
 
@@ -65,7 +78,7 @@ def _with_tables(problem: Problem, tables: Mapping[str, Any], folder: Path) -> P
 
 def _read_file(path: str, replaced: Mapping[str, Any]) -> Problem:
     content = read_bytes(path)
-    with located(path):
+    with located(path), one_budget():
         document = _parse_toml(decode(content))
         _require_keys_in_place(document)
         require_known(document, (*TOP_LISTS, "dynamics", *TABLE_KEYS), "keys and tables of a problem file")
@@ -77,6 +90,7 @@ def _parse_toml(text: str) -> dict[str, Any]:
     for number, line in enumerate(text.split("\n"), 1):
         if UNDECODED in line.partition("#")[0]:
             raise InputError(f"line {number}: this is not UTF-8 text; save the file as UTF-8")
+    _require_small_syntax(text)
     try:
         return tomllib.loads(text, parse_float=Decimal)
     except tomllib.TOMLDecodeError as error:
@@ -93,6 +107,38 @@ def _parse_toml(text: str) -> dict[str, Any]:
         raise InputError("a number has too many digits for TOML; put it in double quotes") from None
     except RecursionError:
         raise InputError("lists or tables are nested too deeply") from None
+
+
+def _require_small_syntax(text: str) -> None:
+    """Before tomllib, which recurses into lists and takes quadratic time and memory over a key a.b.c..."""
+    bare = STRING_OR_COMMENT.sub("s", text)
+    require_within("nesting", nesting(bare), "the depth of lists and tables")
+    for match in re.finditer(r"[^\n,=\[\]{}]{3,}+", bare):
+        word = match[0].strip()
+        require_within("nesting", word.count("."), "the depth of a dotted key")
+        if len(word) > 1_000 and word.lstrip("+-")[:1].isdigit():
+            require_within("digits", len(word), "a number")
+            if word.startswith(("0x", "0o", "0b")):  # Python reads it, but then refuses to print it.
+                raise InputError(
+                    "a number has too many digits for TOML; write it in decimal, in double quotes"
+                )
+
+
+def _require_few_names(count: int) -> None:
+    require_within("names", count, "the number of states, inputs and unknowns")
+
+
+def _require_small_template(problem: Problem) -> None:
+    system, template = problem.system, problem.template
+    size = len(template.Z or system.states)
+    in_P = system.unactuated if template.P_variables is None else template.P_variables
+    for key, degree, entries, variables in (
+        ("P_degree", template.P_degree, size * (size + 1) // 2, in_P),
+        ("L_degree", template.L_degree, size * len(system.inputs), system.states),
+    ):
+        if degree is not None:
+            count = entries * comb(len(variables) + degree, degree)
+            require_within("template", count, f"[template] {key}: the number of unknown coefficients")
 
 
 def _require_keys_in_place(document: Mapping[str, Any]) -> None:
@@ -117,6 +163,12 @@ def _read_system(document: Mapping[str, Any]) -> System:
     with located("[dynamics]"):
         dynamics = as_table(document.get("dynamics", {}))
     by_state = terms if isinstance(terms, dict) else {}
+    # Counted first, since reading a system takes time that is quadratic in its names.
+    stated = [document.get("states", dynamics or by_state), document.get("inputs"), document.get("unknowns")]
+    sizes = [len(part) if isinstance(part, list | dict) else 0 for part in (*stated, *by_state.values())]
+    _require_few_names(
+        max(len(dynamics), sum(sizes) + (sizes[0] * len(terms) if isinstance(terms, list) else 0))
+    )
     with located("states"):
         states = as_names(document.get("states", list(dynamics or by_state)))
         if terms and not states:

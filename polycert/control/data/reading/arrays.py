@@ -1,8 +1,7 @@
-"""Named arrays: MATLAB and NumPy files, mappings and data frames."""
+"""Named arrays: NumPy files, mappings and data frames."""
 
 import io
 import re
-import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
@@ -10,37 +9,11 @@ import numpy as np
 
 from polycert.control.data.reading.cells import Series
 from polycert.control.data.reading.headers import Quantity, Wanted
+from polycert.control.decoding import require_within
 from polycert.control.validation import located, shown
 from polycert.errors import InputError
 
 Named = Iterable[tuple[str, Any]]
-
-MATLAB_ADVICE = "save plain arrays, or a struct of them, with save('log.mat', '-v7')"
-
-
-def mat_arrays(content: bytes) -> Named:
-    from scipy.io import loadmat
-
-    if content.startswith((b"MATLAB 7.3", b"\x89HDF")):
-        raise InputError(f"this is a MATLAB v7.3 (HDF5) file, which polycert cannot read; {MATLAB_ADVICE}")
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("error")  # SciPy only warns of a variable that it loses.
-            variables = loadmat(io.BytesIO(content))
-    except Exception as error:  # A damaged file raises errors of many kinds.
-        raise InputError(f"cannot read this as a MATLAB file ({shown(error)}); {MATLAB_ADVICE}") from None
-    arrays = list(_without_structs((name, v) for name, v in variables.items() if not name.startswith("__")))
-    if all(type(value).__name__ == "MatlabOpaque" for _, value in arrays):
-        raise InputError(f"it holds no arrays, and tables and timeseries cannot be read; {MATLAB_ADVICE}")
-    return arrays
-
-
-def _without_structs(variables: Named) -> Iterator[tuple[str, Any]]:
-    for name, value in variables:
-        if type(value) is np.ndarray and value.dtype.names and value.size == 1:
-            yield from _without_structs(zip(value.dtype.names, value.item(), strict=True))
-        else:
-            yield name, value
 
 
 def npz_arrays(content: bytes) -> Named:
@@ -103,6 +76,7 @@ def _vectors(name: str, value: Any) -> Iterator[tuple[str, Any]]:
     """The array itself and, from a matrix x or x_dot, the columns x1, x2, ... or x1_dot, x2_dot, ..."""
     yield name, value
     if isinstance(value, np.ndarray) and value.ndim == 2 and min(value.shape) > 1:
+        require_within("cells", value.size, f"the size of {shown(name)}")
         height, width = value.shape
         stem = re.sub(r"(_?dot|')$", "", name)
         doubt = InputError(
@@ -116,11 +90,13 @@ def _cells(value: Any) -> Sequence[object]:
     if isinstance(value, InputError):
         raise value
     if isinstance(value, list | tuple | range):
+        require_within("samples", len(value), "the number of samples")
         return value  # NumPy would round a long integer that stands among floats.
     array = np.asanyarray(value)
     if array.ndim == 0 or array.size not in array.shape:
         found = f"the shape {array.shape}" if array.ndim else shown(value)
         raise InputError(f"expected one value for each sample, found {found}")
+    require_within("samples", array.size, "the number of samples")
     array = np.ravel(array)
     # A float32 keeps its type, and with it its own shortest decimal.
     return array.tolist() if array.dtype == float or array.dtype.kind in "iu" else list(array)

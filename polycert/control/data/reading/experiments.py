@@ -9,9 +9,11 @@ from typing import Any, NamedTuple
 
 from polycert.control.data.derivatives import estimate_derivative, first_stall
 from polycert.control.data.measurements import Column, Measurements
-from polycert.control.data.reading.arrays import mat_arrays, npz_arrays, python_arrays, read_arrays
+from polycert.control.data.reading.arrays import npz_arrays, python_arrays, read_arrays
 from polycert.control.data.reading.cells import Series, decimal_mark, exact_column
 from polycert.control.data.reading.headers import TIME, Quantity, Wanted
+from polycert.control.data.reading.matlab import mat_arrays
+from polycert.control.data.reading.packing import require_small_archive
 from polycert.control.data.reading.text_file import read_separated
 from polycert.control.data.reading.workbook import read_workbook
 from polycert.control.decoding import decode, read_bytes
@@ -69,7 +71,7 @@ def _experiments(source: Source, wanted: Wanted) -> Iterator[Experiment]:
         with located(place or None):
             yield Experiment(place, read_arrays(python_arrays(samples), wanted))
     for position, path in enumerate(source.file):
-        content = read_bytes(path)
+        content = read_bytes(path, "file")
         with located(str(path)):
             if any(path.samefile(other) for other in source.file[:position]):
                 raise InputError("this file is listed twice")
@@ -78,6 +80,8 @@ def _experiments(source: Source, wanted: Wanted) -> Iterator[Experiment]:
 
 def _read_file(path: Path, content: bytes, source: Source, wanted: Wanted) -> Iterator[Experiment]:
     kind = _kind(path, content)
+    if kind in ("xlsx", "npz"):
+        require_small_archive(content)
     if kind == "xlsx":
         for name, series in read_workbook(content, wanted, source.sheet).items():
             yield Experiment(f"{path}: sheet {name!r}", series)

@@ -4,9 +4,11 @@ import csv
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 
+from polycert.clock import polled
 from polycert.control.data.reading.cells import Series
 from polycert.control.data.reading.grid import HEADER_WITHIN, Row, find_header, read_grid
 from polycert.control.data.reading.headers import Quantity, Wanted
+from polycert.control.decoding import require_within
 from polycert.errors import InputError
 
 SEPARATORS = ",;\t| "
@@ -17,6 +19,8 @@ def read_separated(text: str, wanted: Wanted) -> tuple[dict[Quantity, Series], s
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise InputError(f"line {line}: this is not text; save the samples as CSV, xlsx, .mat or .npz")
+    require_within("samples", text.count("\n") - 1, "the number of lines below the first")
+    require_within("cells", max(map(text.count, SEPARATORS.strip(" "))), "the number of cells")
     lines = text.split("\n")
     scores = dict.fromkeys(SEPARATORS, 0)
     for separator in SEPARATORS:
@@ -37,7 +41,7 @@ def _rows(lines: Iterable[str], separator: str) -> Iterator[Row]:
     reader = csv.reader((line + "\n" for line in lines), delimiter=separator, skipinitialspace=True)
     line = 1
     try:
-        for cells in reader:
+        for cells in polled(reader):
             if reader.line_num > line and any(_swallows_a_row(c, separator, len(cells)) for c in cells):
                 raise InputError(f"line {line}: a quotation mark is not closed, and takes in the rows below")
             remark = len(cells) == 1 and cells[0].startswith(("# ", "```"))

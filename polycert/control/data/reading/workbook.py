@@ -6,11 +6,15 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
+from polycert.checker.limits import limit
+from polycert.clock import OutOfTime, polled
 from polycert.control.data.reading.cells import Series
 from polycert.control.data.reading.grid import Row, find_header, is_blank, read_grid
 from polycert.control.data.reading.headers import Quantity, Wanted
+from polycert.control.decoding import require_within
 from polycert.control.validation import located, require_known
 from polycert.errors import InputError
+from polycert.installation import require_extra
 
 
 def read_workbook(content: bytes, wanted: Wanted, names: Sequence[str]) -> dict[str, dict[Quantity, Series]]:
@@ -32,18 +36,15 @@ def read_workbook(content: bytes, wanted: Wanted, names: Sequence[str]) -> dict[
 
 @contextmanager
 def _opened(content: bytes, formulas: bool) -> Iterator[dict[str, Any]]:
-    try:
-        import openpyxl
-    except ImportError:
-        raise InputError(
-            'reading xlsx needs openpyxl: in polycert\'s folder, pip install ".[excel]"'
-        ) from None
+    require_extra("excel")
+    import openpyxl
+
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # They are about styles and extensions that would not be saved.
             book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=not formulas)
             yield {sheet.title: sheet for sheet in book.worksheets}
-    except InputError:
+    except (InputError, OutOfTime):
         raise
     except Exception as error:  # openpyxl passes on whatever its zip and XML readers raise.
         raise InputError(f"cannot read the workbook: {error}") from None
@@ -51,7 +52,15 @@ def _opened(content: bytes, formulas: bool) -> Iterator[dict[str, Any]]:
 
 def _rows(sheet: Any) -> Iterator[Row]:
     sheet.reset_dimensions()  # Some programs record too small a size, and openpyxl would stop there.
-    return (row for row in enumerate(sheet.iter_rows(values_only=True), 1) if not is_blank(row[1]))
+    count, most_rows, most_cells = 0, limit("samples"), limit("cells")
+    # One far cell makes openpyxl fill in all the empty rows and cells before it.
+    for number, cells in enumerate(polled(sheet.iter_rows(values_only=True)), 1):
+        count += len(cells)
+        if number > most_rows or count > most_cells:
+            require_within("samples", number - 1, "the number of rows below the first")
+            require_within("cells", count, "the number of cells")
+        if cells and cells.count(None) < len(cells) and not is_blank(reversed(cells)):
+            yield number, cells
 
 
 def _only_sheet(sheets: dict[str, Any], wanted: Wanted) -> str:
