@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterable, Mapping
 from fractions import Fraction
 from functools import cache, lru_cache
+from itertools import starmap
 from math import comb, gcd, lcm, prod
 from typing import Any
 
@@ -21,6 +22,8 @@ Scalar = int | Fraction
 # pairs of terms. Its exponent vectors are dense, so it loses when there are very many variables.
 FLINT_PAIRS = 20_000
 FLINT_VARIABLES = 64
+# A multiple of this many terms is not worth the way to SymEngine and back.
+LONG_SUM = 200
 # Native code cannot be interrupted, so it gets at most this many pairs of terms at a time.
 SYMENGINE_STEP, FLINT_STEP = 20_000, 1_000_000
 
@@ -32,7 +35,11 @@ class Polynomial:
     polynomial as a dictionary. Each form is made from the other when it is first needed.
     """
 
-    __slots__ = ("_expression", "_terms")
+    __slots__ = ("_degree", "_expression", "_hash", "_terms", "_variables")
+    # These are unset until they are first needed.
+    _degree: int
+    _hash: int
+    _variables: frozenset[str]
 
     def __init__(self, terms: Mapping[Monomial, Scalar] | None = None) -> None:
         self._expression: Any = None
@@ -85,7 +92,9 @@ class Polynomial:
 
     @property
     def variables(self) -> frozenset[str]:
-        return frozenset(name for monomial in self.terms for name, _ in monomial)
+        if not hasattr(self, "_variables"):
+            self._variables = frozenset(name for name, _ in set().union(*self.terms))
+        return self._variables
 
     @property
     def constant_term(self) -> Fraction:
@@ -97,9 +106,11 @@ class Polynomial:
 
     def degree(self, variables: Collection[str] | None = None) -> int:
         """The total degree, in all variables or in the given ones. It is -1 for zero."""
-        if variables is None:
-            return max(map(degree, self.terms), default=-1)
-        return max((sum(k for name, k in m if name in variables) for m in self.terms), default=-1)
+        if variables is not None:
+            return max((sum(k for name, k in m if name in variables) for m in self.terms), default=-1)
+        if not hasattr(self, "_degree"):
+            self._degree = max(map(degree, self.terms), default=-1)
+        return self._degree
 
     def derivative(self, variable: str) -> Polynomial:
         poll()
@@ -107,18 +118,24 @@ class Polynomial:
 
     def substitute(self, values: Mapping[str, Polynomial | Scalar]) -> Polynomial:
         """Replace variables, all at once. Variables that are not named stay."""
-        values = {name: values[name] for name in self.variables if name in values}
+        values = {name: values[name] for name in self.variables if name in values} if values else {}
+        if not values:
+            return self
         if any(isinstance(value, Polynomial) for value in values.values()):
             if self._expands_far({name: self.of(v)._size() for name, v in values.items()}):
                 return self._substitute_in_steps({name: self.of(v) for name, v in values.items()})
             replacements = {symengine.Symbol(name): self.of(v).expression for name, v in values.items()}
             return self._from_expanded(symengine.expand(self.expression.xreplace(replacements)))
         terms: dict[Monomial, Any] = {}
+        zeros, power = {name for name in values if not values[name]}, _powers_at(values)
         for monomial, coefficient in polled(self.terms.items()):
             rest = tuple(factor for factor in monomial if factor[0] not in values)
-            factors = (values[name] ** k for name, k in monomial if name in values)
-            terms[rest] = terms.get(rest, 0) + prod(factors, start=coefficient)
-        return Polynomial(terms) if values else self
+            if len(rest) < len(monomial):
+                if not zeros.isdisjoint(name for name, _ in monomial):
+                    continue
+                coefficient *= prod(power(*factor) for factor in monomial if factor[0] in values)
+            terms[rest] = terms[rest] + coefficient if rest in terms else coefficient
+        return Polynomial(terms)
 
     def _expands_far(self, sizes: Mapping[str, int]) -> bool:
         """Whether putting sums of these sizes for variables is more than one step for SymEngine."""
@@ -134,7 +151,8 @@ class Polynomial:
 
     def evaluate(self, point: Mapping[str, Scalar]) -> Fraction:
         """The exact value at a point that names every variable."""
-        values = (c * prod(point[name] ** k for name, k in m) for m, c in polled(self.terms.items()))
+        power = _powers_at(point)
+        values = (c * v for m, c in polled(self.terms.items()) if (v := prod(starmap(power, m))))
         return sum(values, Fraction(0))
 
     def select(self, keep: Callable[[Monomial], bool]) -> Polynomial:
@@ -145,6 +163,8 @@ class Polynomial:
         """The multiple with coprime integer coefficients, and the positive factor that gives this back."""
         values = self.terms.values()
         content = Fraction(gcd(*(c.numerator for c in values)) or 1, lcm(*(c.denominator for c in values)))
+        if content == 1:
+            return self, content
         return Polynomial({monomial: value / content for monomial, value in self.terms.items()}), content
 
     def homogeneous_part(self, total: int) -> Polynomial:
@@ -190,6 +210,10 @@ class Polynomial:
     def __mul__(self, other: Polynomial | Scalar) -> Polynomial:
         poll()
         if isinstance(other, int | Fraction):
+            if other == 1:
+                return self
+            if self._expression is None and self._size() >= LONG_SUM:
+                return Polynomial({monomial: value * other for monomial, value in self.terms.items()})
             return self._from_expanded(symengine.expand(self.expression * _to_symengine(other)))
         if not isinstance(other, Polynomial):
             return NotImplemented
@@ -231,7 +255,9 @@ class Polynomial:
         return self.terms == ({(): other} if other else {})
 
     def __hash__(self) -> int:
-        return hash(self.constant_term) if self.is_constant else hash(frozenset(self.terms.items()))
+        if not hasattr(self, "_hash"):
+            self._hash = hash(self.constant_term if self.is_constant else frozenset(self.terms.items()))
+        return self._hash
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Polynomial, (self.terms,)
@@ -254,6 +280,13 @@ class Polynomial:
                 for monomial, value in self.terms.items()
             )
         )
+
+
+def _powers_at(point: Mapping[str, Any]) -> Callable[[str, int], Scalar]:
+    """Each power once, and as an int if it is whole, since those multiply many times faster."""
+    return cache(
+        lambda name, k: (point[name].numerator if point[name].denominator == 1 else point[name]) ** k
+    )
 
 
 def _to_symengine(value: Scalar) -> Any:

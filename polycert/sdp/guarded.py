@@ -10,6 +10,8 @@ from polycert.clock import OutOfTime
 from polycert.errors import InputError
 from polycert.sdp.conic import Backend, ConicProblem, ConicSolution, Request, Status
 
+HUGE = 1e150  # Products of larger numbers overflow.
+
 
 class Guarded(Backend):
     def __init__(self, backend: Backend) -> None:
@@ -27,7 +29,7 @@ class Guarded(Backend):
         if not isinstance(answer, ConicSolution):
             raise self._fault(f"returned {type(answer).__name__}, not a ConicSolution")
         if answer.status not in list(Status):
-            raise self._fault(f"returned the status {answer.status!r}; use {', '.join(map(repr, _STATUSES))}")
+            raise self._fault(f"returned the status {answer.status!r}; use one of: {', '.join(Status)}")
         answer = replace(answer, status=Status(answer.status))
         if answer.status in (Status.FAILED, Status.DUAL_INFEASIBLE):
             return answer
@@ -35,6 +37,8 @@ class Guarded(Backend):
         if answer.status is not Status.PRIMAL_INFEASIBLE:
             lengths = {"x": len(problem.c), **lengths}
         vectors: dict[str, Any] = {name: self._vector(answer, name, n) for name, n in lengths.items()}
+        if not all((np.abs(vector) < HUGE).all() for vector in vectors.values()):
+            return ConicSolution.failed(f"{self.name} returned no finite point")
         return replace(answer, **vectors)
 
     def _vector(self, answer: ConicSolution, name: str, length: int) -> Any:
@@ -53,6 +57,3 @@ class Guarded(Backend):
 
     def _fault(self, cause: str) -> InputError:
         return InputError(f"solver: {self.name} {cause}")
-
-
-_STATUSES = [status.value for status in Status]

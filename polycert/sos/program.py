@@ -88,7 +88,7 @@ class Program:
             pair = multiply(v[i], v[j])
             for monomial, form in polled(read[id(entry)].items()):
                 doubled = form if i == j else {variable: 2 * value for variable, value in form.items()}
-                coefficients[multiply(pair, monomial)] = doubled
+                coefficients[multiply(pair, monomial) if pair else monomial] = doubled
             if i == j:
                 rows.append((v[i], frozenset(read[id(entry)])))
         if size == 1:

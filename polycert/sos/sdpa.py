@@ -8,6 +8,7 @@ from polycert.files import FilePath
 from polycert.rounding.gram_system import NoSolution
 from polycert.sdp.backend import Solvers
 from polycert.sdp.conic import Status
+from polycert.sdp.guarded import Guarded
 from polycert.sdp.sdpa import Answered, SdpaFile
 from polycert.sos.program import Program
 from polycert.sos.settings import Settings
@@ -29,7 +30,7 @@ def answered_by(
     solution = SdpaFile(program.conic_problem(settings, objective)).read(path)
     if objective is not None and solution.status is Status.STOPPED:
         raise NoSolution("the solution file holds no optimum of this program")
-    return replace(settings, solvers=Solvers([Answered(solution)]))
+    return replace(settings, solvers=Solvers([Guarded(Answered(solution))]))
 
 
 def _for_one_solve(settings: Settings) -> Settings:

@@ -77,10 +77,12 @@ class Selection:
         for reduction in self.reductions:
             if reduction not in self.optional:
                 reduction.apply(program)
-            elif reduction.name in dropped or not _apply_if_it_pays(reduction, program, least_size):
+            elif reduction.name in dropped or reduction.narrows in dropped:
                 continue
-            else:
+            elif _apply_if_it_pays(reduction, program, least_size):
                 used.append(reduction.name)
+            else:
+                continue
             stale = not isinstance(reduction, Facial) and (stale or not reduction.lossless)
         # Smaller cones can leave the program without an interior again.
         if stale and REDUCTIONS["facial"] in self.reductions:
@@ -103,4 +105,4 @@ def _apply_if_it_pays(reduction: Reduction, program: GramProgram, least_size: in
 
 def _work(sizes: Sequence[int]) -> float:
     """In proportion to the time of a solver's step, and of the rounding."""
-    return sum(200 + size**2 + size**3 / 500 for size in (min(size, 10**6) for size in sizes))
+    return sum(80 + size**2 + size**3 / 500 for size in (min(size, 10**6) for size in sizes))

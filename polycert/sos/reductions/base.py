@@ -11,8 +11,10 @@ class Reduction(ABC):
     name: str
     # Whether every program that has a solution still has one afterwards.
     lossless: bool = False
-    # If it can lose solutions, `all` tries it only on programs with a Gram block of at least this size.
-    pays_from: int = 0
+    # The rest is for the built-in ones that can lose solutions. `all` tries one only on programs with a Gram
+    # block of at least this size, and not after the failure of one whose cone holds its own.
+    pays_from: float = 0
+    narrows: str | None = None
 
     @abstractmethod
     def apply(self, program: GramProgram) -> None:

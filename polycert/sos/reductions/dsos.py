@@ -1,12 +1,15 @@
 """Diagonal dominance: only the squares m², (m + n)² and (m − n)², which leaves a linear program."""
 
+import math
+
 from polycert.sos.gram_program import GramProgram
 from polycert.sos.reductions.base import Reduction
 from polycert.sos.reductions.sdsos import small_blocks
 
 
 class DSOS(Reduction):
-    name, lossless, pays_from = "dsos", False, 1_000
+    # With these solvers it is slower than sdsos at every size, and its cone is smaller.
+    name, lossless, pays_from = "dsos", False, math.inf
 
     def apply(self, program: GramProgram) -> None:
         for identity in list(program.identities):

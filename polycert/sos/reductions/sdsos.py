@@ -8,7 +8,8 @@ from polycert.sos.reductions.term import term_graphs
 
 
 class SDSOS(Reduction):
-    name, lossless, pays_from = "sdsos", False, 500
+    name, lossless, pays_from = "sdsos", False, 200
+    narrows = "term"
 
     def apply(self, program: GramProgram) -> None:
         for identity in program.identities:

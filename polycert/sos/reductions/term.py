@@ -14,7 +14,7 @@ from polycert.sos.reductions.chordal import chordal_cliques
 
 
 class Term(Reduction):
-    name, lossless, pays_from = "term", False, 120
+    name, lossless, pays_from = "term", False, 200
 
     def apply(self, program: GramProgram) -> None:
         for identity in program.identities:
