@@ -26,7 +26,11 @@ demo: $(INSTALLED)
 	$(BIN)/polycert stabilize examples/example2_data_only.toml -o build/example2.json
 	$(BIN)/polycert check build/example2.json --problem examples/example2_data_only.toml
 
-bench: $(INSTALLED)
-	$(BIN)/python -m benchmarks.paper
-	$(BIN)/python -m benchmarks.inequalities
-	$(BIN)/python -m benchmarks.samples
+# Regenerates docs/benchmarks.md, or with PARTS="paper coq" only those sections of it.
+bench: $(INSTALLED) $(if $(filter peers,$(or $(PARTS),peers)),.venv-peers/.installed)
+	$(BIN)/python -m benchmarks.report $(PARTS)
+
+.venv-peers/.installed: benchmarks/peers.txt
+	$(PYTHON) -m venv --clear .venv-peers
+	.venv-peers/bin/python -m pip install --quiet --disable-pip-version-check --requirement $<
+	touch $@

@@ -241,8 +241,9 @@ def test_under_all_a_reduction_that_loses_the_solution_is_dropped(name, applied,
 def test_under_all_sparsity_is_used_where_it_pays_and_only_there(applied):
     assert solve(chain(3), "all") and not applied
     assert max(solve(chain(12), "all").blocks) == 6
-    assert max(solve(chain(12) + LOST["correlative"], "all").blocks) > 6
-    assert applied == ["correlative"] * 2
+    lost = LOST["correlative"] + Polynomial.sum(Polynomial.variable(f"x{i}") ** 4 for i in range(12))
+    assert solve(lost, "all") and applied == ["correlative"] * 2
+    assert solve(lost, "all,correlative").verdict == "unknown"
 
 
 def test_a_cone_inside_one_that_failed_is_not_tried(applied, monkeypatch):

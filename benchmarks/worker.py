@@ -1,0 +1,134 @@
+"""One tool in a warm process:  python worker.py TOOL
+
+It reads a job on each line, and answers with a line that holds an outcome and the seconds taken. It runs in
+the tool's own environment, so it imports nothing but that tool.
+
+A peer's `program` is a list of polynomials that must be sums of squares. Each is a list of terms
+[monomial, {decision: coefficient}], where decision "0" stands for the number 1. A tool turns a job into its
+own expressions before its clock starts; polycert alone is timed from text.
+"""
+
+import json
+import math
+import os
+import resource
+import sys
+import time
+from collections.abc import Callable
+from itertools import zip_longest
+from typing import Any
+
+Job = dict[str, Any]
+MOST_BYTES = 6 * 10**9
+
+
+def polycert(job: Job) -> Callable[[], str]:
+    import polycert
+
+    options = {"time_limit": job["time_limit"]}
+    if "file" in job:
+        return lambda: str(polycert.stabilize(job["file"], **options).verdict)
+    return lambda: str(polycert.prove(job["goal"], job.get("given", ()), **options).verdict)
+
+
+def _names(program: list[Any]) -> tuple[list[str], list[str]]:
+    terms = [term for polynomial in program for term in polynomial]
+    decisions = {decision for _, form in terms for decision in form} - {"0"}
+    return sorted({name for monomial, _ in terms for name, _ in monomial}), sorted(decisions)
+
+
+def drake(job: Job) -> Callable[[], str]:
+    from pydrake import solvers, symbolic
+
+    program, (variables, decisions) = solvers.MathematicalProgram(), _names(job["program"])
+    x = dict(zip(variables, program.NewIndeterminates(len(variables)), strict=True))
+    d = dict(zip(decisions, program.NewContinuousVariables(len(decisions)), strict=True)) | {"0": 1.0}
+    polynomials = [
+        symbolic.Polynomial(
+            {
+                symbolic.Monomial({x[name]: k for name, k in monomial}): sum(
+                    (c * d[decision] for decision, c in form.items()), symbolic.Expression()
+                )
+                for monomial, form in terms
+            }
+        )
+        for terms in job["program"]
+    ]
+    bases = [[[symbolic.Monomial({x[name]: k for name, k in m}) for m in b]] for b in job.get("bases", [])]
+    solver = {"SCS": solvers.ScsSolver, "CSDP": solvers.CsdpSolver}[job["solver"]]()
+
+    def solve() -> str:
+        for polynomial, basis in zip_longest(polynomials, bases, fillvalue=()):
+            program.AddSosConstraint(polynomial, *basis)
+        result = solver.Solve(program)
+        return "solved" if result.is_success() else result.get_solution_result().name.removeprefix("k")
+
+    return solve
+
+
+def sumofsquares(job: Job) -> Callable[[], str]:
+    import sympy
+    from SumOfSquares import SOSProblem
+
+    variables, decisions = _names(job["program"])
+    x = dict(zip(variables, sympy.symbols(f"x:{len(variables)}"), strict=True))
+    d = {decision: sympy.Symbol(f"d{decision}") for decision in decisions} | {"0": 1}
+    polynomials = [
+        sympy.Add(
+            *(
+                c * d[decision] * math.prod(x[name] ** k for name, k in monomial)
+                for monomial, form in terms
+                for decision, c in form.items()
+            )
+        )
+        for terms in job["program"]
+    ]
+
+    def solve() -> str:
+        problem = SOSProblem()
+        for polynomial in polynomials:
+            own = [v for v in x.values() if polynomial.has(v)] or list(x.values())[:1]
+            problem.add_sos_constraint(polynomial, own, sparse=job["sparse"])
+        status = problem.solve(solver="cvxopt", primals=None).claimedStatus
+        return "solved" if status in ("optimal", "feasible") else status
+
+    return solve
+
+
+def triples(job: Job) -> Callable[[], str]:
+    import sympy
+    from triples import sum_of_squares
+
+    def expression(terms: list[Any]) -> Any:
+        return sympy.Add(
+            *(sympy.Rational(c) * math.prod(sympy.Symbol(x) ** k for x, k in m) for m, c in terms)
+        )
+
+    goal = expression(job["nonnegative"])
+    given, zero = ([expression(terms) for terms in job[key]] for key in ("inequalities", "equations"))
+    return lambda: (
+        "unknown" if sum_of_squares(goal, given, zero, time_limit=job["time_limit"]) is None else "proved"
+    )
+
+
+def main() -> None:
+    tool = {f.__name__: f for f in (polycert, drake, sumofsquares, triples)}[sys.argv[1]]
+    if sys.platform == "linux":
+        resource.setrlimit(resource.RLIMIT_AS, (MOST_BYTES, MOST_BYTES))
+    replies = os.fdopen(os.dup(1), "w")
+    os.dup2(2, 1)  # Solvers print.
+    for line in sys.stdin:
+        solve = tool(json.loads(line))
+        print("started", file=replies, flush=True)
+        start = time.perf_counter()
+        try:
+            outcome = solve()
+        except MemoryError:
+            outcome = "out of memory"
+        except Exception as error:
+            outcome = f"raised {type(error).__name__}"
+        print(json.dumps([outcome, time.perf_counter() - start]), file=replies, flush=True)
+
+
+if __name__ == "__main__":
+    main()
