@@ -51,6 +51,7 @@ ELSEWHERE = {
     "docs/tutorial.md": ("test_tutorial.py", r"(sh|toml|python)\n"),
     "docs/serve.md": ("server/test_serve.py", r"python\n"),
     "docs/programs.md": ("modelling/test_program.py", r"python\n"),
+    "docs/reductions.md": ("sos/test_extensions.py", r"python\n"),
     "docs/problem-files.md": ("control/test_problem_file.py", r"(toml|csv)\n"),
     "docs/data-files.md": ("control/data/test_formats.py", r"python\n"),
     "docs/export.md": ("control/numeric/test_python_control.py", r"python\nimport control\n"),
