@@ -1,8 +1,14 @@
 """The Coq library that ships in theories/."""
 
 import re
+import shutil
+import subprocess
 from collections.abc import Iterable
 from importlib.resources import files
+from pathlib import Path
+
+from polycert.errors import InputError
+from polycert.files import FilePath, write_whole
 
 THEORIES = files(__package__) / "theories"
 REQUIRE = re.compile(r"^From (\w+) Require (?:(Import|Export) )?([\w. ]+)\.\n", re.MULTILINE)
@@ -29,4 +35,30 @@ def inline(*modules: str) -> str:
         return line[0] if root != "Polycert" else f"{verb} {names}.\n" if verb else ""
 
     bodies = [f"Module {m}.\n{REQUIRE.sub(localised, source(m))}End {m}." for m in with_dependencies(modules)]
-    return "\n\n".join(['Local Set Warnings "-require-in-module,-undeclared-scope".', *bodies]) + "\n"
+    # Coq loads a library twice if it is first required inside a module.
+    loads = dict.fromkeys(
+        f"From {root} Require {name}."
+        for root, _, names in REQUIRE.findall("".join(bodies))
+        for name in names.split()
+    )
+    start = ['Local Set Warnings "-require-in-module,-undeclared-scope,-ambiguous-paths".', *loads]
+    return "\n\n".join(["\n".join(start), *bodies]) + "\n"
+
+
+def build_tactic(parent: FilePath) -> Path:
+    """Write and compile what the tactic needs in parent/Polycert, and return that folder."""
+    needs = "The tactic needs Coq 8.16 with Bignums and Coq-Elpi"
+    if not shutil.which("coqc"):
+        raise InputError(f"coqc is not on PATH. {needs}")
+    folder = Path(parent).absolute() / "Polycert"
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot make {folder}: {error.strerror}") from None
+    for module in with_dependencies(["Tactic"]):
+        write_whole(folder / f"{module}.v", source(module))
+        command = ["coqc", "-Q", ".", "Polycert", f"{module}.v"]
+        done = subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace")
+        if done.returncode:
+            raise InputError(f"coqc rejected {folder / module}.v. {needs}.\n{done.stderr[-2000:].strip()}")
+    return folder

@@ -3,13 +3,13 @@
 import re
 from collections.abc import Collection, Iterable
 
-# The words that Coq 8.16 reserves once the library is loaded, and the one name that every statement uses.
+# The words that Coq 8.16 or its libraries reserve, and the one name that every statement uses.
 RESERVED = frozenset(
     re.findall(
         r"\S+",
         """_ Axiom CoFixpoint Definition Fixpoint Hypothesis Parameter Prop SProp Set Theorem Type Variable
         as at by cofix else end exists exists2 fix for forall fun if in let match return then using where with
-        IF mod is of Eval Inline R""",
+        IF mod is of until Eval Inline Notation R""",
     )
 )
 # Coq's table of letters is older than Python's, so only Latin-1 and Greek letters are trusted to it.

@@ -4,6 +4,7 @@ import textwrap
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from fractions import Fraction
+from itertools import pairwise
 
 from polycert.algebra import Polynomial
 from polycert.algebra.monomials import graded_order
@@ -52,6 +53,10 @@ def written(text: str, names: Mapping[str, str]) -> str:
 
 def names_in(text: str) -> list[str]:
     return [token for token in TOKEN.findall(text) if token.removeprefix("@").isidentifier()]
+
+
+def exponents_in(text: str) -> list[str]:
+    return [after for token, after in pairwise(TOKEN.findall(text)) if token == "^"]
 
 
 def for_all(variables: Iterable[str]) -> str:

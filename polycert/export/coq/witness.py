@@ -19,7 +19,7 @@ class Node(NamedTuple):
 
 
 class Numbers(NamedTuple):
-    values: Iterable[int]
+    values: Sequence[int]
 
     def digits(self) -> list[tuple[str, int]]:
         found = []
@@ -43,10 +43,10 @@ def as_coq(data: Data) -> str:
     return "[" + ";\n".join(map(as_coq, data)) + "]"
 
 
-def definition(name: str, type: str, data: Data) -> str:
+def definition(name: str, type: str, data: Data, modules: str = "Squares") -> str:
     """In a module of its own, so that its notations reach nothing else. Refer to it as `name.data`."""
     return (
-        f"Module {name}.\nImport Uint63 Squares Coq.Lists.List.ListNotations.\n"
+        f"Module {name}.\nImport Uint63 {modules} Coq.Lists.List.ListNotations.\n"
         f"Local Open Scope list_scope.\nLocal Open Scope uint63_scope.\n"
         f"Definition data : {type} :=\n{as_coq(data)}.\nEnd {name}."
     )
@@ -93,6 +93,29 @@ class Encoder:
 
     def proof(self, terms: Sequence[Mapping[str, Any]]) -> Data:
         return [Node("Term", [Numbers(t["times"]), [self.block(b) for b in t["squares"]]]) for t in terms]
+
+    def cases(self, witness: Mapping[str, Any]) -> Data:
+        """The witness of an inequality, for theories/Steps.v."""
+        return [
+            [self.step(step, witness["proofs"][f"case {i} step {k}"]) for k, step in enumerate(steps)]
+            for i, steps in enumerate(witness["cases"])
+        ]
+
+    def step(self, step: Mapping[str, Any], proof: Sequence[Mapping[str, Any]]) -> Node:
+        def part(text: str, detail: int) -> Node:
+            (terms,), scale = self.polynomials([text])
+            return Node("Part", [Numbers([scale, detail]), terms])
+
+        return Node(
+            "Step",
+            [
+                Numbers(value_of(step["weight"]).as_integer_ratio()),
+                Numbers(step["strict"]),
+                [part(zero["root"], zero["power"]) for zero in step["zeros"]],
+                [part(entry["times"], entry["equation"]) for entry in step["multipliers"]],
+                self.proof(proof),
+            ],
+        )
 
 
 def value_of(text: str) -> Fraction:

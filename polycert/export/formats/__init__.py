@@ -14,6 +14,7 @@ FORMATS: dict[str, tuple[str, ...]] = {
     "latex": ("stability", "inequality", "counterexample"),
     "smtlib": ("stability", "inequality", "counterexample", "sum_of_squares", "second_equilibrium"),
     "lean": ("inequality", "counterexample"),
+    "coq": ("stability", "inequality", "counterexample", "sum_of_squares", "program"),
 }
 
 

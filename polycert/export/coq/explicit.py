@@ -1,0 +1,109 @@
+"""Short proofs, written out: an identity for `field` in each step, and the rules of theories/Sign.v.
+
+Every name in a proof is qualified or has a prime inside it, so that no variable can hide it.
+"""
+
+import json
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from functools import reduce
+from itertools import pairwise
+from math import lcm, prod
+
+from polycert.algebra import Polynomial
+from polycert.checker.parser import TOKEN
+from polycert.export.coq import printing
+from polycert.export.coq.claims import Inequality
+from polycert.export.steps import Case, Step, read_cases
+
+RULES = {">=": "ge", "<=": "le", ">": "gt", "<": "lt", "=": "eq"}
+# `field` computes on binary trees. Past these bounds, compiling the library's checker takes less time.
+LONGEST_TEXT, MOST_PRODUCTS = 6_000, 4_000
+
+
+def proof(inequality: Inequality, names: Mapping[str, str]) -> list[str] | None:
+    """The tactics, or None if the proof is not short."""
+    certificate = inequality.with_values_put_in()
+    if len(json.dumps([certificate.claim, certificate.witness])) > LONGEST_TEXT:
+        return None
+    if not all(map(divides_by_numerals, [*inequality.sides, *inequality.values.values()])):
+        return None
+    cases = read_cases(certificate)
+    if sum(map(_products, cases)) > MOST_PRODUCTS:
+        return None
+    introduced = [names[x] for x in inequality.variables] + [f"H'{i}" for i in range(len(inequality.given))]
+    lines = ["cbv zeta."] * bool(inequality.values) + [f"intros {' '.join(introduced)}."] * bool(introduced)
+    lines += [
+        f"pose proof (Sign.{RULES[h['relation']]} H'{i}) as F'{i}." for i, h in enumerate(inequality.given)
+    ]
+    lines.append(f"apply Sign.show_{RULES[inequality.goal['relation']]}; intros F'{len(inequality.given)}.")
+    for case in cases:
+        body = _case(case, names)
+        lines += body if len(cases) == 1 else ["{", *(f"  {line}" for line in body), "}"]
+    return lines if sum(map(len, lines)) <= LONGEST_TEXT else None
+
+
+def divides_by_numerals(text: str) -> bool:
+    """Coq's own tactics do not see that a divisor such as x - x + 2 is a number."""
+    return all(after[0].isdigit() for token, after in pairwise(TOKEN.findall(text)) if token == "/")
+
+
+def _products(case: Case) -> int:
+    """About how many products of terms it takes to expand the identities."""
+    sizes = [len(fact.polynomial.terms) + 1 for fact in case.facts]
+    count = sum(size**2 for size in sizes) // 4
+    for step in case.steps:
+        powers = sum(len((root**power).terms) ** 2 * power for root, power in step.zeros)
+        count += powers * prod(sizes[i] for i in step.strict)
+        count += sum(sizes[i] * len(multiplier.terms) for i, multiplier in step.multipliers)
+        for term in step.terms:
+            squares = sum(len(square.root.terms) ** 2 for square in term.squares)
+            count += squares * prod(sizes[i] for i in term.times)
+        sizes += [len(root.terms) for root, _ in step.zeros]
+    return count
+
+
+def _case(case: Case, names: Mapping[str, str]) -> list[str]:
+    relations, lines = [fact.relation for fact in case.facts], []
+    for step in case.steps:
+        roots = " /\\ ".join(f"{printing.polynomial(root, names)} = 0" for root, _ in step.zeros)
+        new = " & ".join(f"F'{len(relations) + i}" for i in range(len(step.zeros)))
+        lines.append(f"assert ({roots}) as {f'({new})' if len(step.zeros) > 1 else new}.")
+        lines += [*_step(step, relations, names), "  Sign.identity. }"]
+        relations += ["="] * len(step.zeros)
+    return [*lines, f"exact (Sign.absurd F'{len(relations) - 1})."]
+
+
+def _step(step: Step, relations: Sequence[str], names: Mapping[str, str]) -> list[str]:
+    """The identity is scaled so that its weights and squares have no denominators, which slow `field`."""
+
+    def text(p: Polynomial) -> str:
+        return f"({printing.polynomial(p, names)})"
+
+    def weak(i: int) -> str:
+        return {">=": f"F'{i}", ">": f"(Sign.weak F'{i})", "=": f"(Sign.multiple 1 F'{i})"}[relations[i]]
+
+    terms = [(term.times, [_whole(*square) for square in term.squares]) for term in step.terms]
+    scale = lcm(
+        step.weight.denominator,
+        *(weight.denominator for _, squares in terms for weight, _ in squares),
+        *(c.denominator for _, multiplier in step.multipliers for c in multiplier.terms.values()),
+    )
+    strict = [f"(Sign.weight {printing.number(step.weight * scale)})", *(f"F'{i}" for i in step.strict)]
+    roots = [f"(Sign.root {text(root)} {power})" for root, power in step.zeros]
+    parts = [f"(Sign.multiple {text(multiplier * scale)} F'{i})" for i, multiplier in step.multipliers]
+    for times, squares in terms:
+        each = [f"(Sign.square {printing.number(weight * scale)} {text(root)})" for weight, root in squares]
+        parts.append(_nested("times", [*map(weak, times), _nested("plus", each, "\n")]))
+    rest = _nested("plus", parts, "\n") if parts else "Sign.nothing"
+    first = f"{{ apply (Sign.step {_nested('strictly', strict)} {_nested('both', roots)}"
+    return [first, *(f"    {line}" for line in f"{rest}).".splitlines())]
+
+
+def _whole(weight: Fraction, root: Polynomial) -> tuple[Fraction, Polynomial]:
+    scale = lcm(*(c.denominator for c in root.terms.values()))
+    return weight / scale**2, root * scale
+
+
+def _nested(rule: str, parts: Sequence[str], space: str = " ") -> str:
+    return reduce(lambda rest, part: f"(Sign.{rule} {part}{space}{rest})", reversed(parts))

@@ -1,0 +1,110 @@
+"""Files that prove inequalities, or refute them at a point."""
+
+from collections.abc import Mapping, Sequence
+
+from polycert import __version__
+from polycert.certificate import Certificate
+from polycert.export.coq import explicit, library, printing
+from polycert.export.coq.claims import Inequality, Written, inequalities
+from polycert.export.coq.names import coq_names, renamings
+from polycert.export.coq.witness import Encoder, definition
+from polycert.export.steps import variables_of
+
+OPENING = f"""\
+(* Written by polycert {__version__}. Compile it with coqc. The statement is at the end. *)"""
+SCOPE = "From Coq Require Import Reals.\nLocal Open Scope R_scope."
+# `lra` does not reduce its fractions, so it suits a counterexample of up to about this many characters.
+LONGEST_FOR_LRA, MOST_DIGITS_FOR_LRA = 1_000, 300
+
+
+def proved(certificate: Certificate) -> str:
+    parts = inequalities(certificate)
+    names = coq_names(x for part in parts for x in (*part.values, *part.variables))
+    modules, witnesses, theorems = ["Sign"], [], []
+    for part in parts:
+        tactics = explicit.proof(part, names)
+        if tactics is None:
+            modules.append("ReifyClaim")
+            data = Encoder(part.variables).cases(part.witness)
+            witnesses.append(definition(f"{part.name}_witness", "list (list step)", data, "Squares Steps"))
+            tactics = ["cbv zeta."] * bool(part.values) + [f"ReifyClaim.by_cases {part.name}_witness.data."]
+        theorems.append(_theorem(part, names, tactics))
+    return _file(library.inline(*modules), *witnesses, SCOPE, "\n".join(renamings(names)), *theorems)
+
+
+def refuted(certificate: Certificate) -> str:
+    claim = certificate.claim
+    names = coq_names(variables_of(claim))
+    point = {x: claim["point"].get(x, "0") for x in names}
+    *given, goal = (_relation(relation, names) for relation in (*claim["given"], claim["goal"]))
+    at_the_point = [
+        "Theorem counterexample :",
+        *_bindings(point, names),
+        *(printing.wrapped(f"{h} /\\") for h in given),
+        printing.wrapped(f"~ ({goal})."),
+    ]
+    short = _suits_lra(Inequality("", [], claim["given"], claim["goal"], {}, point))
+    at_the_point += _proof(["cbv zeta.", "repeat apply conj; lra." if short else "ReifyClaim.by_evaluation."])
+    hypotheses = [f"H'{i}" for i in range(len(given))]
+    in_general = [
+        f"Corollary claim_is_false : ~ ({printing.for_all(names.values())}",
+        *(printing.wrapped(f"{h} ->") for h in given),
+        printing.wrapped(f"{goal})."),
+        *_proof(
+            [
+                "intros claim. pose proof counterexample as H.",
+                *(f"destruct H as [{h} H]." for h in hypotheses),
+                f"exact (H (claim {' '.join([*_arguments(point), *hypotheses])})).",
+            ]
+        ),
+    ]
+    start = "From Coq Require Import Lra." if short else library.inline("ReifyClaim")
+    return _file(start, SCOPE, *map("\n".join, [renamings(names), at_the_point, in_general]))
+
+
+def _suits_lra(claim: Inequality) -> bool:
+    texts = [*claim.sides, *claim.values.values()]
+    exponents = (int(digits) for text in texts for digits in printing.exponents_in(text))
+    digits = sum(map(len, claim.values.values())) * (1 + sum(exponents))
+    plain = all(map(explicit.divides_by_numerals, texts))
+    return plain and sum(map(len, texts)) <= LONGEST_FOR_LRA and digits <= MOST_DIGITS_FOR_LRA
+
+
+def _theorem(part: Inequality, names: Mapping[str, str], tactics: Sequence[str]) -> str:
+    binders = printing.for_all(names[x] for x in part.variables)
+    return "\n".join(
+        [
+            f"Theorem {part.name} :",
+            *_bindings(part.values, names),
+            *[printing.wrapped(binders)] * bool(binders),
+            *(printing.wrapped(f"{_relation(h, names)} ->") for h in part.given),
+            printing.wrapped(f"{_relation(part.goal, names)}."),
+            *_proof(tactics),
+        ]
+    )
+
+
+def _relation(relation: Written, names: Mapping[str, str]) -> str:
+    left, right = (printing.written(relation[side], names) for side in ("left", "right"))
+    return f"{left} {relation['relation']} {right}"
+
+
+def _bindings(values: Mapping[str, str], names: Mapping[str, str]) -> list[str]:
+    return [f"  let {names[x]} : R := {text} in" for x, text in zip(values, _numbers(values), strict=True)]
+
+
+def _arguments(values: Mapping[str, str]) -> list[str]:
+    return [f"({text})" for text in _numbers(values)]
+
+
+def _numbers(values: Mapping[str, str]) -> list[str]:
+    """A name in a number can only cancel, so it may as well be 0."""
+    return [printing.written(text, dict.fromkeys(printing.names_in(text), "0")) for text in values.values()]
+
+
+def _proof(tactics: Sequence[str]) -> list[str]:
+    return ["Proof.", *(f"  {line}" for line in tactics), "Qed."]
+
+
+def _file(*parts: str) -> str:
+    return "\n\n".join(part.strip() for part in (OPENING, *parts) if part) + "\n"
