@@ -12,6 +12,7 @@ from polycert.cli.analyze import analyze
 from polycert.cli.bench import bench
 from polycert.cli.check import check
 from polycert.cli.coq import coq_library, coq_tactic
+from polycert.cli.examples import examples
 from polycert.cli.export import export
 from polycert.cli.plot import plot
 from polycert.cli.prove import prove, shield_expressions
@@ -36,6 +37,7 @@ app.command()(coq_library)
 app.command(hidden=True)(coq_tactic)
 app.command()(serve)
 app.command()(bench)
+app.command()(examples)
 
 
 def _print_version(asked: bool) -> None:
@@ -50,12 +52,14 @@ def _polycert(
         bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
     ] = False,
 ) -> None:
-    """Controllers for polynomial systems, with proofs that anyone can check in exact arithmetic.
+    """Controllers, inequalities and sums of squares, with proofs that anyone can check in exact arithmetic.
 
     \b
     Examples:
-      polycert stabilize problem.toml -o design.json
-      polycert check design.json --problem problem.toml
+      polycert examples examples
+      polycert stabilize examples/example2.toml -o design.json
+      polycert check design.json --problem examples/example2.toml
+      polycert prove "x*y <= 1/4" --given "x + y = 1"
     """
 
 
