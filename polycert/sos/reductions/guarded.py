@@ -23,7 +23,7 @@ class Guarded(Reduction):
             copy.coefficients = {monomial: dict(form) for monomial, form in copy.coefficients.items()}
             copy.bases = copy.bases  # Assigning copies them.
         try:
-            answer = self._reduction.apply(  # type: ignore[func-returns-value]
+            answer = self._reduction.apply(
                 replace(program, identities=list(copies), elimination=Elimination())
             )
         except (InputError, NoSolution, OutOfTime):
