@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from polycert.algebra import Expression, Polynomial, as_number, format_number
 from polycert.algebra.convert import as_text
-from polycert.algebra.parser import RELATIONS, TOKEN, parse_relation
+from polycert.algebra.parser import RELATIONS, TOKEN, one_budget, parse_relation
 from polycert.checker import NotACertificate, Rejected
 from polycert.checker import parser as checker_parser
 from polycert.checker.names import appearance
@@ -67,7 +67,8 @@ class Statement:
 
     @classmethod
     def read(cls, goal: Expression, given: Iterable[Expression] | Expression = ()) -> "Statement":
-        statement = cls(Relation.read(goal, "the goal"), read_hypotheses(given))
+        with one_budget():
+            statement = cls(Relation.read(goal, "the goal"), read_hypotheses(given))
         seen: dict[str, str] = {}
         for name in statement.variables:
             if seen.setdefault(appearance(name), name) != name:
