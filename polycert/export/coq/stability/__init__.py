@@ -8,6 +8,7 @@ from polycert.export.coq import library
 from polycert.export.coq.names import coq_names, renamings
 from polycert.export.coq.printing import wrapped
 from polycert.export.coq.stability.conclusions import conclude
+from polycert.export.coq.stability.cover import state_cover
 from polycert.export.coq.stability.evidence import Evidence
 from polycert.export.coq.stability.matrix_method import MatrixEvidence
 from polycert.export.coq.stability.obligations import Obligations
@@ -37,6 +38,8 @@ def render(result: Result) -> str:
         verify_polynomial_method(claim, witness)
         evidence = PolynomialEvidence(statement, witness, obligations)
     evidence.start()
+    if claim.system.unknowns:
+        state_cover(evidence)
     evidence.lemmas()
     conclude(evidence)
     theorems = [

@@ -26,7 +26,8 @@ def _at_a_point(e: Evidence) -> None:
     bounded = [*point, *(f"(bounded_const _ {x})" for x in e.x)]
     W_controls = applied("W_controls", *e.system_arguments, *bounded, "(fun _ _ => Inside)")
     cases = [
-        f"- exact (controls_nonzero anywhere _ _ tt (controls_trans _ _ _ _ {applied('V_controls', *bounded)} "
+        f"- exact (controls_nonzero anywhere _ _ tt (controls_trans _ _ _ _ "
+        f"{applied('V_controls', *bounded)} "
         f"{applied(f'norm_controls_{x}', *point)}) I Away)."
         for x in e.x
     ]
@@ -38,7 +39,8 @@ def _at_a_point(e: Evidence) -> None:
         f"falling{e.system_binder}{binder(e.x)} (Inside : {inside})",
         f"0 < {V} -> 0 < {call('W', [*e.a, *e.x])}",
         "intros Away%Rgt_not_eq.",
-        f"exact (controls_nonzero anywhere _ _ tt (controls_trans _ _ _ _ {W_controls} {applied('V_small', *bounded)}) I Away).",
+        f"exact (controls_nonzero anywhere _ _ tt (controls_trans _ _ _ _ {W_controls} "
+        f"{applied('V_small', *bounded)}) I Away).",
     )
     now = e.at("t")
     given = "Inside" if e.statement.regional else "I"
@@ -48,7 +50,8 @@ def _at_a_point(e: Evidence) -> None:
         + f" -> {_region(e, 't')}exists r : R, is_derive (fun s : R => {call(e.V, e.at('s'))}) t r /\\ r < 0",
         f"intros Away%V_positive{' Inside' * e.statement.regional}.",
         f"eexists. split; [exact {applied('V_rate', *e.a, *e.x, 't', 'Moves')}|].",
-        f"apply Ropp_lt_gt_0_contravar. exact {applied('falling', *e.system_arguments, *now, given, 'Away')}.",
+        f"apply Ropp_lt_gt_0_contravar. "
+        f"exact {applied('falling', *e.system_arguments, *now, given, 'Away')}.",
     )
     if denominators := e.statement.denominators:
         e.point_lemma(
@@ -63,7 +66,8 @@ def _at_a_point(e: Evidence) -> None:
         e.lemma(
             "claimed_set_not_empty",
             f"exists{binder(e.a)}, {call(claimed, e.a)}",
-            f"exists {', '.join(map(number, member.values()))}. unfold {claimed}. repeat apply conj; trivial.",
+            f"exists {', '.join(map(number, member.values()))}. unfold {claimed}. repeat apply conj; "
+            f"trivial.",
             *(f"- {e.by(constant(slack.at_origin), *e.rates)}" for slack in unknowns.constraints_at(member)),
         )
 
@@ -88,9 +92,11 @@ def _along_solutions(e: Evidence) -> None:
             f"assert (Enters : forall t, {call(e.V, now)} <= {e.level} /\\ "
             f"List.Forall (fun g : R -> R => 0 <= g t) {walls} -> {call('inside', now)}).",
             "{ intros t [? ?]. split_walls. apply enters; [|repeat apply List.Forall_cons]; trivial. }",
-            f"refine (fun t Ht => Enters t (never_leaves {v} {w} {rate} {walls} {e.level} 0 (Rle_refl 0) _ _ _ t Ht));",
+            f"refine (fun t Ht => Enters t (never_leaves {v} {w} {rate} {walls} {e.level} 0 (Rle_refl "
+            f"0) _ _ _ t Ht));",
             "clear t Ht.",
-            f"- intros t Ht%Moves. revert Ht. unfold Claim.{e.statement.closed_loop}. intros {pattern(['?'] * len(e.x))}.",
+            f"- intros t Ht%Moves. revert Ht. unfold Claim.{e.statement.closed_loop}. "
+            f"intros {pattern(['?'] * len(e.x))}.",
             "  repeat (apply List.Forall_cons; [eexists; differentiate|]). constructor.",
             f"- intros t _ Inside%Enters. split; [intros; apply ({falling}); trivial; lra|].",
             "  apply walls_clear in Inside. split_walls. repeat apply List.Forall_cons; trivial.",

@@ -18,6 +18,7 @@ from polycert.checker.polynomial import (
     transpose,
 )
 from polycert.export.coq import lemmas
+from polycert.export.coq.stability import cover, margins
 from polycert.export.coq.stability.evidence import Evidence
 from polycert.export.coq.stability.terms import (
     added,
@@ -171,7 +172,7 @@ class MatrixEvidence(Evidence):
         )
         self.point_lemma("V_nonnegative", f"0 <= {V}", self.by(applied("shifted", *self.x, *["0"] * len(y))))
         self.define("Z_norm", self.x, inner(Z, Z))
-        self.definite("Z", "Z_norm")
+        margins.definite(self, "Z", "Z_norm")
 
         # c V ≤ |Z|², from |Z − c y|² ≥ 0.
         inverse = number(1 / Fraction(c))
@@ -186,7 +187,8 @@ class MatrixEvidence(Evidence):
         )
         self.point_lemma("V_below", f"{V} <= {inverse} * {call('Z_norm', self.x)}", self.by(fact, "Z_norm"))
         self.v_small(
-            f"apply (controls_le _ _ _ (fun p => {inverse} * {call('Z_norm', self.xp)})); [unfold Z_norm; control|].",
+            f"apply (controls_le _ _ _ (fun p => {inverse} * {call('Z_norm', self.xp)})); "
+            f"[unfold Z_norm; control|].",
             "intros. split; [apply V_nonnegative | apply V_below].",
         )
         steps = []
@@ -262,7 +264,8 @@ class MatrixEvidence(Evidence):
                 f"assert (bounded A (fun p => {written})). "
                 f"{{ apply (bounded_square _ _ (fun p => {weight} * {call(self.V, self.xp)})); [bound|]. "
                 f"intros p _. exact (proj2 {applied(name, *self.xp)}). }}",
-                f"assert (bounded A {self.env()[step['state']]}). {{ {self.isolate('bounded', along, written, known)} }}",
+                f"assert (bounded A {self.env()[step['state']]}). "
+                f"{{ {margins.isolate(self, 'bounded', along, written, known)} }}",
             ]
             known.append(step["state"])
         self.level_bounds(*steps, "repeat apply conj; assumption.")
@@ -285,7 +288,8 @@ class MatrixEvidence(Evidence):
             steps += [
                 f"eassert (Left{i} : is_derive (fun s : R => {row}) t _) by differentiate.",
                 f"eassert (Right{i} : is_derive (fun s : R => {self.term(z, then)}) t _) by differentiate.",
-                f"pose proof (rate_unique _ _ _ _ _ Left{i} Right{i} (fun s => {call(f'solves{i}', then)})) as E{i}.",
+                f"pose proof (rate_unique _ _ _ _ _ Left{i} Right{i} (fun s => "
+                f"{call(f'solves{i}', then)})) as E{i}.",
             ]
         J = [self.system.gradient(z) for z in design.Z]
         drift, drive = (self.product(transpose(multiply(J, m)), y, now) for m in (design.A, self.system.g))
@@ -305,7 +309,7 @@ class MatrixEvidence(Evidence):
         """A lemma about every vector v, of which y is one."""
         variables = binder([*self.x, *numbered("v", self.design.size)])
         head = f"decrease{self.system_binder}{variables} (Inside : {call('inside', self.x)})"
-        self.lemma(head, statement, self.open_box()[0], self.open_cover(), *steps)
+        self.lemma(head, statement, self.open_box()[0], cover.open_cover(self), *steps)
 
     def _decrease_at_y(self) -> str:
         return gap(applied("decrease", *self.system_arguments, *self.xp, *self.y(self.xp), "(Inside p Ap)"))
@@ -316,9 +320,9 @@ class MatrixEvidence(Evidence):
         labels = numbered("eps", len(v))
         for i, label in enumerate(labels):
             self.define(label, self.x, self.term(parse(self.witness["decrease"]["eps"][i])))
-            self.definite(f"eps {i}", label)
+            margins.definite(self, f"eps {i}", label)
         least = added(f"{call(label, self.x)} * ({e} * {e})" for label, e in zip(labels, v, strict=True))
-        fact, parts = self.decrease_shown(v, self.open_box()[1])
+        fact, parts = cover.decrease_shown(self, v, self.open_box()[1])
         self._decrease(
             f"{least} <= {call('fall', [*self.a, *self.x, *v])}",
             self.by(fact, "fall", *labels, *parts),
@@ -349,17 +353,17 @@ class MatrixEvidence(Evidence):
         v, y = numbered("v", self.design.size), self.y(self.xp)
         for label in ("eps2", "eps3"):
             self.define(label, self.x, self.term(parse(self.witness["decrease"][label])))
-        self.definite("eps2", "eps2")
-        self.above_floor("eps3", "eps3")
+        margins.definite(self, "eps2", "eps2")
+        margins.above_floor(self, "eps3", "eps3")
         eps2, eps3, Pv = applied("eps2", *self.x), applied("eps3", *self.x), self.product(self.design.P, v)
         sides = self.open_box()[1]
         if self.a:
             # With this equation the large polynomials need not be multiplied by ε₃².
-            m = [applied(label, *self.x, *v) for label in self.state_arrow(len(v))]
+            m = [applied(label, *self.x, *v) for label in cover.state_arrow(self, len(v))]
             spread = inner(["1", *self.d], m) + " * (v0 * v0)" * (len(v) == 1)
             fall = call("fall", [*self.terms([*self.family.theta.values()]), *self.x, *v])
             self.parts.append(lemmas.identity("spread", [*self.x, *v, *self.d], fall, spread))
-            arrow = self.arrow_shown(v, sides, eps3, [f"(-2 * {entry})" for entry in Pv])
+            arrow = cover.arrow_shown(self, v, sides, eps3, [f"(-2 * {entry})" for entry in Pv])
             fact, unfolded = (
                 plus(arrow, zero(f"({eps3} * {eps3})", applied("spread", *self.x, *v, *self.d))),
                 [],

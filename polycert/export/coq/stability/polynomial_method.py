@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from polycert.checker.parser import parse
 from polycert.checker.polynomial import Number, Poly, dot
+from polycert.export.coq.stability import cover, margins
 from polycert.export.coq.stability.evidence import Evidence
 from polycert.export.coq.stability.terms import (
     applied,
@@ -24,7 +25,7 @@ class PolynomialEvidence(Evidence):
         return {}
 
     def lemmas(self) -> None:
-        self.definite("V", self.V, bounds=True)
+        margins.definite(self, "V", self.V, bounds=True)
         self.lemma("V_zero", f"{call(self.V, ['0'] * len(self.x))} = 0", f"unfold {self.V}. ring.")
         self.v_small(f"unfold {self.V}. control.")
         self.level_bounds(
@@ -68,7 +69,7 @@ class PolynomialEvidence(Evidence):
             if law.denominator != 1 and law.denominator not in distinct:
                 label = f"divisor{len(distinct)}"
                 self.define(label, self.x, self.term(law.denominator))
-                self.above_floor(f"denominator {u}", label)
+                margins.above_floor(self, f"denominator {u}", label)
                 distinct.append(law.denominator)
         divisors = [f"divisor{i}" for i in range(len(distinct))]
         s, equations = parse(self.witness["multiplier"]), []
@@ -96,22 +97,23 @@ class PolynomialEvidence(Evidence):
             f"0 <= {call('scale', self.x)}",
             self.by(times(self.shown("multiplier"), *signs), "scale"),
         )
-        self.margin("decrease", "margin")
+        margins.state_margin(self, "decrease", "margin")
         open_box, given = self.open_box()
         if self.statement.regional:
             open_box += f" assert (Level : {call(self.V, self.x)} <= {self.level}) by apply Inside."
             given.insert(0, gap("Level"))
-        fact, labels = self.decrease_shown(["1"], given)
+        fact, labels = cover.decrease_shown(self, ["1"], given)
         self.lemma(
             f"decrease{self.system_binder}{binder(self.x)} (Inside : {call('inside', self.x)})",
             f"{call('margin', self.x)} <= {call('scale', self.x)} * {call('W', [*self.a, *self.x])}",
             open_box,
-            self.open_cover(),
+            cover.open_cover(self),
             self.by(plus(fact, *equations), "margin", "scale", "W", self.V, *divisors, *labels, *self.rates),
         )
         self.w_controls(
             f"refine (controls_trans _ _ _ _ _ {self.on_set('margin_controls')}).",
-            f"apply (controls_scaled _ _ _ {self.function('scale')}); [unfold {', '.join(['scale', *divisors])}; bound|].",
+            f"apply (controls_scaled _ _ _ {self.function('scale')}); "
+            f"[unfold {', '.join(['scale', *divisors])}; bound|].",
             "intros p Ap. split; [apply scale_nonnegative|]. split; [apply margin_nonnegative|].",
             f"exact {applied('decrease', *self.system_arguments, *self.xp, '(Inside p Ap)')}.",
         )

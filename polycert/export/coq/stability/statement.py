@@ -108,12 +108,13 @@ class Statement:
         theorems["V_positive"] = forall(x, f"{self._away(x)} -> 0 < {call(self.V, x)}")
 
         claimed = f"{call(self.claimed_set, self.theta)} ->\n  " if self.unknowns else ""
-        curves, moves = f"forall{binder(x, 'R -> R')},", call(self.closed_loop, [*self.theta, *x, t])
+        curves, moves = f"forall {' '.join(x)} : R -> R,", call(self.closed_loop, [*self.theta, *x, t])
         along = f"fun {self.s} : R => {call(self.V, self.at(self.s))}"
         theorems["V_decreasing"] = forall(
             self.theta,
             f"{claimed}{curves} forall {t} : R,\n  {moves} ->\n  {self._away(self.at(t))} ->\n  "
-            f"{self._inside(t)}exists {self.rate} : R, is_derive ({along}) {t} {self.rate} /\\ {self.rate} < 0",
+            f"{self._inside(t)}exists {self.rate} : R, is_derive ({along}) {t} {self.rate} /\\ "
+            f"{self.rate} < 0",
         )
         if not trajectories:
             return theorems
@@ -127,7 +128,8 @@ class Statement:
         theorems["solutions_converge"] = forall(self.theta, from_start + limits)
         start, later = (" + ".join(f"{state}^2" for state in self.at(time)) for time in ("0", t))
         theorems["origin_stable"] = (
-            f"forall {self.epsilon} : R, 0 < {self.epsilon} -> exists {self.delta} : R, 0 < {self.delta} /\\\n  "
+            f"forall {self.epsilon} : R, 0 < {self.epsilon} -> "
+            f"exists {self.delta} : R, 0 < {self.delta} /\\\n  "
         ) + forall(
             self.theta, f"{claimed}{solutions}{start} < {self.delta} ->\n  {always} {later} < {self.epsilon}"
         )
@@ -138,4 +140,4 @@ class Statement:
 
     @staticmethod
     def _away(point: Sequence[str]) -> str:
-        return " \\/ ".join(f"{x} <> 0" for x in point)
+        return " \\/ ".join(f"{x.strip('()')} <> 0" for x in point)

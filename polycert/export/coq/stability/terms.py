@@ -49,13 +49,6 @@ def conjunction(parts: Sequence[str], space: str = " ") -> str:
     return f" /\\{space}".join(parts) or "True"
 
 
-def conjunct(proof: str, index: int, count: int) -> str:
-    """A proof of one part of a conjunction."""
-    for _ in range(index):
-        proof = applied("proj2", proof)
-    return proof if index == count - 1 else applied("proj1", proof)
-
-
 def pattern(names: Sequence[str]) -> str:
     """The introduction pattern of a conjunction."""
     return f"({' & '.join(names)})" if len(names) > 1 else names[0] if names else "_"
