@@ -10,7 +10,7 @@ from polycert.inequality.identity import Ansatz, Product, is_homogeneous
 from polycert.inequality.view import View
 
 MOST_PRODUCTS = 400
-HIGHEST_COST = 3e6
+HIGHEST_COST, PLAIN_COST = 3e6, 500
 MOST_EXTRA_DEGREES = 12
 BOX = 0  # In the place of a size of products: single facts, and the two bounds of one variable.
 
@@ -47,6 +47,9 @@ def _priced(ladder: Iterator[Ansatz], weight: float) -> Iterator[Priced]:
         cost = ansatz.cost
         if plain and goal:
             cost = min(cost, 4 * len(ansatz.view.facts[goal[0]].polynomial.terms) or cost)
+            # The searches for a point grow with the goal too, so the first plain try always precedes them.
+            if len(goal) == 1 and not ansatz.power and ansatz.degree == ansatz.degree_of(goal):
+                cost = min(cost, PLAIN_COST)
         if cost > HIGHEST_COST:
             return
         yield weight * cost, ansatz

@@ -12,7 +12,7 @@ from polycert.algebra.flint_bridge import from_flint, to_flint, to_fmpq, to_frac
 from polycert.algebra.numeric import exponent_matrix
 from polycert.inequality.statement import Fact
 
-MOST_VARIABLES, HIGHEST_DEGREE = 12, 24
+MOST_VARIABLES, MOST_TERMS, HIGHEST_DEGREE = 12, 1_000, 24
 LEAST_GAIN = 0.7  # digits in each coefficient
 
 
@@ -110,7 +110,8 @@ def _small_primes(value: int) -> dict[int, int]:
 
 def _worth_a_look(polynomials: Sequence[Polynomial]) -> bool:
     count = len({x for p in polynomials for x in p.variables})
-    return 0 < count <= MOST_VARIABLES and LEAST_GAIN < digits(polynomials) < 500
+    short = sum(len(p.terms) for p in polynomials) <= MOST_TERMS
+    return short and 0 < count <= MOST_VARIABLES and LEAST_GAIN < digits(polynomials) < 500
 
 
 def square_factor(polynomial: Polynomial) -> tuple[Polynomial, Polynomial]:
