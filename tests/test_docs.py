@@ -5,11 +5,14 @@ reader's own. A mark after the block's language says how:
 
     python           runs, in one scope for the page
     sh               each command must succeed
+    sh coq           the same, but compiling is left to tests/export/coq/
     console          each `$` command must print what follows it; a line `...` stands for any lines
     console varies   a search whose numbers depend on the solver and the machine: all but the formulas match
     toml             a problem file, which must load; `toml alone` is the same, where a page has other parts
     toml tables      tables, which must load after a small system
     LANG file=NAME   is saved under that name for later blocks
+    coq              sentences of a file that the page has exported; with `varies`, but for u and V
+    coq tactic       a goal that tests/export/coq/test_tactic.py proves
     json             a proof, which the checker must accept
     text             is only read
     sh skip=KIND     cannot run in a test, for a reason in SKIPPED
@@ -42,8 +45,8 @@ PAGES = ["README.md", "examples/README.md", *sorted(f"docs/{p.name}" for p in RO
 
 # The only kinds of block that are not run, and the commands that each may hold.
 SKIPPED = {
-    "install": r"pip install |(sudo )?apt(-get)? install |opam ",
-    "make": r"make (demo|test|lint|bench)\b|python -m benchmarks\.",
+    "install": r"pip install ",
+    "make": r"make (demo|test|lint|bench)\b",
     "cluster": r"dask |polycert .* --scheduler ",
 }
 # Blocks that another test runs: that test, and a pattern for the start of the block.
@@ -131,8 +134,10 @@ def run_block(block, place, scope, capture):
     match block.info.split():
         case ["python"]:
             exec(compile("\n" * (block.map[0] + 1) + text, place, "exec"), scope)
-        case ["sh"]:
+        case ["sh", *marks] if marks in ([], ["coq"]):
             for command in commands(text):
+                if marks and command.startswith(("coqc ", "polycert coq-library ")):
+                    continue
                 code, printed = run(command, capture)
                 assert code == 0, f"{place}: {command}\n{printed}"
         case ["console", *marks] if marks in ([], ["varies"]):
@@ -149,6 +154,15 @@ def run_block(block, place, scope, capture):
             as_problem("block.toml")
         case [_, mark] if mark.startswith("file="):
             Path(mark.removeprefix("file=")).write_text(text, encoding="utf-8")
+        case ["coq", "tactic"]:
+            opening, goal = re.fullmatch(r"(.*)\nGoal (.*)\.\nProof. polycert. Qed.\n", text, re.S).groups()
+            tested = (ROOT / "tests/export/coq/test_tactic.py").read_text(encoding="utf-8")
+            assert json.dumps(opening) in tested and f'"{goal}"' in tested, place
+        case ["coq", *marks] if marks in ([], ["varies"]):
+            exported = "".join("".join(p.read_text(encoding="utf-8").split()) for p in Path().glob("*.v"))
+            for sentence in text.split(".\n"):
+                found = marks and re.match(r"Definition [uV] .*?:=", sentence)
+                assert "".join((found[0] if found else sentence).split()) in exported, f"{place}: {sentence}"
         case ["json"]:
             require_proof(text)
         case ["text"]:
@@ -219,7 +233,7 @@ def test_the_readme_lists_every_page():
     assert set(PAGES) - set(links("README.md")) == {"README.md"}
 
 
-@pytest.mark.parametrize("name", ["", *get_command(app).commands])
+@pytest.mark.parametrize("name", ["", *(n for n, c in get_command(app).commands.items() if not c.hidden)])
 def test_help_shows_an_example(name, capsys):
     assert main([*name.split(), "--help"]) == 0
     usage, example = re.split(r"Examples?:\n", text := capsys.readouterr().out)
