@@ -48,7 +48,9 @@ class Design(Result):
         return super().to_json() | ({"unknowns": deepcopy(self._estimates)} if self._estimates else {})
 
     def __str__(self) -> str:
-        lines = [f"  {name} = {e['estimate']}, in [{e['low']}, {e['high']}]" for name, e in self._estimates.items()]
+        lines = [
+            f"  {name} = {e['estimate']}, in [{e['low']}, {e['high']}]" for name, e in self._estimates.items()
+        ]
         return "\n".join([super().__str__(), *(["", "The unknowns, estimated:", *lines] if lines else [])])
 
     @classmethod

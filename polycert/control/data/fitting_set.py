@@ -90,7 +90,7 @@ class FittingSet:
 
     @cached_property
     def extremes(self) -> list[tuple[Extreme, Extreme]] | None:
-        """Where each unknown is least and greatest. None if the solver fails, as in a set with no interior."""
+        """Where each unknown is least and greatest. None if the solver fails, as without an interior."""
         return self.extremes_along(self.directions)
 
     def extremes_along(self, directions: np.ndarray) -> list[tuple[Extreme, Extreme]] | None:
