@@ -14,6 +14,7 @@ from polycert.checker.polynomial import (
 from polycert.export.coq.stability.evidence import Evidence
 from polycert.export.coq.stability.terms import (
     applied,
+    call,
     conjunction,
     constant,
     exists,
@@ -36,26 +37,34 @@ def state_cover(e: Evidence) -> None:
     equations = [f"{e.env()[a]} = {e.term(value)}" for a, value in e.family.theta.items()]
     covers = [f"cover {k}" for k in range(len(e.faces))]
     faces = [f"0 <= {e.term(e.obligations[name].target)}" for name in covers]
-    used = {i: h for name in covers for i, h in e.obligations[name].given.items()}
+    used = sorted({i for name in covers for i in e.obligations[name].given})
     assert e.statement.unknowns
-    count = len(e.statement.unknowns.bounds) + len(e.statement.unknowns.samples)
+    constraints, theta = e.statement.unknowns.constraints, [*map(e.term, e.family.theta.values())]
+    count = len(constraints)
     slacks, facts = [applied(name, *e.d) for name in numbered("slack", count)], numbered("C", count)
-    for i, constraint in used.items():
-        e.define(f"slack{i}", e.d, e.term(constraint))
+    for i in used:
+        e.define(f"constraint{i}", e.a, e.term(constraints[i]))
+        e.define(f"slack{i}", e.d, call(f"constraint{i}", theta))
+    # Proved before θ is replaced, while the terms are short.
+    e.lemma(
+        "constraints" + e.system_binder,
+        conjunction([f"0 <= {call(f'constraint{i}', e.a)}" for i in used]),
+        f"unfold Claim.{e.statement.claimed_set} in Hset.",
+        f"revert Hset. intros {pattern([f'H{i}' if i in used else '_' for i in range(count)])}.",
+        "repeat apply conj.",
+        *(f"- {e.by(gap(f'H{i}'), f'constraint{i}', *e.rates)}" for i in used),
+    )
     for name in covers:
         e.state(name, given=slacks, mentioned=[f"@{d}" for d in e.d])
     e.lemma(
         "cover" + e.system_binder,
         exists(e.d, conjunction([*equations, *faces])),
-        f"unfold Claim.{e.statement.claimed_set} in Hset.",
-        f"revert Hset. intros {pattern([f'H{i}' if i in used else '_' for i in range(count)])}.",
         f"assert ({exists(e.d, conjunction(equations))}) as {pattern([*e.d, *['->'] * size])}.",
         f"{{ exists {', '.join(delta)}. repeat split; ring. }}",
         f"exists {', '.join(e.d)}.",
-        *(
-            f"assert (C{i} : 0 <= {slacks[i]}). {{ {e.by(gap(f'H{i}'), f'slack{i}', *e.rates)} }}"
-            for i in used
-        ),
+        f"assert ({conjunction([f'0 <= {slacks[i]}' for i in used])}) "
+        f"as {pattern([facts[i] for i in used])}.",
+        f"{{ exact {applied('constraints', *theta, 'Hset')}. }}",
         f"do {size} (split; [reflexivity|]). repeat apply conj.",
         *(f"- {e.by(e.shown(name, given=facts))}" for name in covers),
     )

@@ -345,7 +345,8 @@ class MatrixEvidence(Evidence):
         self.w_controls(
             *steps,
             f"refine (controls_trans _ _ _ _ _ {nested('controls_product _ _ _ _', factors)}).",
-            f"apply (controls_eq _ _ _ (fun p => {spread})); [control|]. intros p. rewrite formula0. ring.",
+            f"apply (controls_eq _ _ _ (fun p => {spread})); [control|]. intros p.",
+            using([(f"({' * '.join(eps)})", applied("formula0", *self.xp))]) + "ring.",
         )
 
     def _paper_decrease(self) -> None:
