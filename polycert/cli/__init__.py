@@ -1,5 +1,6 @@
 """The `polycert` command."""
 
+import os
 import sys
 from collections.abc import Sequence
 
@@ -10,6 +11,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command and return its exit code."""
     try:
         words = list(sys.argv[1:] if arguments is None else arguments)
+        if arguments is None:  # Our matrices are small: more threads only wait for each other.
+            os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
         if words[:1] in (["stabilize"], ["analyze"], ["prove"]):
             isolation.prepare()  # The solvers' process loads while this one does.
         # Imported here so that Ctrl-C is quiet while the libraries load, too.

@@ -128,7 +128,13 @@ class Face:
         weights = np.concatenate([triangle(size)[2] for size in self.sizes])
         identity = np.concatenate([pack(np.eye(size)) for size in self.sizes])
         skip = sparse.csr_matrix((len(weights), self.decisions))
-        equations = self.equations[self.equations.getnnz(axis=1) > 0]
+        equations = self.equations
+        if any(span.shape[0] > span.shape[1] for span in self.spans) or len(self.spans) < len(
+            self.embedding.places
+        ):
+            # Restriction makes equations dependent, and an interior-point solver breaks down on those.
+            rows, _ = call_in_time(self._pivots, quick=math.prod(equations.shape) < QUICK_ENTRIES)
+            equations = equations[sorted(rows)]
         trace = sparse.csr_matrix(np.r_[np.zeros(self.decisions), identity / sum(self.sizes)])
         cone = sparse.hstack([skip, -sparse.diags(weights)])
         A = sparse.bmat(
