@@ -10,14 +10,14 @@ from pathlib import Path
 
 import polycert
 from benchmarks.inequalities import read_goals
-from benchmarks.measure import EXAMPLES, machine
+from benchmarks.measure import EXAMPLES
 from polycert.files import write_whole
 
 ROOT = EXAMPLES.parent
 PAGE = ROOT / "docs/benchmarks.md"
 # The page without its figures. Each section ends with the command whose output follows it.
 METHODS = Path(__file__).with_name("methods.md")
-COQ_EXAMPLES, COQ_GOALS, COQ_LIMIT = ("example1", "example2_data_only"), 8, 60
+COQ_GOALS, COQ_LIMIT = 8, 300
 
 
 def sections(text: str) -> tuple[str, dict[str, str]]:
@@ -40,10 +40,7 @@ def output_of(part: str, *arguments: str | Path) -> str:
 def coq_output() -> str:
     if not shutil.which("coqc"):
         return "Not measured: coqc is not installed."
-    results = {name: polycert.stabilize(EXAMPLES / f"{name}.toml") for name in COQ_EXAMPLES}
-    results |= {
-        goal["name"]: polycert.prove(goal["goal"], goal["given"]) for goal in read_goals()[:COQ_GOALS]
-    }
+    results = {goal["name"]: polycert.prove(goal["goal"], goal["given"]) for goal in read_goals()[:COQ_GOALS]}
     if unproved := [name for name, result in results.items() if not result]:
         raise RuntimeError(f"no certificate to export for {', '.join(unproved)}")
     version = subprocess.check_output(["coqc", "--print-version"], text=True).split()[0]
@@ -51,8 +48,8 @@ def coq_output() -> str:
         paths = [Path(folder, f"{name}.json") for name in results]
         for result, path in zip(results.values(), paths, strict=True):
             result.certificate.save(path)
-        table = output_of("coq", "--time-limit", str(COQ_LIMIT), *paths)
-    return f"```text\n{table}\n```\n\n{machine()}; Coq {version}."
+        table = output_of("coq", "--time-limit", str(COQ_LIMIT), "--examples", *paths)
+    return f"```text\n{table}\n```\n\nCoq {version}."
 
 
 def main() -> int:

@@ -102,7 +102,13 @@ def test_latex_keeps_names_apart_and_knows_every_goal():
     assert latex.PROMISES.keys() == PROMISES.keys()
 
 
-@pytest.mark.parametrize("to", [to for to, kinds in FORMATS.items() if "stability" in kinds])
+def test_coq_says_that_its_theorems_leave_the_goals_out():
+    words = " ".join(polycert.export_text(certificate("regional"), "coq").split())
+    assert "exact arithmetic in continuous time" in words and "goals other than limits on states" in words
+
+
+# Coq's theorems say less than the claim, so its file must not repeat the claim.
+@pytest.mark.parametrize("to", [to for to, kinds in FORMATS.items() if "stability" in kinds and to != "coq"])
 def test_each_format_says_what_the_proof_is_about(to):
     words = " ".join(re.sub(r"(?m)^ ?[#%*;]", "", polycert.export_text(certificate("regional"), to)).split())
     assert "exact arithmetic in continuous time" in words and "which solutions never leave" in words

@@ -17,7 +17,9 @@ from polycert.export.coq.stability.statement import USED, Statement
 from polycert.result import Result
 
 HEADER = """(* A stability certificate, exported by polycert. Compile it with coqc.
-   Read the module Claim and the theorems at the end of the file. The rest is their proof. *)"""
+   Read the module Claim and the theorems at the end of the file. The rest is their proof.
+   They are about exact arithmetic in continuous time. They leave out that solutions exist, and
+   goals other than limits on states. *)"""
 PRELUDE = """From Coq Require Import Reals.
 Local Set Warnings "-ambiguous-paths".
 From Coquelicot Require Import Coquelicot.
