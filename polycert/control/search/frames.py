@@ -10,6 +10,7 @@ from polycert.algebra import Polynomial, dot, flint_bridge
 from polycert.algebra.linear import combination
 from polycert.algebra.monomials import degree
 from polycert.algebra.numeric import exponent_matrix
+from polycert.algebra.scaling import magnitude
 from polycert.control.proving.coordinates import Coordinates
 from polycert.control.proving.family import Family
 from polycert.control.system import System
@@ -49,7 +50,7 @@ def _logarithms(system: System) -> tuple[np.ndarray, np.ndarray]:
     moves = exponent_matrix([m for _, m, _ in terms], names) - exponent_matrix(
         [((x, 1),) for x, _, _ in terms], names
     )
-    return moves, np.array([log10(abs(c.numerator)) - log10(c.denominator) for _, _, c in terms])
+    return moves, np.array([magnitude(c) for _, _, c in terms])
 
 
 def balancing_units(system: System) -> dict[str, float]:
@@ -77,7 +78,7 @@ def balancing_units(system: System) -> dict[str, float]:
 
 def typical_rate(system: System) -> Fraction:
     """The power of ten nearest to the drift's typical coefficient: one over the system's unit of time."""
-    sizes = [log10(abs(c.numerator)) - log10(c.denominator) for f in system.drift for c in f.terms.values()]
+    sizes = [magnitude(c) for f in system.drift for c in f.terms.values()]
     return Fraction(10) ** int(np.median(sizes)) if sizes else Fraction(1)
 
 

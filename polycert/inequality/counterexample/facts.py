@@ -1,6 +1,5 @@
 """What the searches need to know of a list of facts."""
 
-import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 
@@ -29,11 +28,6 @@ def all_hold(facts: Facts, point: Point) -> bool:
 def height(value: Fraction) -> int:
     """The number of bits that it takes to write."""
     return value.numerator.bit_length() + value.denominator.bit_length()
-
-
-def magnitude(value: Fraction) -> float:
-    """log10 of a nonzero value's size, which may be beyond the range of floats."""
-    return math.log10(abs(value.numerator)) - math.log10(value.denominator)
 
 
 def restricted(facts: Facts, values: Point) -> list[Fact]:

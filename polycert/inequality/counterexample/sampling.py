@@ -6,17 +6,9 @@ from functools import lru_cache
 import numpy as np
 
 from polycert.algebra.numeric import Floats
+from polycert.algebra.scaling import magnitude
 from polycert.inequality.counterexample.budget import Budget
-from polycert.inequality.counterexample.facts import (
-    Facts,
-    Interval,
-    Point,
-    all_hold,
-    box_of,
-    height,
-    magnitude,
-    size_of,
-)
+from polycert.inequality.counterexample.facts import Facts, Interval, Point, all_hold, box_of, height, size_of
 from polycert.inequality.counterexample.table import LOG_OF_ZERO, TermTable
 
 SIZES = [

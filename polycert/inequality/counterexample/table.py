@@ -4,7 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from polycert.algebra.numeric import Floats
-from polycert.inequality.counterexample.facts import Facts, magnitude, variables_of
+from polycert.algebra.scaling import magnitude
+from polycert.inequality.counterexample.facts import Facts, variables_of
 
 LOG_OF_ZERO = -1e12
 MOST_BALANCED_VARIABLES = 100
