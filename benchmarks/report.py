@@ -11,7 +11,7 @@ from pathlib import Path
 import polycert
 from benchmarks.inequalities import read_goals
 from benchmarks.measure import EXAMPLES
-from polycert.files import write_whole
+from polycert.runtime.files import write_whole
 
 ROOT = EXAMPLES.parent
 PAGE = ROOT / "docs/benchmarks.md"

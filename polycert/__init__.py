@@ -11,7 +11,7 @@ _HOMES = {
     "ConicSolution": "sdp.conic",
     "Reduction": "sos.reductions.base",
     "Certificate": "certificate",
-    "Design": "control.design",
+    "Design": "control.design.design",
     "ExpressionError": "errors",
     "InputError": "errors",
     "LimitError": "errors",
@@ -20,7 +20,7 @@ _HOMES = {
     "Result": "result",
     "SdpaSolver": "sdp.sdpa",
     "Sweep": "bench.sweep",
-    "System": "control.system",
+    "System": "control.plant.system",
     "Verdict": "result",
     "Verification": "verification",
     "analyze": "control.analyze",
@@ -39,9 +39,9 @@ if TYPE_CHECKING:
     from polycert.bench.sweep import Sweep as Sweep
     from polycert.certificate import Certificate as Certificate
     from polycert.control.analyze import analyze as analyze
-    from polycert.control.design import Design as Design
+    from polycert.control.design.design import Design as Design
+    from polycert.control.plant.system import System as System
     from polycert.control.stabilize import stabilize as stabilize
-    from polycert.control.system import System as System
     from polycert.errors import ExpressionError as ExpressionError
     from polycert.errors import InputError as InputError
     from polycert.errors import LimitError as LimitError

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 from polycert import checker
-from polycert.checker.limits import read_limited
+from polycert.checker.core.limits import read_limited
 from polycert.errors import InputError
-from polycert.files import FilePath, write_whole
+from polycert.runtime.files import FilePath, write_whole
 
 LINE_WIDTH = 100
 

@@ -7,9 +7,10 @@ from functools import wraps
 from html import escape
 from typing import Any, ParamSpec, Self, TypeVar
 
-from polycert import checker, isolation
+from polycert import checker
 from polycert.certificate import Certificate
-from polycert.clock import Clock, OutOfTime, Run
+from polycert.runtime import isolation
+from polycert.runtime.clock import Clock, OutOfTime, Run
 
 # Checking more characters than this can take seconds, so it is done where the time limit can stop it.
 LONG_CERTIFICATE = 600_000

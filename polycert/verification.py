@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, Any
 
 from polycert import checker
 from polycert.certificate import Certificate, DamagedCertificate
-from polycert.clock import Clock
 from polycert.errors import InputError
-from polycert.files import FilePath
 from polycert.result import Result, preformatted
+from polycert.runtime.clock import Clock
+from polycert.runtime.files import FilePath
 
 if TYPE_CHECKING:
-    from polycert.control.problem import Problem
-    from polycert.control.system import System
+    from polycert.control.plant.system import System
+    from polycert.control.problem.problem import Problem
 
 INVALID = "invalid"
 
@@ -70,7 +70,7 @@ def check(
     if stated is None:
         return Verification(result.verdict, result.statement)
 
-    from polycert.control.comparison import difference
+    from polycert.control.design.comparison import difference
 
     name = stated.source or "the given problem"
     if cause := difference(result.certificate, stated):
@@ -95,6 +95,6 @@ def _read_problem(problem: FilePath | System | Problem | None, tables: dict[str,
             raise InputError(f"{', '.join(tables)}: give the problem too, as a file or a System")
         return None
     # Without a problem, a check needs none of the numerical libraries.
-    from polycert.control.problem_file import as_problem
+    from polycert.control.problem.problem_file import as_problem
 
     return as_problem(problem, **tables)

@@ -38,7 +38,7 @@ from typer.main import get_command
 import polycert
 from polycert.cli import main
 from polycert.cli.app import app
-from polycert.control.problem_file import as_problem
+from polycert.control.problem.problem_file import as_problem
 
 ROOT = Path(__file__).parents[1]
 PAGES = ["README.md", "examples/README.md", *sorted(f"docs/{p.name}" for p in ROOT.glob("docs/*.md"))]

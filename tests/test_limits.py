@@ -23,9 +23,9 @@ from scipy.io import savemat
 import polycert
 from polycert.algebra import as_number, as_polynomial
 from polycert.checker import verify
-from polycert.checker.limits import DEFAULTS
-from polycert.checker.parser import parse
-from polycert.control.problem_file import as_problem
+from polycert.checker.core.limits import DEFAULTS
+from polycert.checker.core.parser import parse
+from polycert.control.problem.problem_file import as_problem
 
 SYSTEM = polycert.System({"x": "a*x"}, unknowns=["a"])
 EXPRESSIONS = {

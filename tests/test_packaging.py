@@ -18,7 +18,7 @@ import tools
 
 import polycert
 from polycert.cli import main
-from polycert.installation import EXTRAS, require_extra
+from polycert.runtime.installation import EXTRAS, require_extra
 
 ROOT = Path(__file__).parents[1]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]

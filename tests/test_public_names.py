@@ -34,7 +34,7 @@ def test_checking_needs_no_third_party_package(tmp_path):
 def test_printing_a_design_needs_no_sympy(tmp_path):
     by_hand.certificate().save(path := tmp_path / "c.json")
     script = (
-        "from polycert import Certificate, Design, clock; "
+        "from polycert import Certificate, Design; from polycert.runtime import clock; "
         f"design = Design.certified(Certificate.load({str(path)!r}), clock.Clock()); "
         "str(design); design.to_json()"
     )

@@ -2,7 +2,7 @@ import by_hand
 import pytest
 
 from polycert import Result, checker
-from polycert.clock import Clock
+from polycert.runtime.clock import Clock
 
 
 def test_the_checker_makes_the_verdict():

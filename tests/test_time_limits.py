@@ -9,10 +9,10 @@ import pytest
 from closed_loop import measurements
 
 import polycert
-from polycert import clock, isolation
 from polycert.algebra import Polynomial, as_polynomial, monomials_up_to, polynomial
 from polycert.control.search import simplify
 from polycert.rounding import face, kernel, recovery, refinement
+from polycert.runtime import clock, isolation
 from polycert.sdp import second_order
 from polycert.sdp.conic import MAX_STEPS
 from polycert.sos.program import Program

@@ -9,8 +9,8 @@ from polycert.algebra.parser import exact_decimal, parse_polynomial, parse_quoti
 from polycert.algebra.polynomial import Polynomial
 from polycert.algebra.printing import format_number
 from polycert.algebra.quotient import Quotient
-from polycert.checker.limits import excess
-from polycert.checker.names import is_name
+from polycert.checker.core.limits import excess
+from polycert.checker.core.names import is_name
 from polycert.errors import ExpressionError, LimitError
 
 # A string, a number, a Polynomial, or a SymPy or SymEngine expression. The last two have no common type.

@@ -7,7 +7,7 @@ from typing import Any
 import flint
 
 from polycert.algebra.monomials import Monomial
-from polycert.clock import polled
+from polycert.runtime.clock import polled
 
 
 def to_fmpq(value: Fraction | int) -> Any:

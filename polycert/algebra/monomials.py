@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from itertools import combinations_with_replacement
 from math import comb
 
-from polycert.clock import polled
+from polycert.runtime.clock import polled
 
 # (name, positive exponent) pairs, sorted by name. The empty tuple is 1.
 Monomial = tuple[tuple[str, int], ...]

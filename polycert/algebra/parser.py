@@ -13,10 +13,10 @@ from polycert.algebra import sizes
 from polycert.algebra.monomials import Monomial, multiply
 from polycert.algebra.polynomial import Polynomial
 from polycert.algebra.quotient import Quotient
-from polycert.checker.limits import EXPANSION_PER_CHARACTER, excess, limit
-from polycert.checker.names import is_name
-from polycert.clock import poll
+from polycert.checker.core.limits import EXPANSION_PER_CHARACTER, excess, limit
+from polycert.checker.core.names import is_name
 from polycert.errors import ExpressionError, InputError, LimitError
+from polycert.runtime.clock import poll
 
 TOKEN = re.compile(
     r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"

@@ -14,7 +14,7 @@ import symengine
 from polycert.algebra import flint_bridge
 from polycert.algebra.monomials import Monomial, degree
 from polycert.algebra.printing import format_terms
-from polycert.clock import poll, polled
+from polycert.runtime.clock import poll, polled
 
 Scalar = int | Fraction
 

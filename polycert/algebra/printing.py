@@ -5,7 +5,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 from polycert.algebra.monomials import Monomial, graded_order
-from polycert.clock import polled
+from polycert.runtime.clock import polled
 
 
 def format_integer(value: int) -> str:

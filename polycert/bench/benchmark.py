@@ -12,10 +12,10 @@ from polycert.bench.run import Row, Run
 from polycert.bench.store import Store
 from polycert.bench.sweep import Sweep
 from polycert.errors import InputError
-from polycert.files import FilePath
 from polycert.parallel import open_workers, require_valid
 from polycert.parallel.packing import require_portable
 from polycert.parallel.workers import Report, Workers
+from polycert.runtime.files import FilePath
 from polycert.sdp.conic import Backend
 from polycert.sos.reductions import Choice
 from polycert.sos.settings import Settings

@@ -5,7 +5,7 @@ from typing import Any
 
 from polycert.certificate import Certificate
 from polycert.control.analyze import analyze
-from polycert.control.problem import Problem
+from polycert.control.problem.problem import Problem
 from polycert.control.stabilize import stabilize
 from polycert.inequality.proof import Proof
 from polycert.inequality.prove import decide

@@ -10,12 +10,12 @@ import numpy as np
 from polycert.algebra import Polynomial, monomials_up_to
 from polycert.algebra.monomials import multiply
 from polycert.bench.case import Case
-from polycert.control.problem import Problem
-from polycert.control.problem_file import as_problem
-from polycert.control.system import System
+from polycert.control.plant.system import System
+from polycert.control.problem.problem import Problem
+from polycert.control.problem.problem_file import as_problem
 from polycert.errors import InputError
 from polycert.inequality.statement import Statement
-from polycert.installation import EXAMPLES
+from polycert.runtime.installation import EXAMPLES
 
 
 def dense_quartic(size: int, random: Random) -> Statement:

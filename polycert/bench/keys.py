@@ -11,8 +11,8 @@ from typing import Any
 from polycert import __version__
 from polycert.algebra import PolyMatrix, Polynomial
 from polycert.bench.run import Run
-from polycert.control.data.measurements import Measurements
-from polycert.control.system import System
+from polycert.control.logs.measurements import Measurements
+from polycert.control.plant.system import System
 from polycert.parallel.packing import pack
 from polycert.sdp.conic import Backend
 from polycert.sos.reductions import Reduction

@@ -8,11 +8,11 @@ from typing import Any
 
 from polycert.bench.case import Case
 from polycert.bench.families import FAMILIES, members
-from polycert.control.decoding import decode, read_bytes
-from polycert.control.problem import Problem
-from polycert.control.problem_file import as_problem
-from polycert.control.system import System
-from polycert.control.validation import located
+from polycert.control.logs.decoding import decode, read_bytes
+from polycert.control.plant.system import System
+from polycert.control.plant.validation import located
+from polycert.control.problem.problem import Problem
+from polycert.control.problem.problem_file import as_problem
 from polycert.errors import InputError
 from polycert.inequality.statement import Statement
 

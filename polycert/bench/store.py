@@ -11,7 +11,7 @@ from typing import Any
 
 from polycert.bench.run import Row
 from polycert.errors import InputError
-from polycert.files import FilePath, require_writable, write_whole
+from polycert.runtime.files import FilePath, require_writable, write_whole
 
 
 class Store:

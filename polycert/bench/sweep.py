@@ -10,9 +10,9 @@ from polycert import __version__
 from polycert.bench.run import Row
 from polycert.bench.tables import as_csv, as_text
 from polycert.errors import InputError
-from polycert.files import FilePath, require_writable, write_whole
-from polycert.installation import require_extra
 from polycert.result import preformatted
+from polycert.runtime.files import FilePath, require_writable, write_whole
+from polycert.runtime.installation import require_extra
 
 PICTURES = ("png", "svg", "pdf")
 

@@ -3,7 +3,7 @@
 import sys
 
 from polycert.checker import NotACertificate, Rejected, loads, verify
-from polycert.checker.limits import read_limited
+from polycert.checker.core.limits import read_limited
 
 
 def main(arguments: list[str]) -> int:

@@ -5,13 +5,14 @@ from collections.abc import Callable
 from contextvars import Context
 from typing import Any
 
-from polycert.checker import inequality, program, reading, refutations, sos
-from polycert.checker.limits import WORK_PER_CHARACTER, limit, nesting
-from polycert.checker.matrix_method import MatrixMethod
-from polycert.checker.outcome import WORK_LEFT, NotACertificate, Statement, require, within_limit
-from polycert.checker.polynomial_method import verify_polynomial_method
-from polycert.checker.proofs import Proofs
-from polycert.checker.stability import StabilityClaim
+from polycert.checker.claims import inequality, program, refutations, sos
+from polycert.checker.claims.matrix_method import MatrixMethod
+from polycert.checker.claims.polynomial_method import verify_polynomial_method
+from polycert.checker.claims.stability import StabilityClaim
+from polycert.checker.core import reading
+from polycert.checker.core.limits import WORK_PER_CHARACTER, limit, nesting
+from polycert.checker.core.outcome import WORK_LEFT, NotACertificate, Statement, require, within_limit
+from polycert.checker.core.proofs import Proofs
 
 FORMAT = "polycert-certificate"
 VERSION = 1

@@ -4,7 +4,7 @@ import os
 import sys
 from collections.abc import Sequence
 
-from polycert import isolation
+from polycert.runtime import isolation
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

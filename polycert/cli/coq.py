@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from polycert.cli import options, output
-from polycert.files import write_whole
+from polycert.runtime.files import write_whole
 
 
 def coq_library(
@@ -33,7 +33,7 @@ def coq_library(
 
 def coq_tactic(folder: Path, time_limit: options.TimeLimit = 60) -> int:
     """Answer FOLDER/request in FOLDER/reply. Only the tactic uses this."""
-    from polycert.control.decoding import decode, read_bytes
+    from polycert.control.logs.decoding import decode, read_bytes
     from polycert.export.coq.tactic import reply
 
     write_whole(folder / "reply", reply(decode(read_bytes(folder / "request")), time_limit))

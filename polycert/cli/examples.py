@@ -8,8 +8,8 @@ import typer
 
 from polycert.cli import output
 from polycert.errors import InputError
-from polycert.files import write_whole
-from polycert.installation import EXAMPLES
+from polycert.runtime.files import write_whole
+from polycert.runtime.installation import EXAMPLES
 
 # As in pyproject.toml's package data. A checkout may also hold what the examples wrote.
 SUFFIXES = (".toml", ".csv", ".md", ".py", ".c")

@@ -9,10 +9,10 @@ import typer
 
 import polycert
 from polycert.cli import output
-from polycert.control.checked import InvalidCertificate
+from polycert.control.design.checked import InvalidCertificate
 from polycert.errors import InputError
 from polycert.export.formats import FORMATS
-from polycert.files import require_writable, write_whole
+from polycert.runtime.files import require_writable, write_whole
 
 CertificateFile = Annotated[str, typer.Argument(metavar="CERT", help="The certificate, in JSON.")]
 

@@ -75,6 +75,6 @@ def prove(
 
 
 def _text(word: str) -> str:
-    from polycert.control.decoding import decode, read_bytes
+    from polycert.control.logs.decoding import decode, read_bytes
 
     return decode(read_bytes(word[1:])) if word.startswith("@") else word

@@ -6,8 +6,8 @@ from contextlib import suppress
 
 from polycert.cli import output
 from polycert.errors import InputError
-from polycert.files import require_writable
 from polycert.result import Result
+from polycert.runtime.files import require_writable
 
 
 def run_search(
@@ -39,7 +39,9 @@ def run_search(
 
 def problem_files(problem: str) -> Iterator[str]:
     """The problem file, and the data files that it names. The search reports what is wrong with them."""
-    from polycert.control.problem_file import data_paths  # Slow to import, and `check` does without it.
+    from polycert.control.problem.problem_file import (
+        data_paths,  # Slow to import, and `check` does without it.
+    )
 
     yield problem
     if os.path.isfile(problem):  # A pipe can be read only once.

@@ -4,15 +4,18 @@ from collections.abc import Iterator, Sequence
 from os import PathLike
 
 from polycert.algebra import Quotient
-from polycert.control.design import Design
-from polycert.control.outcome import Task, conclude
-from polycert.control.problem import Goals, Problem, Template
-from polycert.control.problem_file import as_problem
-from polycert.control.proving.definite import prove_positive
-from polycert.control.proving.family import Family
-from polycert.control.proving.polynomial_design import ClosedLoop, Laws
-from polycert.control.proving.proposal import Proposal
-from polycert.control.proving.targets import Targets
+from polycert.control.conditions.definite import prove_positive
+from polycert.control.conditions.family import Family
+from polycert.control.conditions.polynomial_design import ClosedLoop, Laws
+from polycert.control.conditions.proposal import Proposal
+from polycert.control.conditions.targets import Targets
+from polycert.control.course import Task, conclude
+from polycert.control.design.design import Design
+from polycert.control.plant.system import System
+from polycert.control.plant.validation import located
+from polycert.control.problem.problem import Goals, Problem, Template
+from polycert.control.problem.problem_file import as_problem
+from polycert.control.problem.tables import Table
 from polycert.control.refutation import refute_loop
 from polycert.control.search.design_ladder import design_rungs
 from polycert.control.search.frames import frames
@@ -21,9 +24,6 @@ from polycert.control.search.ladder import Climb, Rung
 from polycert.control.search.lyapunov_rungs import lyapunov_rungs
 from polycert.control.search.parallel_climb import open_climb
 from polycert.control.search.region import largest_region
-from polycert.control.stabilize import Table
-from polycert.control.system import System
-from polycert.control.validation import located
 from polycert.errors import InputError
 from polycert.result import entry_point
 from polycert.rounding.gram_system import NoSolution

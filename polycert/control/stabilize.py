@@ -1,28 +1,26 @@
 """Design a controller and certify it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from os import PathLike
-from typing import Any
 
-from polycert.control.design import Design
-from polycert.control.outcome import Task, conclude
-from polycert.control.problem import Goals, Problem, Template
-from polycert.control.problem_file import as_problem
-from polycert.control.proving.family import Family
-from polycert.control.proving.proposal import Proposal
+from polycert.control.conditions.family import Family
+from polycert.control.conditions.proposal import Proposal
+from polycert.control.course import Task, conclude
+from polycert.control.design.design import Design
+from polycert.control.plant.system import System
+from polycert.control.plant.validation import located
+from polycert.control.problem.problem import Goals, Problem, Template
+from polycert.control.problem.problem_file import as_problem
+from polycert.control.problem.tables import Table
 from polycert.control.refutation import refute_design
 from polycert.control.refutation.fitting_system import vanishing_couplings, vanishing_gains
 from polycert.control.search.design_ladder import design_rungs
 from polycert.control.search.goal_search import climb_for_goals
 from polycert.control.search.ladder import Climb
 from polycert.control.search.parallel_climb import open_climb
-from polycert.control.system import System
-from polycert.control.validation import located
 from polycert.errors import InputError
 from polycert.result import entry_point
 from polycert.sos.settings import Settings
-
-Table = Mapping[str, Any] | None
 
 
 @entry_point(Design)

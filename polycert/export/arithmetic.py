@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from polycert.algebra import Polynomial
 from polycert.algebra.monomials import graded_order
-from polycert.control.formulas import Formulas, as_double
+from polycert.control.design.formulas import Formulas, as_double
 
 LINE_WIDTH = 76
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from polycert.checker.parser import TOKEN
+from polycert.checker.core.parser import TOKEN
 from polycert.export.wording import in_ascii
 
 # Reserved words, commands and sorts of SMT-LIB 2, and the symbols that its theories and solvers define.

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from polycert.algebra import Polynomial
 from polycert.certificate import Certificate
-from polycert.checker.parser import TOKEN
+from polycert.checker.core.parser import TOKEN
 from polycert.sos.explicit import Square, weighted_squares
 from polycert.sos.written import read_polynomial
 

@@ -4,8 +4,8 @@ import re
 from collections.abc import Mapping
 
 from polycert import __version__
-from polycert.checker.parser import TOKEN
-from polycert.control.checked import certificate_of
+from polycert.checker.core.parser import TOKEN
+from polycert.control.design.checked import certificate_of
 from polycert.export import tex
 from polycert.export.steps import Case, Step, read_cases, variables_of
 from polycert.result import Result

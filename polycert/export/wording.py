@@ -5,7 +5,7 @@ import textwrap
 import unicodedata
 
 from polycert import __version__
-from polycert.control.formulas import Formulas
+from polycert.control.design.formulas import Formulas
 from polycert.result import Result
 
 CAVEAT = (

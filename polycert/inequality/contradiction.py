@@ -8,13 +8,13 @@ from fractions import Fraction
 from functools import partial
 
 from polycert.algebra import Polynomial, format_number
-from polycert.clock import OutOfTime
 from polycert.inequality import counterexample
 from polycert.inequality.ansatzes import ansatzes
 from polycert.inequality.identity import Ansatz, Found, Step, written_step
 from polycert.inequality.statement import Fact
 from polycert.inequality.view import ONE, View
 from polycert.rounding.gram_system import NoSolution
+from polycert.runtime.clock import OutOfTime
 from polycert.sos.settings import Settings
 
 Point = dict[str, Fraction]

@@ -11,10 +11,10 @@ from polycert.algebra import Expression, Polynomial, as_number, format_number
 from polycert.algebra.convert import as_text
 from polycert.algebra.parser import RELATIONS, TOKEN, one_budget, parse_relation
 from polycert.checker import NotACertificate, Rejected
-from polycert.checker import parser as checker_parser
-from polycert.checker.names import appearance
+from polycert.checker.core import parser as checker_parser
+from polycert.checker.core.names import appearance
 from polycert.errors import ExpressionError, InputError
-from polycert.isolation import call_in_time
+from polycert.runtime.isolation import call_in_time
 
 
 class Fact(NamedTuple):

@@ -9,8 +9,8 @@ from typing import Any, NoReturn
 
 from polycert.algebra import Expression, Monomial, PolyMatrix, Polynomial, as_polynomial
 from polycert.algebra.monomials import multiply
-from polycert.checker.limits import excess
-from polycert.checker.names import appearance, is_name
+from polycert.checker.core.limits import excess
+from polycert.checker.core.names import appearance, is_name
 from polycert.errors import InputError, LimitError
 from polycert.sos import program as internal
 from polycert.sos.decisions import MARK

@@ -8,9 +8,9 @@ import numpy as np
 
 from polycert.algebra import Polynomial
 from polycert.algebra.numeric import Floats, NumericPolynomials
-from polycert.clock import Clock
 from polycert.inequality.statement import Fact
 from polycert.modelling.affine import variables_of
+from polycert.runtime.clock import Clock
 
 STARTS = 24
 RADII = (1, 0.3, 3, 10)

@@ -11,7 +11,6 @@ from polycert.algebra import Expression, PolyMatrix, Polynomial, as_polynomial, 
 from polycert.algebra.convert import as_text
 from polycert.certificate import Certificate
 from polycert.checker import NotACertificate
-from polycert.clock import OutOfTime
 from polycert.errors import InputError
 from polycert.inequality.identity import ONE, written_step
 from polycert.inequality.proof import Proof
@@ -32,6 +31,7 @@ from polycert.modelling.optimum import (
 from polycert.result import entry_point
 from polycert.rounding.gram_system import NoSolution
 from polycert.rounding.optimum import Unbounded
+from polycert.runtime.clock import OutOfTime
 from polycert.sos.program import Program
 from polycert.sos.settings import Settings
 from polycert.sos.solution import Solution

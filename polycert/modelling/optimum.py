@@ -7,9 +7,9 @@ from fractions import Fraction
 
 from polycert.algebra import Expression, Polynomial, as_number
 from polycert.algebra.short_numbers import shortest_between, to_digits
-from polycert.clock import OutOfTime
 from polycert.errors import InputError
 from polycert.rounding.gram_system import NoSolution
+from polycert.runtime.clock import OutOfTime
 from polycert.sos.program import Program
 from polycert.sos.settings import Settings
 from polycert.sos.solution import Solution

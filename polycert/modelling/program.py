@@ -10,10 +10,8 @@ from typing import Any
 from polycert.algebra import Expression, Monomial, PolyMatrix, Polynomial, format_number, monomials_up_to
 from polycert.certificate import Certificate
 from polycert.checker import NotACertificate
-from polycert.checker.limits import excess
-from polycert.clock import Clock, OutOfTime
+from polycert.checker.core.limits import excess
 from polycert.errors import InputError, LimitError
-from polycert.files import FilePath
 from polycert.inequality.statement import Relation, read_hypotheses
 from polycert.modelling import optimum
 from polycert.modelling.affine import Affine, Unknowns, renamed, size, variables_of, whole
@@ -23,6 +21,8 @@ from polycert.modelling.scale import Scale
 from polycert.result import entry_point
 from polycert.rounding.gram_system import NoSolution
 from polycert.rounding.optimum import Unbounded
+from polycert.runtime.clock import Clock, OutOfTime
+from polycert.runtime.files import FilePath
 from polycert.sdp.backend import Solvers
 from polycert.sdp.conic import Backend
 from polycert.sos import program as internal

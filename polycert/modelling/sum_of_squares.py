@@ -21,20 +21,20 @@ from polycert.algebra.convert import as_text
 from polycert.algebra.monomials import multiply
 from polycert.certificate import Certificate
 from polycert.checker import NotACertificate
-from polycert.checker.limits import WORK_PER_CHARACTER, limit
-from polycert.checker.outcome import WORK_LEFT
-from polycert.checker.parser import parse
-from polycert.checker.sos import possible_monomials
-from polycert.clock import OutOfTime
+from polycert.checker.claims.sos import possible_monomials
+from polycert.checker.core.limits import WORK_PER_CHARACTER, limit
+from polycert.checker.core.outcome import WORK_LEFT
+from polycert.checker.core.parser import parse
 from polycert.errors import InputError
 from polycert.inequality.proof import LONGEST_IDENTITY, Proof
 from polycert.inequality.prove import decide
 from polycert.inequality.statement import Statement
-from polycert.isolation import call_in_time
 from polycert.modelling.frame import Frame
 from polycert.modelling.on_set import OnSet
 from polycert.result import entry_point
 from polycert.rounding.gram_system import NoSolution
+from polycert.runtime.clock import OutOfTime
+from polycert.runtime.isolation import call_in_time
 from polycert.sos.grams import GramBlock, monomial_grams
 from polycert.sos.program import Program
 from polycert.sos.settings import Settings

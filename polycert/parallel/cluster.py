@@ -9,9 +9,9 @@ from contextlib import suppress
 from typing import Any
 
 from polycert.errors import InputError
-from polycert.installation import require_extra
 from polycert.parallel.pool import Pool
 from polycert.parallel.workers import Call, Report, Workers
+from polycert.runtime.installation import require_extra
 
 # How long a cluster may be without any worker: enough for one to start, or to be restarted.
 PATIENCE_SECONDS = 30

@@ -7,8 +7,8 @@ from typing import Any
 
 import cloudpickle
 
-from polycert.clock import Clock
 from polycert.errors import InputError
+from polycert.runtime.clock import Clock
 
 
 class _Packer(cloudpickle.Pickler):

@@ -14,12 +14,12 @@ import numpy as np
 
 from polycert.algebra.flint_bridge import to_fmpq, to_fraction
 from polycert.algebra.short_numbers import power_of_ten_below
-from polycert.clock import poll, polled
-from polycert.isolation import call_in_time
 from polycert.rounding.embedding import Embedding
 from polycert.rounding.gram_system import ExactPoint
 from polycert.rounding.linear import Rational
 from polycert.rounding.witness import LARGEST_LDL, Positivity, Squares, exact_squares, show_semidefinite
+from polycert.runtime.clock import poll, polled
+from polycert.runtime.isolation import call_in_time
 from polycert.sdp.conic import ConicProblem, ConicSolution, Floats, Indices, pack, triangle, unpack
 
 QUICK_ENTRIES = 100_000  # A dense matrix with fewer is factorised in a moment.

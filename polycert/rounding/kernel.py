@@ -10,10 +10,10 @@ from typing import Any
 import flint
 import numpy as np
 
-from polycert.clock import Clock
-from polycert.isolation import call_in_time
 from polycert.rounding.face import Centre, Face
 from polycert.rounding.refinement import DIGITS, refined_duals
+from polycert.runtime.clock import Clock
+from polycert.runtime.isolation import call_in_time
 from polycert.sdp.conic import Floats, Indices
 
 LARGEST_ENTRY = 10**7

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from typing import Any
 
-from polycert.clock import poll, polled
+from polycert.runtime.clock import poll, polled
 
 Rational = Any  # flint.fmpq
 LinearForm = dict[int, Rational]  # nonzero coefficients, by variable

@@ -3,10 +3,10 @@
 from fractions import Fraction
 
 from polycert.algebra.flint_bridge import to_fmpq
-from polycert.clock import Clock
 from polycert.rounding.embedding import Embedding
 from polycert.rounding.gram_system import GramSystem, NoSolution
 from polycert.rounding.linear import LinearForm, Rational
+from polycert.runtime.clock import Clock
 from polycert.sdp.backend import Solvers, run, too_large
 from polycert.sdp.conic import Status
 

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from polycert.clock import Clock
 from polycert.rounding.embedding import Embedding, FloatPoint
 from polycert.rounding.face import Centre, Face
 from polycert.rounding.gram_system import ExactPoint, NoSolution
 from polycert.rounding.kernel import narrower_faces
 from polycert.rounding.witness import LARGEST_READABLE
 from polycert.rounding.zoom import zoom
+from polycert.runtime.clock import Clock
 from polycert.sdp.backend import Backend, run
 from polycert.sdp.conic import Status, triangle
 

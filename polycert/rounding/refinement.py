@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from polycert.clock import Clock
-from polycert.isolation import call_in_time
 from polycert.rounding.face import QUICK_ENTRIES, Centre, Face
+from polycert.runtime.clock import Clock
+from polycert.runtime.isolation import call_in_time
 from polycert.sdp.conic import Floats, triangle
 
 DIGITS = 80

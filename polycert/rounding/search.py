@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from polycert.clock import Clock
 from polycert.rounding.embedding import Embedding
 from polycert.rounding.gram_system import ExactPoint, GramSystem, NoSolution
 from polycert.rounding.projection import round_point
 from polycert.rounding.recovery import recover, round_coarsely, solves_for
+from polycert.runtime.clock import Clock
 from polycert.sdp.backend import Backend, Solvers, run, too_large
 from polycert.sdp.conic import ConicProblem, ConicSolution, Status
 

@@ -8,7 +8,7 @@ from typing import Any
 import flint
 import numpy as np
 
-from polycert.clock import poll, polled
+from polycert.runtime.clock import poll, polled
 from polycert.sdp.conic import Floats
 
 Integers = Any  # a NumPy array of Python integers

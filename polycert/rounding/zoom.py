@@ -11,10 +11,10 @@ from typing import Any
 import flint
 import numpy as np
 
-from polycert.clock import Clock
 from polycert.rounding.face import Face
 from polycert.rounding.gram_system import ExactPoint
 from polycert.rounding.witness import Integers, to_integers
+from polycert.runtime.clock import Clock
 from polycert.sdp.backend import Backend, run
 from polycert.sdp.conic import ConicProblem, Floats, Status, pack, triangle
 

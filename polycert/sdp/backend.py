@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from polycert import isolation
-from polycert.checker.limits import excess, limit
+from polycert.checker.core.limits import excess, limit
 from polycert.errors import InputError
+from polycert.runtime import isolation
 from polycert.sdp.clarabel import Clarabel
 from polycert.sdp.conic import MAX_STEPS, Backend, ConicProblem, ConicSolution, Request, Status
 from polycert.sdp.scs import SCS

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from polycert.clock import OutOfTime
 from polycert.errors import InputError
+from polycert.runtime.clock import OutOfTime
 from polycert.sdp.conic import Backend, ConicProblem, ConicSolution, Request, Status
 
 HUGE = 1e150  # Products of larger numbers overflow.

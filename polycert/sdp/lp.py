@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from polycert import isolation
+from polycert.runtime import isolation
 from polycert.sdp.backend import GRACE
 from polycert.sdp.conic import Floats
 

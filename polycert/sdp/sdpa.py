@@ -15,7 +15,7 @@ from pathlib import Path
 import numpy as np
 
 from polycert.errors import InputError
-from polycert.files import FilePath, write_whole
+from polycert.runtime.files import FilePath, write_whole
 from polycert.sdp.conic import Backend, ConicProblem, ConicSolution, Floats, Indices, Request, triangle
 from polycert.sdp.equality_form import EqualityForm
 

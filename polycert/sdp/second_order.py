@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from polycert import isolation
+from polycert.runtime import isolation
 
 # (A, b): the vector b − A z of a cone, the inequalities A z ≤ b, or the equations A z = b.
 Affine = tuple[np.ndarray, np.ndarray]

@@ -5,8 +5,8 @@ from collections.abc import Generator
 from typing import IO
 
 from polycert import __version__, checker
-from polycert.clock import OutOfTime
 from polycert.errors import InputError
+from polycert.runtime.clock import OutOfTime
 from polycert.server import requests
 from polycert.server.methods import answer
 from polycert.server.requests import BadRequest, Json

@@ -11,9 +11,9 @@ from importlib import import_module
 from multiprocessing.connection import Connection
 from typing import Any
 
-from polycert import isolation
-from polycert.clock import OutOfTime
 from polycert.errors import InputError
+from polycert.runtime import isolation
+from polycert.runtime.clock import OutOfTime
 
 
 class WorkerFailed(Exception):

@@ -13,10 +13,10 @@ from numpy.typing import NDArray
 
 from polycert.algebra.flint_bridge import to_fmpq
 from polycert.algebra.monomials import Monomial, degree, monomials_up_to, multiply
-from polycert.checker.limits import excess
-from polycert.clock import Clock
+from polycert.checker.core.limits import excess
 from polycert.rounding.gram_system import GramEquations, GramSystem, NoSolution
 from polycert.rounding.linear import UNIT, Elimination, LinearForm
+from polycert.runtime.clock import Clock
 
 Keys = NDArray[np.uint64]
 Basis = list[Monomial]

@@ -9,13 +9,13 @@ from polycert.algebra import Monomial, PolyMatrix, Polynomial
 from polycert.algebra.flint_bridge import to_fmpq
 from polycert.algebra.monomials import multiply
 from polycert.algebra.scaling import balancing_units
-from polycert.clock import polled
 from polycert.errors import InputError
 from polycert.rounding.embedding import Embedding
 from polycert.rounding.gram_system import GramSystem, NoSolution
 from polycert.rounding.linear import UNIT, LinearForm
 from polycert.rounding.optimum import Unbounded, estimate_optimum
 from polycert.rounding.search import find_exact_point
+from polycert.runtime.clock import polled
 from polycert.sdp.backend import Solvers
 from polycert.sdp.conic import ConicProblem
 from polycert.sos.decisions import decision_name, split_decision

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from polycert.algebra import Polynomial
 from polycert.errors import InputError
-from polycert.files import FilePath
 from polycert.rounding.gram_system import NoSolution
+from polycert.runtime.files import FilePath
 from polycert.sdp.backend import Solvers
 from polycert.sdp.conic import Status
 from polycert.sdp.guarded import Guarded

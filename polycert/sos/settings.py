@@ -3,9 +3,9 @@
 import math
 from dataclasses import dataclass, replace
 
-from polycert import isolation
-from polycert.clock import Clock, start_clock
 from polycert.errors import InputError
+from polycert.runtime import isolation
+from polycert.runtime.clock import Clock, start_clock
 from polycert.sdp.backend import BACKENDS, Solvers
 from polycert.sdp.conic import Backend
 from polycert.sdp.guarded import Guarded

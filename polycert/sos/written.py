@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from polycert.algebra import Polynomial
 from polycert.algebra.monomials import multiply
-from polycert.checker.parser import integer, parse
+from polycert.checker.core.parser import integer, parse
 
 
 def read_polynomial(text: str) -> Polynomial:

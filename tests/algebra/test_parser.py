@@ -10,7 +10,7 @@ import sympy
 
 from polycert.algebra import as_number, as_polynomial, as_quotient, format_number, parser
 from polycert.algebra.parser import parse_relation
-from polycert.checker import parser as checker_parser
+from polycert.checker.core import parser as checker_parser
 from polycert.errors import ExpressionError, LimitError
 
 

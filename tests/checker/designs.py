@@ -3,8 +3,8 @@
 from checker.harness import with_proofs
 
 from polycert import checker
-from polycert.checker.parser import parse
-from polycert.checker.polynomial import adjugate_and_determinant, apply, dot
+from polycert.checker.core.parser import parse
+from polycert.checker.core.polynomial import adjugate_and_determinant, apply, dot
 
 DIGEST = "sha256:" + "0" * 64
 PAPER = {"eps2": "1", "eps3": "100"}

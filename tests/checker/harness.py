@@ -16,8 +16,8 @@ from unittest.mock import patch
 
 from polycert import checker
 from polycert.algebra import Polynomial
-from polycert.checker.outcome import require
-from polycert.checker.proofs import Proofs
+from polycert.checker.core.outcome import require
+from polycert.checker.core.proofs import Proofs
 from polycert.rounding.gram_system import NoSolution
 from polycert.sos.obligations import Obligations
 from polycert.sos.settings import Settings

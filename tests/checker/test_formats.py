@@ -11,8 +11,8 @@ import polycert
 from polycert.algebra import as_polynomial
 from polycert.checker import VERSION
 from polycert.checker.document import KINDS
-from polycert.control.problem_file import as_problem
-from polycert.control.tables import TABLE_KEYS
+from polycert.control.problem.problem_file import as_problem
+from polycert.control.problem.tables import TABLE_KEYS
 
 DIGEST = "sha256:ff18dc0ecd1abe7b261f11040da823b6fcd4d1c60af2c44624e806e728351572"
 

@@ -10,7 +10,7 @@ from checker.designs import document_of, genuine, promising, scalar
 import polycert
 from polycert.algebra.parser import parse_polynomial
 from polycert.checker import NotACertificate, Rejected, verify
-from polycert.checker.parser import parse
+from polycert.checker.core.parser import parse
 from polycert.errors import InputError
 
 PIECES = [*"xy0123+-*/^() ", *"x+-*", "0.5", "10", "e", ".", "θ", "**", "\t", "_"]

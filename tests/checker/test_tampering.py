@@ -9,8 +9,8 @@ from checker.forgeries.positivity import gram
 
 import polycert
 from polycert.checker import NotACertificate, Rejected, loads, verify
-from polycert.checker.parser import parse
-from polycert.checker.polynomial import Poly
+from polycert.checker.core.parser import parse
+from polycert.checker.core.polynomial import Poly
 
 
 def designed(name):

@@ -9,7 +9,7 @@ from checker.designs import design, document_of, draft, genuine, margin, square,
 from checker.forgeries.positivity import gram
 
 from polycert.checker import NotACertificate, verify
-from polycert.checker.parser import parse
+from polycert.checker.core.parser import parse
 
 TEXTS = {
     "power": "(1 + x + y)^1000",

@@ -12,7 +12,7 @@ import pytest
 
 import polycert
 from polycert.cli import main
-from polycert.clock import Clock
+from polycert.runtime.clock import Clock
 
 COMMAND = [sys.executable, "-m", "polycert"]
 

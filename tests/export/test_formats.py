@@ -9,8 +9,8 @@ import tools
 from sample_designs import AWKWARD, BUILDERS, certificate, exact_values
 
 import polycert
-from polycert.checker.goals import PROMISES
-from polycert.control.formulas import as_double
+from polycert.checker.claims.goals import PROMISES
+from polycert.control.design.formulas import as_double
 from polycert.export import tex
 from polycert.export.formats import FORMATS, latex
 

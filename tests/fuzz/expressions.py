@@ -9,7 +9,7 @@ from running import fuzz
 with atheris.instrument_imports(include=["polycert"]):
     from polycert.algebra.parser import parse_polynomial, parse_quotient, parse_relation
     from polycert.checker import NotACertificate, Rejected
-    from polycert.checker.parser import parse
+    from polycert.checker.core.parser import parse
     from polycert.errors import InputError, LimitError
 
 

@@ -11,8 +11,8 @@ from running import fuzz
 from scipy.io import savemat
 
 with atheris.instrument_imports(include=["polycert"]):
-    from polycert.control.data.reading.experiments import Source, read_measurements
-    from polycert.control.system import System
+    from polycert.control.logs.reading.experiments import Source, read_measurements
+    from polycert.control.plant.system import System
     from polycert.errors import InputError
 
 SYSTEM = System({"x": "a*x + u"}, ["u"], ["a"])

@@ -8,7 +8,7 @@ import pytest
 from scipy.io import savemat
 
 import polycert
-from polycert.control.problem_file import as_problem
+from polycert.control.problem.problem_file import as_problem
 
 SYSTEM = polycert.System({"x": "a*x"}, unknowns=["a"])
 COLUMNS = {"x": [1.0, 2.0], "dx": [3.0, 4.0]}

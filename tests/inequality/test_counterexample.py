@@ -4,12 +4,12 @@ from fractions import Fraction
 import pytest
 
 from polycert.algebra import Polynomial
-from polycert.clock import OutOfTime
 from polycert.inequality.counterexample import by_descent, by_persistence, by_sampling
 from polycert.inequality.counterexample.budget import Budget
 from polycert.inequality.counterexample.lines import simplest_between
 from polycert.inequality.counterexample.moments import moment_starts
 from polycert.inequality.statement import Fact, Statement
+from polycert.runtime.clock import OutOfTime
 from polycert.sos.settings import Settings
 
 pytestmark = pytest.mark.filterwarnings("error")

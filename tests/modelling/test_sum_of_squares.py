@@ -5,9 +5,9 @@ import sympy
 
 import polycert
 from polycert import sum_of_squares
-from polycert.checker.parser import parse
-from polycert.checker.polynomial import Poly, total
-from polycert.checker.sos import possible_monomials
+from polycert.checker.claims.sos import possible_monomials
+from polycert.checker.core.parser import parse
+from polycert.checker.core.polynomial import Poly, total
 
 MOTZKIN = "x^4*y^2 + x^2*y^4 - 3*x^2*y^2 + 1"
 ROBINSON = "x^6 + y^6 + z^6 - x^4*(y^2 + z^2) - y^4*(x^2 + z^2) - z^4*(x^2 + y^2) + 3*x^2*y^2*z^2"

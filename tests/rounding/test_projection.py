@@ -7,13 +7,13 @@ import numpy as np
 import pytest
 from flint import fmpq
 
-from polycert.clock import Clock
 from polycert.rounding.embedding import Embedding
 from polycert.rounding.gram_system import GramEquations, NoSolution
 from polycert.rounding.linear import UNIT, evaluate
 from polycert.rounding.projection import round_point
 from polycert.rounding.search import find_exact_point
 from polycert.rounding.witness import Squares
+from polycert.runtime.clock import Clock
 from polycert.sdp.backend import BACKENDS, Solvers, run
 
 

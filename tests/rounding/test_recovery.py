@@ -3,8 +3,8 @@
 import pytest
 
 from polycert.algebra import Polynomial
-from polycert.checker.parser import parse
-from polycert.checker.squares import sum_of_squares
+from polycert.checker.core.parser import parse
+from polycert.checker.core.squares import sum_of_squares
 from polycert.rounding import kernel
 from polycert.rounding.gram_system import NoSolution
 from polycert.sos.program import Program

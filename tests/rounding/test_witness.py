@@ -5,8 +5,8 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from polycert.checker.parser import parse
-from polycert.checker.squares import sum_of_squares
+from polycert.checker.core.parser import parse
+from polycert.checker.core.squares import sum_of_squares
 from polycert.rounding.witness import Squares, exact_squares, show_semidefinite
 
 

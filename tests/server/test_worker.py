@@ -3,7 +3,7 @@ import time
 
 import pytest
 
-from polycert.clock import OutOfTime
+from polycert.runtime.clock import OutOfTime
 from polycert.server.loop import reply_to
 from polycert.server.worker import Worker, WorkerFailed
 

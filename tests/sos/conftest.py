@@ -1,8 +1,8 @@
 import pytest
 
 from polycert.algebra import PolyMatrix, Polynomial
-from polycert.checker.parser import parse
-from polycert.checker.squares import sum_of_squares
+from polycert.checker.core.parser import parse
+from polycert.checker.core.squares import sum_of_squares
 
 
 @pytest.fixture

@@ -4,7 +4,7 @@ from fractions import Fraction
 import pytest
 
 from polycert.algebra import Polynomial
-from polycert.checker.squares import sum_of_squares
+from polycert.checker.core.squares import sum_of_squares
 from polycert.sos.explicit import weighted_squares
 from polycert.sos.written import read_polynomial
 

@@ -3,9 +3,9 @@ from fractions import Fraction
 import pytest
 
 from polycert.algebra import PolyMatrix, Polynomial, monomials_up_to
-from polycert.clock import OutOfTime
 from polycert.errors import InputError
 from polycert.rounding.gram_system import NoSolution
+from polycert.runtime.clock import OutOfTime
 from polycert.sos.program import Program
 from polycert.sos.settings import Settings
 

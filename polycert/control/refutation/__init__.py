@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from fractions import Fraction
 
 from polycert.algebra import Quotient
-from polycert.control.proving.proposal import Proposal
+from polycert.control.conditions.proposal import Proposal
+from polycert.control.plant.system import System
 from polycert.control.refutation.second_equilibrium import second_equilibrium
 from polycert.control.refutation.unreachable_mode import unreachable_mode
 from polycert.control.refutation.unstable_origin import unstable_origin
-from polycert.control.system import System
 from polycert.sos.settings import Settings
 
 

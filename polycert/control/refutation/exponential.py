@@ -8,7 +8,7 @@ from polycert.algebra import Monomial, Polynomial, dot, format_number
 from polycert.algebra.flint_bridge import to_fmpq
 from polycert.algebra.monomials import degree, multiply
 from polycert.algebra.short_numbers import power_of_ten_below
-from polycert.control.proving.steps import find_steps
+from polycert.control.conditions.steps import find_steps
 from polycert.control.refutation.chetaev import Chetaev
 from polycert.control.refutation.linearisation import identity
 from polycert.control.refutation.quadratic import Quadratic, Squares, as_squares, proof_term

@@ -11,13 +11,13 @@ from polycert.algebra import Polynomial, format_number
 from polycert.algebra.flint_bridge import to_fmpq, to_fraction
 from polycert.algebra.short_numbers import power_of_ten_below
 from polycert.certificate import Certificate
-from polycert.clock import OutOfTime
-from polycert.control.data.decimals import round_to
-from polycert.control.data.fitting_set import FittingSet
-from polycert.control.data.uncertainty import stated_with_every_sample
-from polycert.control.proving.proposal import Proposal
-from polycert.control.system import System
+from polycert.control.conditions.proposal import Proposal
+from polycert.control.plant.system import System
+from polycert.control.uncertainty.decimals import round_to
+from polycert.control.uncertainty.fitting_set import FittingSet
+from polycert.control.uncertainty.sets import stated_with_every_sample
 from polycert.rounding.linear import UNIT, Elimination, evaluate
+from polycert.runtime.clock import OutOfTime
 from polycert.sos.settings import Settings
 
 Refute = Callable[[System, Settings], Proposal | None]

@@ -14,7 +14,7 @@ import flint
 from polycert.algebra import Polynomial, dot, monomials_up_to
 from polycert.algebra.monomials import degree
 from polycert.algebra.short_numbers import power_of_ten_below
-from polycert.control.proving.definite import vanishing_margin
+from polycert.control.conditions.definite import vanishing_margin
 from polycert.control.refutation.chetaev import Chetaev
 from polycert.control.refutation.linearisation import fractions, linear_forms, linear_part, split_modes
 from polycert.control.refutation.quadratic import rising_direction

@@ -8,9 +8,9 @@ from typing import Any
 from polycert.algebra import format_number
 from polycert.algebra.flint_bridge import to_flint, to_fmpq, to_fraction
 from polycert.certificate import Certificate
-from polycert.clock import Clock
-from polycert.control.proving.proposal import Proposal
-from polycert.control.system import System
+from polycert.control.conditions.proposal import Proposal
+from polycert.control.plant.system import System
+from polycert.runtime.clock import Clock
 from polycert.sos.settings import Settings
 
 # Values for a variable that the equations leave free, as multiples of its half-width.

@@ -5,7 +5,8 @@ import flint
 from polycert.algebra import format_number
 from polycert.algebra.flint_bridge import to_fmpq
 from polycert.certificate import Certificate
-from polycert.control.proving.proposal import Proposal
+from polycert.control.conditions.proposal import Proposal
+from polycert.control.plant.system import System
 from polycert.control.refutation.linearisation import (
     Matrix,
     fractions,
@@ -15,7 +16,6 @@ from polycert.control.refutation.linearisation import (
     row_basis,
 )
 from polycert.control.refutation.quadratic import as_squares, proof_term, quadratic_chetaev
-from polycert.control.system import System
 from polycert.sos.settings import Settings
 
 

@@ -5,15 +5,15 @@ from collections.abc import Mapping
 from polycert.algebra import Polynomial, Quotient, format_number
 from polycert.algebra.flint_bridge import to_fmpq
 from polycert.certificate import Certificate
-from polycert.control.proving.definite import prove_positive
-from polycert.control.proving.polynomial_design import ClosedLoop
-from polycert.control.proving.proposal import Proposal
+from polycert.control.conditions.definite import prove_positive
+from polycert.control.conditions.polynomial_design import ClosedLoop
+from polycert.control.conditions.proposal import Proposal
+from polycert.control.plant.system import System
 from polycert.control.refutation.chetaev import Chetaev
 from polycert.control.refutation.exponential import exponential_chetaev
 from polycert.control.refutation.linearisation import is_hurwitz, linear_part
 from polycert.control.refutation.marginal import marginal_chetaev
 from polycert.control.refutation.quadratic import quadratic_chetaev
-from polycert.control.system import System
 from polycert.rounding.gram_system import NoSolution
 from polycert.sos.settings import Settings
 

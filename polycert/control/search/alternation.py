@@ -9,15 +9,15 @@ from math import comb, prod
 from polycert.algebra import Polynomial, Quotient, dot, monomials_up_to
 from polycert.algebra.monomials import multiply
 from polycert.algebra.short_numbers import to_digits
-from polycert.control.proving.family import Family
-from polycert.control.proving.polynomial_design import ClosedLoop, Laws
-from polycert.control.proving.proposal import Proposal
-from polycert.control.proving.targets import Targets
+from polycert.control.conditions.family import Family
+from polycert.control.conditions.polynomial_design import ClosedLoop, Laws
+from polycert.control.conditions.proposal import Proposal
+from polycert.control.conditions.targets import Targets
+from polycert.control.plant.system import System
 from polycert.control.search.ladder import Rung
 from polycert.control.search.linearisation import linear_laws
 from polycert.control.search.lyapunov_rungs import KIND, lyapunov_rungs, lyapunov_shape
 from polycert.control.search.simplify import attempt
-from polycert.control.system import System
 from polycert.rounding.gram_system import NoSolution
 from polycert.sos.program import Program
 from polycert.sos.settings import Settings

@@ -13,16 +13,16 @@ from math import comb
 
 from polycert.algebra import Monomial, Polynomial, Quotient, dot, monomials_up_to
 from polycert.algebra.monomials import degree, divide
-from polycert.control.proving.coordinates import Coordinates
-from polycert.control.proving.family import Family
-from polycert.control.proving.polynomial_design import PolynomialDesign
+from polycert.control.conditions.coordinates import Coordinates
+from polycert.control.conditions.family import Family
+from polycert.control.conditions.polynomial_design import PolynomialDesign
+from polycert.control.plant.system import System
 from polycert.control.search.frames import shifted
 from polycert.control.search.ladder import Rung
 from polycert.control.search.linearisation import linear_laws
 from polycert.control.search.lyapunov_rungs import lyapunov_shape
 from polycert.control.search.shapes import Draft, Key, Shape
 from polycert.control.search.simplify import shape_rung, simplified
-from polycert.control.system import System
 from polycert.errors import InputError
 from polycert.rounding.gram_system import NoSolution
 from polycert.sos.decisions import support

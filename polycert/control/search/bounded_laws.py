@@ -11,14 +11,14 @@ from functools import partial
 
 from polycert.algebra import Polynomial, Quotient, dot, monomials_up_to
 from polycert.algebra.monomials import degree, multiply
-from polycert.control.proving.family import Family
-from polycert.control.proving.polynomial_design import PolynomialDesign
+from polycert.control.conditions.family import Family
+from polycert.control.conditions.polynomial_design import PolynomialDesign
+from polycert.control.plant.system import System
 from polycert.control.search.backstepping import KIND
 from polycert.control.search.ladder import Rung
 from polycert.control.search.linearisation import linear_laws
 from polycert.control.search.shapes import Key, Shape
 from polycert.control.search.simplify import shape_rung
-from polycert.control.system import System
 from polycert.sos.program import Program
 
 # Of the linear regulator. |α| stays below half of its gain.

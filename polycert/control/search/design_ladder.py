@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from functools import partial
 from itertools import islice
 
-from polycert.control.problem import Goals, Problem
-from polycert.control.proving.family import Family
-from polycert.control.proving.targets import Targets
+from polycert.control.conditions.family import Family
+from polycert.control.conditions.targets import Targets
+from polycert.control.problem.problem import Goals, Problem
 from polycert.control.search import backstepping
 from polycert.control.search.alternation import alternation_rungs
 from polycert.control.search.bounded_laws import bounded_law_rungs

@@ -6,8 +6,8 @@ from fractions import Fraction
 from polycert.algebra import Monomial, PolyMatrix, Polynomial, monomials_up_to
 from polycert.algebra.linear import combination
 from polycert.algebra.monomials import divide
-from polycert.control.proving.escape import farthest_first
-from polycert.control.system import System
+from polycert.control.conditions.escape import farthest_first
+from polycert.control.plant.system import System
 
 # From how often each entry of Z divides a term, farthest from the input first, each entry's share of it.
 Sharing = Callable[[list[int]], list[int]]

@@ -9,14 +9,14 @@ from functools import partial
 
 from polycert.algebra import Polynomial, Quotient, dot, monomials_up_to
 from polycert.algebra.linear import combination
-from polycert.control.proving.family import Family
-from polycert.control.proving.polynomial_design import ClosedLoop
-from polycert.control.proving.targets import Targets
+from polycert.control.conditions.family import Family
+from polycert.control.conditions.polynomial_design import ClosedLoop
+from polycert.control.conditions.targets import Targets
+from polycert.control.plant.system import System
 from polycert.control.search.frames import shifted
 from polycert.control.search.ladder import Rung
 from polycert.control.search.linearisation import linear_laws
 from polycert.control.search.lyapunov_rungs import KIND, lyapunov_rungs
-from polycert.control.system import System
 from polycert.rounding.gram_system import NoSolution
 from polycert.sos.settings import Settings
 

@@ -11,9 +11,9 @@ from polycert.algebra.linear import combination
 from polycert.algebra.monomials import degree
 from polycert.algebra.numeric import exponent_matrix
 from polycert.algebra.scaling import magnitude
-from polycert.control.proving.coordinates import Coordinates
-from polycert.control.proving.family import Family
-from polycert.control.system import System
+from polycert.control.conditions.coordinates import Coordinates
+from polycert.control.conditions.family import Family
+from polycert.control.plant.system import System
 
 
 def frames(family: Family) -> Iterator[tuple[Family, float]]:

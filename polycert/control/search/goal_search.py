@@ -7,15 +7,15 @@ from functools import partial
 from math import inf
 
 from polycert.algebra.short_numbers import shortest_between
-from polycert.clock import OutOfTime
-from polycert.control.problem import Goals
-from polycert.control.proving.family import Family
-from polycert.control.proving.proposal import Proposal
-from polycert.control.proving.targets import Targets
+from polycert.control.conditions.family import Family
+from polycert.control.conditions.proposal import Proposal
+from polycert.control.conditions.targets import Targets
+from polycert.control.problem.problem import Goals
 from polycert.control.search.frames import rescaled
 from polycert.control.search.ladder import Climb, Rung
 from polycert.control.search.shapes import Draft
 from polycert.rounding.gram_system import NoSolution
+from polycert.runtime.clock import OutOfTime
 from polycert.sos.settings import Settings
 
 # A value is certified this far above the numerical optimum: enough to round, and within 5%.

@@ -4,11 +4,11 @@ from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
-from polycert.clock import OutOfTime
-from polycert.control.problem import Goals
-from polycert.control.proving.proposal import Proposal
+from polycert.control.conditions.proposal import Proposal
+from polycert.control.problem.problem import Goals
 from polycert.control.search.shapes import Shape
 from polycert.rounding.gram_system import NoSolution
+from polycert.runtime.clock import OutOfTime
 from polycert.sos.settings import Settings
 
 FIRST_PASS_STEPS = 1_500

@@ -7,7 +7,7 @@ import numpy as np
 from polycert.algebra import Polynomial, Quotient, dot
 from polycert.algebra.numeric import Floats
 from polycert.algebra.short_numbers import to_digits
-from polycert.control.system import System
+from polycert.control.plant.system import System
 
 
 def linear_part(system: System) -> tuple[Floats, Floats]:

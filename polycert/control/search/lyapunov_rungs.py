@@ -6,10 +6,10 @@ from math import comb
 
 from polycert.algebra import Monomial, Polynomial, dot, monomials_up_to
 from polycert.algebra.monomials import degree
-from polycert.control.problem import Goals
-from polycert.control.proving.family import Family
-from polycert.control.proving.polynomial_design import ONE, ClosedLoop, Laws, PolynomialDesign
-from polycert.control.proving.targets import Targets
+from polycert.control.conditions.family import Family
+from polycert.control.conditions.polynomial_design import ONE, ClosedLoop, Laws, PolynomialDesign
+from polycert.control.conditions.targets import Targets
+from polycert.control.problem.problem import Goals
 from polycert.control.search.ladder import Rung
 from polycert.control.search.shapes import Shape
 from polycert.control.search.simplify import shape_rung

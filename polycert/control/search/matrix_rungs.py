@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from functools import partial
 
 from polycert.algebra import Polynomial, dot
-from polycert.control.factorisation import factor_through
-from polycert.control.problem import Problem, Template
-from polycert.control.proving.decrease import Decrease, Margins, PaperCondition
-from polycert.control.proving.family import Family
-from polycert.control.proving.matrix_design import MatrixForm
-from polycert.control.proving.targets import Targets
+from polycert.control.conditions.decrease import Decrease, Margins, PaperCondition
+from polycert.control.conditions.family import Family
+from polycert.control.conditions.matrix_design import MatrixForm
+from polycert.control.conditions.targets import Targets
+from polycert.control.plant.factorisation import factor_through
+from polycert.control.problem.problem import Problem, Template
 from polycert.control.search.factorisations import factorisations
 from polycert.control.search.frames import typical_rate
 from polycert.control.search.ladder import Rung

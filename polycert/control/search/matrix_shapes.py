@@ -9,13 +9,13 @@ from itertools import combinations_with_replacement, product
 from polycert.algebra import Monomial, PolyMatrix, Polynomial, monomials_up_to
 from polycert.algebra.monomials import count_up_to, degree, multiply
 from polycert.algebra.short_numbers import to_digits
-from polycert.clock import polled
-from polycert.control.problem import Candidate, Goals
-from polycert.control.proving.escape import impose_level_steps
-from polycert.control.proving.matrix_design import MatrixDesign, MatrixForm
+from polycert.control.conditions.escape import impose_level_steps
+from polycert.control.conditions.matrix_design import MatrixDesign, MatrixForm
+from polycert.control.problem.problem import Candidate, Goals
 from polycert.control.search.frames import typical_rate
 from polycert.control.search.restate import restated
 from polycert.control.search.shapes import Key, Numbers, Shape, Solved
+from polycert.runtime.clock import polled
 from polycert.sos.program import Program
 from polycert.sos.settings import Settings
 

@@ -13,14 +13,14 @@ from importlib import import_module
 from math import inf
 from typing import Any
 
-from polycert import isolation
-from polycert.clock import Clock, OutOfTime
-from polycert.control.proving.proposal import Proposal
+from polycert.control.conditions.proposal import Proposal
 from polycert.control.search.ladder import Climb, Rung
 from polycert.errors import InputError
 from polycert.parallel import open_workers, require_valid
 from polycert.parallel.workers import Call, Report, Workers
 from polycert.rounding.gram_system import NoSolution
+from polycert.runtime import isolation
+from polycert.runtime.clock import Clock, OutOfTime
 from polycert.sdp.backend import BACKENDS
 from polycert.sos.reductions import REDUCTIONS
 from polycert.sos.settings import Settings

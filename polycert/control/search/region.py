@@ -16,12 +16,12 @@ from polycert.algebra import Monomial, PolyMatrix, Polynomial, Quotient, dot, mo
 from polycert.algebra.monomials import degree
 from polycert.algebra.numeric import Floats, NumericPolynomials, exponent_matrix, monomial_values
 from polycert.algebra.short_numbers import to_digits
-from polycert.clock import OutOfTime
-from polycert.control.proving.family import Family
-from polycert.control.proving.polynomial_design import ClosedLoop, Laws, PolynomialDesign
-from polycert.control.proving.proposal import Proposal
+from polycert.control.conditions.family import Family
+from polycert.control.conditions.polynomial_design import ClosedLoop, Laws, PolynomialDesign
+from polycert.control.conditions.proposal import Proposal
 from polycert.control.search.frames import rescaled
 from polycert.rounding.gram_system import NoSolution
+from polycert.runtime.clock import OutOfTime
 from polycert.sos.obligations import Obligations
 from polycert.sos.program import Program
 from polycert.sos.settings import Settings

@@ -9,8 +9,8 @@ from functools import partial
 from polycert.algebra import Polynomial, Quotient, dot
 from polycert.algebra.monomials import degree
 from polycert.algebra.short_numbers import to_digits
-from polycert.control.proving.family import Family
-from polycert.control.proving.polynomial_design import PolynomialDesign
+from polycert.control.conditions.family import Family
+from polycert.control.conditions.polynomial_design import PolynomialDesign
 from polycert.control.search.backstepping import terms_to_cancel
 from polycert.control.search.shapes import Draft, Key, Shape, Solved
 from polycert.control.search.simplify import MOST_DIGITS

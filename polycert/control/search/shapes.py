@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Protocol
 
 from polycert.algebra import Monomial, Polynomial
-from polycert.control.proving.proposal import Proposal
+from polycert.control.conditions.proposal import Proposal
 from polycert.sos.program import Program
 from polycert.sos.settings import Settings
 from polycert.sos.solution import Solution, Values

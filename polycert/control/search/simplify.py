@@ -7,12 +7,12 @@ from fractions import Fraction
 
 from polycert.algebra import Polynomial, dot
 from polycert.algebra.short_numbers import to_digits
-from polycert.clock import OutOfTime
-from polycert.control.problem import Goals
-from polycert.control.proving.proposal import Proposal
+from polycert.control.conditions.proposal import Proposal
+from polycert.control.problem.problem import Goals
 from polycert.control.search.ladder import Rung
 from polycert.control.search.shapes import Draft, Key, Numbers, Shape, Solved
 from polycert.rounding.gram_system import NoSolution
+from polycert.runtime.clock import OutOfTime
 from polycert.sos.settings import Settings
 
 STEPS = 400  # of a first-order solver, for each trial

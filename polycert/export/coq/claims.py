@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from polycert.certificate import Certificate
-from polycert.checker.parser import TOKEN
+from polycert.checker.core.parser import TOKEN
 from polycert.errors import InputError
 from polycert.export.steps import names_in
 

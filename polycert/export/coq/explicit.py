@@ -11,7 +11,7 @@ from itertools import pairwise
 from math import lcm, prod
 
 from polycert.algebra import Polynomial
-from polycert.checker.parser import TOKEN
+from polycert.checker.core.parser import TOKEN
 from polycert.export.coq import printing
 from polycert.export.coq.claims import Inequality
 from polycert.export.steps import Case, Step, read_cases

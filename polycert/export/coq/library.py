@@ -8,7 +8,7 @@ from importlib.resources import files
 from pathlib import Path
 
 from polycert.errors import InputError
-from polycert.files import FilePath, write_whole
+from polycert.runtime.files import FilePath, write_whole
 
 THEORIES = files(__package__) / "theories"
 REQUIRE = re.compile(r"^From (\w+) Require (?:(Import|Export) )?([\w. ]+)\.\n", re.MULTILINE)

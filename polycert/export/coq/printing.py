@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from polycert.algebra import Polynomial
 from polycert.algebra.monomials import graded_order
-from polycert.checker.parser import TOKEN
+from polycert.checker.core.parser import TOKEN
 
 LINE_WIDTH = 110
 # Coq recurses into a sum, so a longer one is split into groups.

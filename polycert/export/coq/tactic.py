@@ -4,7 +4,7 @@ import operator
 from collections.abc import Iterator
 
 from polycert.algebra import Polynomial
-from polycert.checker.outcome import NotACertificate, within_limit
+from polycert.checker.core.outcome import NotACertificate, within_limit
 from polycert.errors import InputError
 from polycert.export.coq.witness import Data, Encoder, Node, Numbers
 from polycert.inequality.prove import prove

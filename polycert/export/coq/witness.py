@@ -5,7 +5,7 @@ from fractions import Fraction
 from math import lcm
 from typing import Any, NamedTuple
 
-from polycert.checker.parser import parse
+from polycert.checker.core.parser import parse
 from polycert.sos.written import read_triangle
 
 DIGIT_BITS = 60

@@ -2,8 +2,8 @@
 
 from importlib import import_module
 
-from polycert.control.checked import Source, certificate_of, checked, place_of
-from polycert.control.validation import located, require_known
+from polycert.control.design.checked import Source, certificate_of, checked, place_of
+from polycert.control.plant.validation import located, require_known
 from polycert.result import Result
 
 # Each format, and the kinds of claim that it can express.

@@ -1,7 +1,7 @@
 """C89 with no headers, no library calls, no allocation and no state."""
 
-from polycert.control.checked import certificate_of
-from polycert.control.formulas import Formulas
+from polycert.control.design.checked import certificate_of
+from polycert.control.design.formulas import Formulas
 from polycert.export.arithmetic import Arithmetic, Syntax, indented
 from polycert.export.wording import preamble
 from polycert.result import Result

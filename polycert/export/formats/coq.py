@@ -1,6 +1,6 @@
 """A file that coqc compiles with no flags."""
 
-from polycert.control.checked import certificate_of
+from polycert.control.design.checked import certificate_of
 from polycert.export.coq import stability, theorems
 from polycert.result import Result
 

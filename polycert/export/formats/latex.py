@@ -5,8 +5,8 @@ from fractions import Fraction
 
 from polycert import __version__
 from polycert.algebra import Polynomial, Quotient
-from polycert.control.checked import certificate_of
-from polycert.control.formulas import Formulas
+from polycert.control.design.checked import certificate_of
+from polycert.control.design.formulas import Formulas
 from polycert.export import tex, tex_inequality
 from polycert.export.wording import CAVEAT, sections
 from polycert.result import Result

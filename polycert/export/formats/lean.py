@@ -9,8 +9,8 @@ from typing import Any
 
 from polycert import __version__
 from polycert.algebra.printing import format_integer
-from polycert.checker.parser import TOKEN, parse
-from polycert.control.checked import certificate_of
+from polycert.checker.core.parser import TOKEN, parse
+from polycert.control.design.checked import certificate_of
 from polycert.errors import InputError
 from polycert.export.steps import Case, Step, names_in, read_cases, variables_of
 from polycert.result import Result

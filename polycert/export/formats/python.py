@@ -1,7 +1,7 @@
 """A Python module that needs NumPy alone."""
 
-from polycert.control.checked import certificate_of
-from polycert.control.formulas import Formulas
+from polycert.control.design.checked import certificate_of
+from polycert.control.design.formulas import Formulas
 from polycert.export.arithmetic import Arithmetic, Syntax, indented
 from polycert.export.wording import preamble
 from polycert.result import Result

@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple
 
 from polycert import __version__
-from polycert.checker.feedback import Quotient, read_controller, read_quotient
-from polycert.checker.goals import faces, read_box
-from polycert.checker.system import System
-from polycert.checker.unknowns import UnknownsSet
-from polycert.control.checked import certificate_of
+from polycert.checker.claims.feedback import Quotient, read_controller, read_quotient
+from polycert.checker.claims.goals import faces, read_box
+from polycert.checker.claims.system import System
+from polycert.checker.claims.unknowns import UnknownsSet
+from polycert.control.design.checked import certificate_of
 from polycert.export.smt_terms import joined, symbol, term
 from polycert.export.steps import names_in, variables_of
 from polycert.export.wording import in_ascii, sections

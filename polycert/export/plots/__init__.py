@@ -5,12 +5,12 @@ import os
 from collections.abc import Sequence
 from typing import Any
 
-from polycert.control.checked import Source, certificate_of, checked, place_of
-from polycert.control.validation import as_list, located
+from polycert.control.design.checked import Source, certificate_of, checked, place_of
+from polycert.control.plant.validation import as_list, located
 from polycert.errors import InputError
-from polycert.files import FilePath, require_writable, write_whole
-from polycert.installation import require_extra
 from polycert.result import Result
+from polycert.runtime.files import FilePath, require_writable, write_whole
+from polycert.runtime.installation import require_extra
 
 # Each type of file, with the metadata that would make two runs differ left out.
 FILE_TYPES: dict[str, dict[str, None]] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}

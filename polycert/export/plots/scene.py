@@ -7,10 +7,10 @@ import numpy as np
 
 from polycert.algebra.numeric import Floats
 from polycert.certificate import Certificate
-from polycert.control.formulas import Formulas
-from polycert.control.numeric.law import ControlLaw, as_floats
-from polycert.control.numeric.members import members
-from polycert.control.numeric.simulation import ClosedLoop, Trajectory
+from polycert.control.design.formulas import Formulas
+from polycert.control.design.numeric.law import ControlLaw, as_floats
+from polycert.control.design.numeric.members import members
+from polycert.control.design.numeric.simulation import ClosedLoop, Trajectory
 from polycert.errors import InputError
 
 SYSTEMS = 5

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from polycert.clock import Clock
+from polycert.runtime.clock import Clock
 
 
 class Exhausted(Exception):

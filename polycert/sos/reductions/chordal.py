@@ -2,7 +2,7 @@
 
 import heapq
 
-from polycert.clock import Clock
+from polycert.runtime.clock import Clock
 
 
 def chordal_cliques(neighbours: list[set[int]], clock: Clock) -> list[list[int]]:

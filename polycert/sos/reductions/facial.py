@@ -7,8 +7,8 @@ programs of control have no interior, and solvers stall.
 
 import numpy as np
 
-from polycert.clock import Clock
 from polycert.rounding.linear import LinearForm, Rational
+from polycert.runtime.clock import Clock
 from polycert.sdp import lp
 from polycert.sos.gram_program import GramProgram, key
 from polycert.sos.reductions.base import Reduction

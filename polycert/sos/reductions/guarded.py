@@ -3,10 +3,10 @@
 from dataclasses import replace
 from typing import Any
 
-from polycert.clock import OutOfTime
 from polycert.errors import InputError
 from polycert.rounding.gram_system import NoSolution
 from polycert.rounding.linear import Elimination
+from polycert.runtime.clock import OutOfTime
 from polycert.sos.gram_program import Basis, GramProgram, Identity
 from polycert.sos.reductions.base import Reduction
 

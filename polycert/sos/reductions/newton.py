@@ -5,7 +5,7 @@ from functools import cache, partial
 import numpy as np
 
 from polycert.algebra.monomials import Monomial, graded_order
-from polycert.clock import Clock, polled
+from polycert.runtime.clock import Clock, polled
 from polycert.sdp import lp
 from polycert.sdp.conic import Floats, Indices
 from polycert.sos.gram_program import Basis, GramProgram, keys, require_gram_size

@@ -8,8 +8,8 @@ import pytest
 
 from polycert import Design, System
 from polycert.algebra import as_quotient
-from polycert.clock import Clock
 from polycert.control.refutation import refute_design, refute_loop
+from polycert.runtime.clock import Clock
 from polycert.sos.settings import Settings
 
 

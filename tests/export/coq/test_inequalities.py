@@ -9,7 +9,7 @@ import tools
 
 import polycert
 from polycert.certificate import Certificate
-from polycert.checker.squares import sum_of_squares
+from polycert.checker.core.squares import sum_of_squares
 from polycert.export.coq import explicit, lemmas, library, theorems
 from polycert.export.coq.names import RESERVED, coq_names
 

@@ -1,9 +1,9 @@
 """A stability certificate as one Coq file: the library, the claim's formulas, the evidence, the theorems."""
 
-from polycert.checker.matrix_method import MatrixMethod
-from polycert.checker.polynomial_method import verify_polynomial_method
-from polycert.checker.stability import StabilityClaim
-from polycert.control.checked import certificate_of
+from polycert.checker.claims.matrix_method import MatrixMethod
+from polycert.checker.claims.polynomial_method import verify_polynomial_method
+from polycert.checker.claims.stability import StabilityClaim
+from polycert.control.design.checked import certificate_of
 from polycert.export.coq import library
 from polycert.export.coq.names import coq_names, renamings
 from polycert.export.coq.printing import wrapped

@@ -1,6 +1,6 @@
 """The theorems, from the lemmas that either method proves."""
 
-from polycert.checker.parser import parse
+from polycert.checker.core.parser import parse
 from polycert.export.coq.stability.evidence import Evidence
 from polycert.export.coq.stability.terms import (
     applied,

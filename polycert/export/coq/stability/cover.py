@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from fractions import Fraction
 
-from polycert.checker.parser import parse
-from polycert.checker.polynomial import (
+from polycert.checker.core.parser import parse
+from polycert.checker.core.polynomial import (
     adjugate_and_determinant,
     apply,
     auxiliary,

@@ -5,8 +5,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from polycert.checker import reading
-from polycert.checker.polynomial import (
+from polycert.checker.core import reading
+from polycert.checker.core.polynomial import (
     Number,
     Poly,
 )

@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
 
-from polycert.checker.matrix_method import MatrixMethod
-from polycert.checker.parser import parse
-from polycert.checker.polynomial import (
+from polycert.checker.claims.matrix_method import MatrixMethod
+from polycert.checker.core.parser import parse
+from polycert.checker.core.polynomial import (
     Matrix,
     Number,
     Poly,

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from polycert.checker.polynomial import Poly
-from polycert.checker.proofs import Proofs
+from polycert.checker.core.polynomial import Poly
+from polycert.checker.core.proofs import Proofs
 from polycert.export.coq.printing import names_in
 
 

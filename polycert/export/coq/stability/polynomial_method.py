@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
-from polycert.checker.parser import parse
-from polycert.checker.polynomial import Number, Poly, dot
+from polycert.checker.core.parser import parse
+from polycert.checker.core.polynomial import Number, Poly, dot
 from polycert.export.coq.stability import cover, margins
 from polycert.export.coq.stability.evidence import Evidence
 from polycert.export.coq.stability.terms import (

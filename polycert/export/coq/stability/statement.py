@@ -3,10 +3,10 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from polycert.checker.feedback import Quotient
-from polycert.checker.parser import parse
-from polycert.checker.stability import StabilityClaim
-from polycert.checker.unknowns import UnknownsSet
+from polycert.checker.claims.feedback import Quotient
+from polycert.checker.claims.stability import StabilityClaim
+from polycert.checker.claims.unknowns import UnknownsSet
+from polycert.checker.core.parser import parse
 from polycert.export.coq.stability.terms import binder, call, conjunction, exists, forall, number, term
 
 # The library names that the statement uses. A variable of the same name would hide them.

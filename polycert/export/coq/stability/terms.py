@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from polycert.checker.polynomial import Number, Poly, show
+from polycert.checker.core.polynomial import Number, Poly, show
 from polycert.export.coq.printing import LONGEST_SUM
 
 NOTHING = "(Rle_refl 0)"

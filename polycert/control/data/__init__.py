@@ -1,1 +1,0 @@
-"""Measurements, and the sets of unknowns that fit them."""

@@ -1,0 +1,1 @@
+"""What the user gets. All of it is read from a checked certificate."""

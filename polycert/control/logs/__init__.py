@@ -1,0 +1,1 @@
+"""Measurements, and the files that they are read from."""

@@ -1,0 +1,1 @@
+"""What the user asks: a problem file and its tables."""

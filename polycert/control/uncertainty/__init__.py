@@ -1,0 +1,1 @@
+"""The sets of unknowns that fit the data and the ranges, with their estimates and covers."""

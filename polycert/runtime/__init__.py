@@ -1,0 +1,1 @@
+"""Deadlines, files, the installation and child processes."""
