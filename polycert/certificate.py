@@ -8,6 +8,7 @@ from typing import Any, Self
 
 from polycert import checker
 from polycert.checker.core.limits import read_limited
+from polycert.checker.document import version_for
 from polycert.errors import InputError
 from polycert.runtime.files import FilePath, write_whole
 
@@ -50,7 +51,7 @@ class Certificate:
 
     def to_text(self) -> str:
         """The text of the file."""
-        header = {"format": checker.FORMAT, "version": checker.VERSION}
+        header = {"format": checker.FORMAT, "version": version_for(self.claim)}
         return _indented(header | {"claim": self.claim, "witness": self.witness}, "") + "\n"
 
     def __repr__(self) -> str:

@@ -18,7 +18,7 @@ def test_saving_and_loading_changes_nothing(tmp_path):
 def test_the_layout_is_json_with_long_lists_broken():
     witness = {"rows": ["1 2 " * 20] * 3, "empty": [[], {}], 'a "key"': [[1, None], [True, "\n"]]}
     text = Certificate({}, witness).to_text()
-    header = {"format": checker.FORMAT, "version": checker.VERSION}
+    header = {"format": checker.FORMAT, "version": 1}
     assert json.loads(text) == header | {"claim": {}, "witness": witness}
     assert max(map(len, text.splitlines())) < 100
 

@@ -6,6 +6,9 @@ from contextvars import Context
 from typing import Any
 
 from polycert.checker.claims import inequality, program, refutations, sos
+from polycert.checker.claims.centred import require_same_claim
+from polycert.checker.claims.loop import LoopClaim
+from polycert.checker.claims.loop_method import LoopMethod
 from polycert.checker.claims.matrix_method import MatrixMethod
 from polycert.checker.claims.polynomial_method import verify_polynomial_method
 from polycert.checker.claims.stability import StabilityClaim
@@ -15,7 +18,9 @@ from polycert.checker.core.outcome import WORK_LEFT, NotACertificate, Statement,
 from polycert.checker.core.proofs import Proofs
 
 FORMAT = "polycert-certificate"
-VERSION = 1
+VERSION = 2
+# The version that brought each kind of claim. A certificate is written in the oldest one that can hold it.
+INTRODUCED = {"loop": 2}
 
 
 def loads(text: str | bytes) -> dict[str, Any]:
@@ -74,10 +79,15 @@ def _verify(document: dict[str, Any], work: int) -> Statement:
     claim, witness = document["claim"], document["witness"]
     require(isinstance(claim, dict) and isinstance(witness, dict), "shape", "claim and witness are objects")
     require(claim.get("kind") in list(KINDS), "shape", "the claim is of no known kind")
+    require(version_for(claim) <= document["version"], "shape", "the claim is newer than its format version")
     proofs = Proofs(witness)
     statement = KINDS[claim["kind"]](claim, witness, proofs)
     proofs.require_all_read()
     return statement
+
+
+def version_for(claim: dict[str, Any]) -> int:
+    return INTRODUCED.get(str(claim.get("kind")), 1)
 
 
 def _require_format(document: Any) -> None:
@@ -93,17 +103,38 @@ def _require_format(document: Any) -> None:
 
 
 def _stability(claim: dict[str, Any], witness: dict[str, Any], proofs: Proofs) -> Statement:
+    return _verified_stability(claim, witness, proofs).statement()
+
+
+def _verified_stability(claim: dict[str, Any], witness: dict[str, Any], proofs: Proofs) -> StabilityClaim:
     stability = StabilityClaim(claim, witness, proofs)
     require(witness.get("method") in ("matrix", "polynomial"), "shape", "the witness is of no known method")
     if witness["method"] == "matrix":
         MatrixMethod(stability, witness).verify()
     else:
         verify_polynomial_method(stability, witness)
-    return stability.statement()
+    return stability
+
+
+def _loop(claim: dict[str, Any], witness: dict[str, Any], proofs: Proofs) -> Statement:
+    loop = LoopClaim(claim)
+    require(witness.get("method") in ("enclosure", "centred"), "shape", "the witness is of no known method")
+    if witness["method"] == "enclosure":
+        LoopMethod(loop, witness, proofs).verify()
+    else:
+        reading.fields(witness, "the witness", ["method", "claim", "witness"])
+        require(isinstance(witness["witness"], dict), "shape", "the centred witness must be an object")
+        own = Proofs(witness["witness"])
+        require_same_claim(
+            loop, _verified_stability(witness["claim"], witness["witness"], own), witness["claim"]
+        )
+        own.require_all_read()
+    return loop.statement()
 
 
 KINDS: dict[str, Callable[[dict[str, Any], dict[str, Any], Proofs], Statement]] = {
     "stability": _stability,
+    "loop": _loop,
     "unstable_origin": refutations.unstable_origin,
     "unreachable_mode": refutations.unreachable_mode,
     "second_equilibrium": refutations.second_equilibrium,

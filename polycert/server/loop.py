@@ -4,7 +4,8 @@ import json
 from collections.abc import Generator
 from typing import IO
 
-from polycert import __version__, checker
+from polycert import __version__
+from polycert.checker.document import version_for
 from polycert.errors import InputError
 from polycert.runtime.clock import OutOfTime
 from polycert.server import requests
@@ -56,7 +57,7 @@ def _version() -> Json:
     return {
         "protocol": requests.PROTOCOL,
         "polycert": __version__,
-        "certificate_version": checker.VERSION,
+        "certificate_version": version_for({"kind": "inequality"}),  # of the certificates in replies
         "methods": list(requests.METHODS),
     }
 

@@ -64,7 +64,7 @@ def draft(dynamics, A, *, L=(), P=None, Z=None, inputs=None, uncertain=None, mar
         "escape": steps,
         "margins": usual | {"Z": margin(states, ["1"] * len(states), steps)} | dict(margins),
     }
-    header = {"format": checker.FORMAT, "version": checker.VERSION}
+    header = {"format": checker.FORMAT, "version": 1}
     return header | {"claim": claim | claimed, "witness": defaults | covered | witness}
 
 

@@ -10,7 +10,7 @@ from checker.frozen import FOLDER, NAMES, frozen
 import polycert
 from polycert.algebra import as_polynomial
 from polycert.checker import VERSION
-from polycert.checker.document import KINDS
+from polycert.checker.document import INTRODUCED, KINDS
 from polycert.control.problem.problem_file import as_problem
 from polycert.control.problem.tables import TABLE_KEYS
 
@@ -24,7 +24,7 @@ def test_a_frozen_certificate_is_valid_and_says_the_same(name):
 
 
 def test_every_kind_is_frozen():
-    assert {frozen(name)["claim"]["kind"] for name in NAMES} == set(KINDS)
+    assert {frozen(name)["claim"]["kind"] for name in NAMES} == KINDS.keys() - INTRODUCED.keys()
 
 
 def test_every_table_is_frozen():

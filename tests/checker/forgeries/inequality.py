@@ -14,7 +14,7 @@ def relation(text):
 
 def stated(kind, goal, given, witness, **others):
     claim = {"kind": kind, "variables": ["x"], "given": [*map(relation, given)], "goal": relation(goal)}
-    header = {"format": checker.FORMAT, "version": checker.VERSION}
+    header = {"format": checker.FORMAT, "version": 1}
     return header | {"claim": claim | others, "witness": witness}
 
 
