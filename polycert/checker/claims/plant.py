@@ -21,6 +21,7 @@ class Plant:
         variables = self.states + self.inputs + self.unknowns
         within_limit("names", len(variables + parameters))
         names = reading.names(variables + [name for name, _ in parameters])
+        reading.names([*{*names, "pi"}])  # A name may be `pi`, but may not merely look like it.
         self.appearances = set(map(appearance, names))
         self.scope = {name: named(name) for name in names}
         for name, text in parameters:

@@ -9,7 +9,7 @@ from functools import reduce
 
 from polycert.checker.core.outcome import require, spend, within_limit
 from polycert.checker.core.parser import integer
-from polycert.checker.core.polynomial import Number
+from polycert.checker.core.polynomial import Number, as_poly
 
 FUNCTIONS = ("sin", "cos", "tan", "tanh", "atan", "exp", "log", "sqrt", "abs", "sign", "min", "max")
 NUMBER = re.compile(r"(?=\.?[0-9])([0-9]*)\.?([0-9]*)(?:[eE]([-+]?)([0-9]+))?")
@@ -31,6 +31,7 @@ class Node:
 
 def number(value: Number) -> Node:
     within_limit("digits", max(abs(value.numerator), value.denominator).bit_length() * 3 // 10)
+    spend(as_poly(value).cost)  # A parameter's short name may stand for a long fraction.
     return Node("number", value=value)
 
 
@@ -109,15 +110,16 @@ class _Parser:
             parts.append(factor if operator == "*" else raised(factor, -1))
         return times(*parts)
 
-    def signed(self, depth: int) -> Node:
+    def signed(self, depth: int, is_exponent: bool = False) -> Node:
         within_limit("nesting", depth)
         negative = False
         while self.next in ("+", "-"):
             negative ^= self.take() == "-"
         node = self.atom(depth)
         if self.next == "^":
+            self.demand(not is_exponent, "a^b^c needs parentheses, as MATLAB and Python read it differently")
             self.take()
-            exponent = self.signed(depth + 1)
+            exponent = self.signed(depth + 1, is_exponent=True)
             if exponent.kind == "number":
                 node = raised(node, exponent.value)
             else:
