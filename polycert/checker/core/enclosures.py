@@ -13,7 +13,7 @@ from typing import NamedTuple
 from polycert.checker.core.expressions import Node
 from polycert.checker.core.functions import PI, UNIT, taylor_coefficient
 from polycert.checker.core.intervals import Interval
-from polycert.checker.core.outcome import require
+from polycert.checker.core.outcome import require, spend
 from polycert.checker.core.polynomial import Monomial, Number, Poly, total, variable
 
 Terms = dict[Monomial, Interval]
@@ -81,8 +81,11 @@ class Encloser:
             return _sum(*parts)
         if node.kind == "product":
             return reduce(self._product, parts)
-        if node.kind in ("abs", "max"):
-            return self._greater(parts[0], parts[1] if node.kind == "max" else _negated(parts[0]))
+        if node.kind == "abs":
+            terms, values = self._greater(parts[0], _negated(parts[0]))
+            return Enclosure(terms, values.meet(Interval(0, values.size)) if values else None)
+        if node.kind == "max":
+            return self._greater(*parts)
         if node.kind == "min":
             return _negated(self._greater(*map(_negated, parts)))
         if node.kind == "sign":
@@ -117,7 +120,8 @@ class Encloser:
 
     def _greater(self, a: Enclosure, b: Enclosure) -> Enclosure:
         """max(a, b) = b + (a − b)₊, and (c + r)₊ = c₊ + s r, where s is the slope of a chord of t ↦ t₊."""
-        a, b = (a, b) if len(a.terms) >= len(b.terms) else (b, a)
+        # Since b enters twice, it should be the one that varies less.
+        a, b = sorted((a, b), key=lambda part: -sum(map(bool, part.terms)))
         gap = _sum(a, _negated(b))
         (c, r), t = self._split(gap), self._values(gap)
         if t and (t.low >= 0 or t.high <= 0):
@@ -185,12 +189,14 @@ class Encloser:
 
 def sweeping_order(z: Monomial, bounded: Collection[str], inputs: Collection[str]) -> list[str]:
     """The factors, those that a sweep should keep first. An even power that is swept keeps its sign."""
-    return sorted(z, key=lambda name: (name in bounded, name not in inputs, z.count(name) % 2 == 0))
+    powers = Counter(z)
+    return sorted(z, key=lambda name: (name in bounded, name not in inputs, powers[name] % 2 == 0))
 
 
 def _collected(terms: Iterable[tuple[Monomial, Interval]]) -> Terms:
     sums: Terms = {}
     for monomial, c in terms:
+        spend(1 + len(monomial) // 32)
         sums[monomial] = sums[monomial] + c if monomial in sums else c
     return {monomial: c for monomial, c in sums.items() if c.size}
 
