@@ -70,12 +70,15 @@ class LoopClaim(Loop):
         while V in plant.appearances:  # or "V <= 1" would read as a claim about a state
             V += "_"
         lines = plant.lines + (self.unknowns.lines if self.unknowns else [])
-        lines += ["Operating point:", "  " + ", ".join(f"{x} = {show(c)}" for x, c in self.centre.items())]
+        # The inputs are left out: nothing shows that the law gives their values there.
+        lines += ["Operating point:", "  " + ", ".join(f"{x} = {show(self.centre[x])}" for x in plant.states)]
         laws = [f"  {u} = {as_written(self.fields['controller'][u])}" for u in plant.inputs]
         lines += _section("Controller:", laws) + _section("Assumed of the loop:", self._assumptions())
         lines += ["Lyapunov function:", f"  {V} = {as_written(self.fields['lyapunov'])}"]
         if self.level is not None:
-            lines += ["Region, which solutions never leave:", f"  {V} <= {show(self.level)}"]
+            # Between updates a solution may pass through the region, under an input that was chosen outside.
+            since = " once they are in it at an update of the input" if self.period else ""
+            lines += [f"Region, which solutions never leave{since}:", f"  {V} <= {show(self.level)}"]
             lines += [f"  it lies within {self._sides(self.within)}"] if self.within else []
             lines += [f"  it holds every start with {self._sides(self.start)}"] if self.start else []
         starts = "" if self.level is None else " that starts in the region"
@@ -131,8 +134,10 @@ class LoopClaim(Loop):
             squares = " + ".join(f"|{deviation(u, self.centre[u])}|^2" for u in self.plant.inputs) or "0"
             lines.append(f"  the integral of {squares} from the start on is at most {show(self.energy)}")
         if self.decay_rate:
+            # Below the inner level, V may rise towards it faster than at the claimed rate.
             rho = f" - {show(self.inner_level)}" if self.band else ""
-            lines.append(f"  {V}(t){rho} <= exp(-2*{show(self.decay_rate)}*t)*({V}(0){rho})")
+            first = f"max({V}(0){rho}, 0)" if self.band else f"{V}(0)"
+            lines.append(f"  {V}(t){rho} <= exp(-2*{show(self.decay_rate)}*t)*{first}")
         return lines
 
     def _sides(self, box: Mapping[str, Number]) -> str:

@@ -57,6 +57,7 @@ class ResidualSet:
             self.lines.append(
                 "  The derivatives were estimated: the noise bound must cover the estimate's error."
             )
+        self.lines.append("  The certificate itself states each error, as a function of the unknowns")
         self.lines.append("  (only `polycert check --problem` compares this with the log)")
 
     def _read_bounds_by_state(self, data: dict[str, Any]) -> None:
