@@ -166,3 +166,12 @@ def test_an_absolute_value_is_never_negative():
     encloser = Encloser({"x": 0}, {"x": 4}, {}, 3, "e")
     values = encloser.enclose(parsed("sqrt(abs(x))")).values
     assert (values.low, values.high) == (0, 2)
+
+
+@pytest.mark.parametrize("text", ["abs(x)", "max(x, 0)", "min(x, 0)", "max(-1, min(2*x, 1))", "max(x, x*x)"])
+@pytest.mark.parametrize("centre", [Fraction(-1, 3), 0, Fraction(1, 3)], ids=str)
+def test_both_sides_of_a_corner_are_held(text, centre):
+    """Random expressions seldom have a corner in the box but off its centre."""
+    terms = Encloser({"x": centre}, {"x": 1}, {}, 2, "e").enclose(parsed(text)).terms
+    for z in (Fraction(k, 4) for k in range(-4, 5)):
+        assert holds(*span(terms.items(), {"x": z}), evaluated(text, {"x": real(centre + z)})), z
