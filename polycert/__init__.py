@@ -13,6 +13,7 @@ _HOMES = {
     "Certificate": "certificate",
     "Design": "control.design.design",
     "ExpressionError": "errors",
+    "Fit": "control.fit",
     "InputError": "errors",
     "LimitError": "errors",
     "Program": "modelling.program",
@@ -27,6 +28,7 @@ _HOMES = {
     "benchmark": "bench.benchmark",
     "check": "verification",
     "export_text": "export.formats",
+    "fit": "control.fit",
     "lower_bound": "modelling.lower_bound",
     "plot": "export.plots",
     "prove": "inequality.prove",
@@ -40,6 +42,8 @@ if TYPE_CHECKING:
     from polycert.certificate import Certificate as Certificate
     from polycert.control.analyze import analyze as analyze
     from polycert.control.design.design import Design as Design
+    from polycert.control.fit import Fit as Fit
+    from polycert.control.fit import fit as fit
     from polycert.control.plant.system import System as System
     from polycert.control.stabilize import stabilize as stabilize
     from polycert.errors import ExpressionError as ExpressionError

@@ -27,7 +27,8 @@ class Result:
     """A verdict with its certificate. It is true only when proved.
 
     `blocks` holds the sizes of the Gram blocks, `equations` the number of equations in the largest program
-    that was solved, and `seconds` the time spent in each stage.
+    that was solved, and `seconds` the time spent in each stage. `warnings` lists signs that the problem may
+    not describe what was meant. They never change the verdict.
     """
 
     def __init__(self, message: str, clock: Clock, blocks: Iterable[int] = ()) -> None:
@@ -35,6 +36,7 @@ class Result:
         self._certificate: Certificate | None = None
         self._statement: str | None = None
         self.message = message
+        self.warnings: list[str] = []
         self.blocks = [int(size) for size in blocks]
         self.equations = clock.equations
         self.seconds = dict(clock.seconds)

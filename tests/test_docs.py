@@ -55,9 +55,9 @@ ELSEWHERE = {
     "docs/serve.md": ("server/test_serve.py", r"python\n"),
     "docs/programs.md": ("modelling/test_program.py", r"python\n"),
     "docs/reductions.md": ("sos/test_extensions.py", r"python\n"),
-    "docs/problem-files.md": ("control/test_problem_file.py", r"(toml|csv)\n"),
-    "docs/data-files.md": ("control/data/test_formats.py", r"python\n"),
-    "docs/export.md": ("control/numeric/test_python_control.py", r"python\nimport control\n"),
+    "docs/problem-files.md": ("control/problem/test_problem_file.py", r"(toml|csv)\n"),
+    "docs/data-files.md": ("control/logs/test_formats.py", r"python\n"),
+    "docs/export.md": ("control/design/numeric/test_python_control.py", r"python\nimport control\n"),
 }
 SYSTEM = 'inputs = ["u"]\nunknowns = ["a", "b"]\n[dynamics]\nx1 = "x2"\nx2 = "a*x1^3 + b*u"\n'
 RANGES = "[ranges]\na = [-2, 2]\nb = [0.5, 2]\n"

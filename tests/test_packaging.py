@@ -47,7 +47,7 @@ def test_the_wheel_is_complete_and_runs_from_another_folder(tmp_path):
     }
     shipped = files_in(site / "polycert")
     assert shipped == files_in(source / "polycert") | {f"examples/{name}" for name in examples}
-    assert {"py.typed", "export/coq/theories/Reify.v", "examples/flexible_joint/main.c"} <= shipped
+    assert {"py.typed", "export/coq/theories/Reify.v", "examples/pendulum/main.c"} <= shipped
     (info,) = (path for path in site.iterdir() if path.name != "polycert")
     assert "MIT License" in (info / "licenses/LICENSE").read_text()
     assert "polycert = polycert.cli:main" in (info / "entry_points.txt").read_text()

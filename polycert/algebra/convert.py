@@ -9,12 +9,14 @@ from polycert.algebra.parser import exact_decimal, parse_polynomial, parse_quoti
 from polycert.algebra.polynomial import Polynomial
 from polycert.algebra.printing import format_number
 from polycert.algebra.quotient import Quotient
+from polycert.checker.core.expressions import FUNCTIONS
 from polycert.checker.core.limits import excess
 from polycert.checker.core.names import is_name
 from polycert.errors import ExpressionError, LimitError
 
 # A string, a number, a Polynomial, or a SymPy or SymEngine expression. The last two have no common type.
 Expression = Any
+OPERATORS = {"is_Add": " + ", "is_Mul": "*", "is_Pow": "^"}
 
 
 def as_polynomial(value: Expression) -> Polynomial:
@@ -35,15 +37,18 @@ def as_number(value: Expression) -> Fraction:
     return polynomial.constant_term
 
 
-def as_text(value: Expression) -> str:
-    """The value in the input syntax, so that one parser applies one set of rules and limits."""
+def as_text(value: Expression, pi: str | None = None) -> str:
+    """The value in the input syntax, so that one parser applies one set of rules and limits.
+
+    Given a spelling of `pi`, that constant and the functions of a plant are written too.
+    """
     if isinstance(value, str):
         return value
     if isinstance(value, Polynomial):
         return str(value)
-    if type(value).__module__.partition(".")[0] in ("sympy", "symengine") and hasattr(value, "args"):
+    if _is_symbolic(value):
         try:
-            return _tree_text(value, 0, {})
+            return _tree_text(value, 0, {}, pi)
         except RecursionError:
             raise LimitError("this expression is nested more deeply than Python allows") from None
     if isinstance(value, numbers.Rational) and not isinstance(value, bool):
@@ -60,13 +65,13 @@ def _within(name: str, size: int) -> None:
         raise LimitError(f"this expression is {message}")
 
 
-def _tree_text(node: Any, depth: int, seen: dict[Any, str]) -> str:
+def _tree_text(node: Any, depth: int, seen: dict[Any, str], pi: str | None) -> str:
     """Walk the tree: a library's own printer would show Euler's number and a variable E alike.
 
     Branches may be shared, so a small object can stand for a huge text. Each is written once, in `seen`.
     """
     if getattr(node, "is_Poly", False):
-        return _tree_text(node.as_expr(), depth, seen)
+        return _tree_text(node.as_expr(), depth, seen, pi)
     if getattr(node, "is_Symbol", False) and not getattr(node, "is_Dummy", False):
         if not is_name(node.name):
             raise ExpressionError(f"the symbol {node.name!r} is not a name of letters, digits and '_'")
@@ -76,12 +81,27 @@ def _tree_text(node: Any, depth: int, seen: dict[Any, str]) -> str:
     if getattr(node, "is_Float", False):
         # A float with more than double precision prints all of its digits.
         return as_text(Decimal(str(node)) if getattr(node, "_prec", 53) > 53 else float(node))
-    for kind, operator in (("is_Add", " + "), ("is_Mul", "*"), ("is_Pow", "^")):
-        if getattr(node, kind, False):
-            _within("nesting", depth)
-            if node not in seen:
-                parts = [_tree_text(part, depth + 1, seen) for part in node.args]
-                _within("text", sum(map(len, parts)))
-                seen[node] = operator.join(p if p.isidentifier() or p.isdigit() else f"({p})" for p in parts)
-            return seen[node]
-    raise ExpressionError(f"{str(node)[:60]} is not a polynomial with rational coefficients")
+    kind = type(node).__name__
+    if pi and kind in ("Pi", "Exp1"):
+        return pi if kind == "Pi" else "exp(1)"
+    operator = next((sign for test, sign in OPERATORS.items() if getattr(node, test, False)), None)
+    # A user's own Function("sin") is of another module, and is no sine.
+    is_function = kind.lower() in FUNCTIONS and _is_symbolic(node)
+    if not operator and not (pi and is_function):
+        wanted = (
+            f"made of numbers and {', '.join(FUNCTIONS)}" if pi else "a polynomial with rational coefficients"
+        )
+        raise ExpressionError(f"{str(node)[:60]} is not {wanted}")
+    _within("nesting", depth)
+    if node not in seen:
+        parts = [_tree_text(part, depth + 1, seen, pi) for part in node.args]
+        _within("text", sum(map(len, parts)))
+        if operator:
+            seen[node] = operator.join(p if p.isidentifier() or p.isdigit() else f"({p})" for p in parts)
+        else:
+            seen[node] = f"{kind.lower()}({', '.join(parts)})"
+    return seen[node]
+
+
+def _is_symbolic(value: Any) -> bool:
+    return str(type(value).__module__).partition(".")[0] in ("sympy", "symengine") and hasattr(value, "args")

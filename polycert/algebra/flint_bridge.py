@@ -40,3 +40,8 @@ def from_flint(polynomial: Any) -> dict[Monomial, Fraction]:
             (polynomial.monomial(i), polynomial.coefficient(i)) for i in range(len(polynomial))
         )
     }
+
+
+def exact_inverse(matrix: Sequence[Sequence[Fraction]]) -> list[list[Fraction]]:
+    inverse = flint.fmpq_mat([[*map(to_fmpq, row)] for row in matrix]).inv()
+    return [[*map(to_fraction, row)] for row in inverse.tolist()]

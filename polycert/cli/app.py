@@ -14,6 +14,7 @@ from polycert.cli.check import check
 from polycert.cli.coq import coq_library, coq_tactic
 from polycert.cli.examples import examples
 from polycert.cli.export import export
+from polycert.cli.fit import fit
 from polycert.cli.plot import plot
 from polycert.cli.prove import prove, shield_expressions
 from polycert.cli.serve import serve
@@ -29,6 +30,7 @@ app = typer.Typer(
 )
 app.command()(stabilize)
 app.command()(analyze)
+app.command()(fit)
 app.command()(prove)
 app.command()(check)
 app.command()(export)

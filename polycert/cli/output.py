@@ -6,7 +6,7 @@ import json
 import os
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, redirect_stdout, suppress
 from typing import Any, Protocol, TextIO
 
@@ -48,6 +48,11 @@ def show_error(message: str, as_json: bool) -> None:
             say(json.dumps({"verdict": "error", "message": message}))
         else:
             _write(sys.stderr, f"error: {message}", "error")
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        _write(sys.stderr, f"warning: {warning}")
 
 
 def say(text: str) -> None:

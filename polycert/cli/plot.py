@@ -40,7 +40,6 @@ def plot(
         points = [start.split(",") for start in starts or ()]
         with output.working("Checking and drawing"), warnings.catch_warnings(record=True) as caught:
             polycert.plot(certificate, path, starts=points, duration=duration)
-        for message in dict.fromkeys(str(warning.message) for warning in caught):
-            typer.echo(f"warning: {message}", err=True)
+        output.warn(dict.fromkeys(str(warning.message) for warning in caught))
 
     return run_export(write, certificate, path)

@@ -15,10 +15,7 @@ def run_search(
 ) -> int:
     """Search, save the certificate at `path`, print the result, and return the exit code."""
     if path is not None:
-        require_writable(path)
-        for source in reads:
-            if _same_file(path, source):
-                raise InputError(f"-o {path}: the certificate would overwrite the input {source}")
+        require_not_an_input("-o", path, reads)
         if as_json and _same_file(path, 1) and not _same_file(path, os.devnull):
             raise InputError(f"-o {path}: this is standard output, which --json keeps for its one object")
     with output.working(activity):
@@ -34,7 +31,16 @@ def run_search(
     if path is not None and not as_json:
         written = "The certificate is in" if result.certificate is not None else "Nothing was written to"
         output.say(f"\n{written} {path}")
+    output.warn(result.warnings)
     return output.EXIT_CODES[result.verdict]
+
+
+def require_not_an_input(option: str, path: str, reads: Iterable[str]) -> None:
+    require_writable(path)
+    for source in reads:
+        if _same_file(path, source):
+            what = "the certificate" if option == "-o" else "this"
+            raise InputError(f"{option} {path}: {what} would overwrite the input {source}")
 
 
 def problem_files(problem: str) -> Iterator[str]:

@@ -1,6 +1,7 @@
 """Certify a system with no inputs, or one under a given controller."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from os import PathLike
 
 from polycert.algebra import Quotient
@@ -18,6 +19,7 @@ from polycert.control.problem.problem_file import as_problem
 from polycert.control.problem.tables import Table
 from polycert.control.refutation import refute_loop
 from polycert.control.search.design_ladder import design_rungs
+from polycert.control.search.first_rung import first_rungs
 from polycert.control.search.frames import frames
 from polycert.control.search.goal_search import climb_for_goals, goal_frames
 from polycert.control.search.ladder import Climb, Rung
@@ -38,66 +40,128 @@ def analyze(
     data: Table = None,
     ranges: Table = None,
     goals: Table = None,
+    parameters: Table = None,
+    operating_point: Table = None,
+    disturbance: Table = None,
+    loop: Table = None,
     time_limit: float = 60,
     solver: str = "auto",
     reductions: str | Sequence[str] = "all",
     jobs: int | None = None,
     scheduler: str | None = None,
 ) -> Design:
-    """Prove that the origin is globally stable or, failing that, find a large region that it attracts.
+    """Prove that the operating point is globally stable or, failing that, find a large region that it
+    attracts.
 
-    `problem` is a problem file or a System. The tables have the keys of a problem file's, and replace them.
-    Templates are tried in `jobs` processes at once, or on the cluster at the Dask `scheduler` address.
+    Parameters
+    ----------
+    problem : path or System
+        A problem file, or the plant alone. Each of the tables below has the keys of the problem file's table
+        of that name, and replaces it.
+    controller : mapping, optional
+        The feedback law of each input.
+    parameters : mapping, optional
+        The value of each known constant.
+    data : mapping, optional
+        A log, as "file" or "samples", and a bound: "noise", "noise_norm" or "noise_energy".
+    ranges : mapping, optional
+        [low, high] for any of the unknowns.
+    operating_point : mapping, optional
+        Values of states, which are otherwise 0, and of inputs, which are otherwise solved for.
+    disturbance : mapping, optional
+        For any state, a bound on what is added to its derivative.
+    loop : mapping, optional
+        The "period" for which the input is held, or "maximize", and each state's "sensor_error".
+    goals : mapping, optional
+        "start", "within" and "settle" give half-widths by state. "input_limit" is a size, [low, high], or
+        either by input. "input_energy" and "decay_rate" are numbers. One limit or half-width may be
+        "minimize".
+    time_limit : float
+        In seconds.
+    solver : str or Backend
+        "auto", "scs" or "clarabel".
+    reductions : str or list
+        "all", "none", or the names of some.
+    jobs : int, optional
+        The number of processes that try templates at once.
+    scheduler : str, optional
+        The address of a Dask scheduler, whose cluster tries them.
+
+    Returns
+    -------
+    Design
+        True only if it is proved. It has the `verdict`, the `controller`, the `lyapunov` function, the
+        `certificate` and any `warnings`.
+
+    Examples
+    --------
+    >>> result = analyze(System({"x": "-x + x^3"}))
+    >>> print(result.verdict, result.scope)
+    proved regional
     """
     settings = Settings.start(time_limit, solver, reductions)
-    task = as_problem(problem, controller=controller, data=data, ranges=ranges, goals=goals)
-    with located(task.source):
-        laws = _given_laws(task)
+    asked = as_problem(
+        problem,
+        controller=controller,
+        data=data,
+        ranges=ranges,
+        goals=goals,
+        parameters=parameters,
+        operating_point=operating_point,
+        disturbance=disturbance,
+        loop=loop,
+    )
+    with located(asked.source):
+        if asked.candidate is not None:
+            raise InputError("[candidate]: `stabilize` certifies a candidate; `analyze` takes a [controller]")
+        if asked.system.inputs and asked.controller is None:
+            raise InputError(
+                "the system has inputs, so give a [controller] to analyze, or use `stabilize` to design one"
+            )
+    with open_climb(settings, jobs, scheduler) as climb:
+        return conclude(asked, _task, climb, settings)
 
-    aims = task.goals or Goals()
+
+def _task(problem: Problem, only_global: bool = False) -> Task:
+    with located(problem.source):
+        laws = _given_laws(problem)
+    goals = problem.goals or Goals()
 
     def refute(one: System, settings: Settings) -> Proposal | None:
-        return refute_loop(one, laws, aims.start or None, settings)
+        return refute_loop(one, laws, goals.start or None, settings)
 
     def prove(family: Family, climb: Climb, settings: Settings) -> Proposal | None:
-        for denominator, u in ClosedLoop(task.system, laws).denominators.items():
+        for denominator, u in ClosedLoop(problem.system, laws).denominators.items():
             try:
                 prove_positive(u, denominator, settings, f"the denominator of {u}")
             except NoSolution as failure:
                 climb.failed.append((Rung("", "the controller as given", 0, lambda _: []), failure))
                 return None
-        if task.goals is not None:
-            return climb_for_goals(climb, _rungs(task, family, laws), aims, settings)
+        if problem.goals is not None:
+            return climb_for_goals(climb, _rungs(problem, family, laws), goals, settings)
+        if only_global:
+            return climb.run(_rungs(problem, family, laws), settings)
         if proposal := climb.run(
-            _rungs(task, family, laws), settings.limited_to(settings.clock.remaining * 0.4)
+            _rungs(problem, family, laws), settings.limited_to(settings.clock.remaining * 0.4)
         ):
             return proposal
-        frame = next(frames(family))[0]
-        region = Rung(
-            "a region",
-            "a region of attraction",
-            0,
-            lambda s: largest_region(frame, _in_frame(laws, frame), s),
+        quadratic = climb.run(
+            first_rungs(problem, family), settings.limited_to(settings.clock.remaining * 0.6)
         )
-        return climb.run([region], settings)
+        frame = next(frames(family))[0]
+        grow = partial(largest_region, frame, _in_frame(laws, frame))
+        return climb.run([Rung("a region", "a region of attraction", 0, grow)], settings) or quadratic
 
     advice = "The origin may be stable with no polynomial Lyapunov function, or not asymptotically stable."
-    advice = "Try milder goals, or a smaller start box." if task.goals else advice
-    with open_climb(settings, jobs, scheduler) as climb:
-        return conclude(Task(task, prove, refute, [[]], [], advice), climb, settings)
+    advice = "Try milder goals, or a smaller start box." if problem.goals else advice
+    return Task(problem, prove, refute, [[]], [], advice)
 
 
 def _given_laws(problem: Problem) -> Laws:
     """The user's controller, with each denominator positive at the origin."""
     system = problem.system
-    if problem.candidate is not None:
-        raise InputError("[candidate]: `stabilize` certifies a candidate; `analyze` takes a [controller]")
-    if system.inputs and problem.controller is None:
-        raise InputError(
-            "the system has inputs, so give a [controller] to analyze, or use `stabilize` to design one"
-        )
     laws = {}
-    for u, law in (problem.controller or {}).items():
+    for u, law in problem.quotients.items():
         if not law.denominator.constant_term:
             raise InputError(f"[controller] {u}: it divides by zero at the origin")
         sign = 1 if law.denominator.constant_term > 0 else -1
@@ -113,6 +177,7 @@ def _rungs(problem: Problem, family: Family, laws: Laws) -> Iterator[Rung]:
     if problem.template != Template() and not problem.system.inputs:
         yield from design_rungs(problem, family)
     if goals.start:
+        yield from first_rungs(problem, family)
         choices = list(goal_frames(family, goals, rescale=True))
     else:
         choices = [(frame, Targets(goals), weight) for frame, weight in frames(family)]

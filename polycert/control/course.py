@@ -2,22 +2,31 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import log
+from typing import Protocol
 
 from polycert.control.conditions.family import Family
 from polycert.control.conditions.proposal import Proposal
 from polycert.control.design.design import Design
-from polycert.control.problem.problem import Problem
+from polycert.control.design.numeric.law import region_extent
+from polycert.control.loop_course import centred, loop_claims, obstacles, uncentred
+from polycert.control.problem.problem import Goals, Problem
 from polycert.control.refutation.fitting_system import Refute, Zeros, refute_some_system
-from polycert.control.search.ladder import Climb
+from polycert.control.search.ladder import Climb, Rung
+from polycert.control.search.loop_aims import NotMet, certify_loop
 from polycert.control.uncertainty.estimates import Estimate, estimates
 from polycert.control.uncertainty.fitting_set import FittingSet
+from polycert.control.uncertainty.log_fit import LogFit
 from polycert.control.uncertainty.sets import BALL_CONDITIONS, UncertaintySet, energy_set, tight_sets
+from polycert.control.uncertainty.warnings import data_warnings, region_warnings
+from polycert.errors import InputError
+from polycert.rounding.gram_system import NoSolution
 from polycert.runtime.clock import OutOfTime, without_deadline
 from polycert.sos.settings import Settings
 
 MUCH_SMALLER = log(3)
+GLOBAL_SHARE = 0.5  # of the time limit, where a region would do too
 
 
 @dataclass(frozen=True)
@@ -33,23 +42,77 @@ class Task:
     advice: str
 
 
-def conclude(task: Task, climb: Climb, settings: Settings) -> Design:
-    problem, proposal = task.problem, None
-    fitting = FittingSet(problem) if problem.system.unknowns else None
-    found = estimates(fitting) if fitting else {}
-    try:
-        proposal = _for_data(task, fitting, climb, settings) if fitting else _for_model(task, climb, settings)
-    except OutOfTime:
-        climb.unfinished += 1
+class Tasks(Protocol):
+    def __call__(self, problem: Problem, only_global: bool = False) -> Task:
+        """The task for a standard problem."""
+
+
+def conclude(problem: Problem, tasks: Tasks, climb: Climb, settings: Settings) -> Design:
+    log = LogFit(problem) if problem.data else None
+    fitting = log.fitting if log else FittingSet(problem) if problem.system.unknowns else None
+    found, warnings = estimates(fitting) if fitting else {}, data_warnings(log) if log else []
+    proposal, causes = _search(problem, tasks, fitting, log, climb, settings)
     if proposal is not None:
         design = Design.certified(proposal.certificate, settings.clock, proposal.blocks)
     else:
-        longer = "A longer time limit may help." * bool(climb.unfinished)
         with without_deadline():
-            causes = [_too_loose(problem, found), _unused_bounds(problem)]
-        parts = ["No certificate was found.", *causes, climb.report(), longer, task.advice]
-        design = Design.unknown(" ".join(filter(None, parts)), settings.clock, climb.blocks)
-    return design._with_estimates({name: estimate.to_json() for name, estimate in found.items()})
+            loose = _too_loose(problem, found)
+        longer = "A longer time limit may help." if climb.unfinished else ""
+        parts = ["No certificate was found.", *causes[:-1], loose, _unused_bounds(problem), climb.report()]
+        design = Design.unknown(
+            " ".join(filter(None, [*parts, longer, causes[-1]])), settings.clock, climb.blocks
+        )
+    if log and design:
+        with (
+            without_deadline(),
+            suppress(InputError),
+        ):  # Its numbers may be beyond the range of floating point.
+            warnings += region_warnings(
+                log, region_extent(design.law) if design.scope == "regional" else None
+            )
+    return design._with_findings({name: estimate.to_json() for name, estimate in found.items()}, warnings)
+
+
+def _search(
+    problem: Problem,
+    tasks: Tasks,
+    fitting: FittingSet | None,
+    log: LogFit | None,
+    climb: Climb,
+    settings: Settings,
+) -> tuple[Proposal | None, list[str]]:
+    """A proposal, or else what stands in the way, and last what to try."""
+    before_a_region = settings.limited_to(settings.clock.remaining * GLOBAL_SHARE)
+    start, designs = (problem.goals or Goals()).start, problem.system.inputs and problem.controller is None
+    if problem.is_standard:
+        task, alone = tasks(problem), start or not designs or problem.asks_for_global_design
+        if (proposal := _standard(task, fitting, climb, settings if alone else before_a_region)) or alone:
+            return proposal, [task.advice]
+    try:
+        claims = loop_claims(problem, fitting, log)
+        if not problem.is_standard and (shifted := centred(claims)):
+            # A refutation would be about the deviations, and not about what the user wrote.
+            task = replace(tasks(shifted, only_global=True), refute=lambda *_: None, likely=[], unlikely=[])
+            if proposal := _standard(task, fitting and FittingSet(shifted), climb, before_a_region):
+                return uncentred(claims, proposal), []
+        return certify_loop(claims, settings), []
+    except OutOfTime:
+        climb.unfinished += 1
+        return None, [""]
+    except NoSolution as failure:
+        climb.failed = [
+            (Rung("", "a quadratic V on boxes about the operating point", 0, lambda _: []), failure)
+        ]
+        causes = obstacles(failure.search) if isinstance(failure, NotMet) else []
+        return None, [*causes, "Try milder goals, or a smaller start box." if start else ""]
+
+
+def _standard(task: Task, fitting: FittingSet | None, climb: Climb, settings: Settings) -> Proposal | None:
+    try:
+        return _for_data(task, fitting, climb, settings) if fitting else _for_model(task, climb, settings)
+    except OutOfTime:
+        climb.unfinished += 1
+        return None
 
 
 def _for_model(task: Task, climb: Climb, settings: Settings) -> Proposal | None:
@@ -104,7 +167,7 @@ def _unused_bounds(problem: Problem) -> str:
     given = {"the bound on each sample": problem.data.noise_norm, "[ranges]": problem.ranges}
     unused = " and ".join(name for name, bound in given.items() if bound)
     advice = f'The condition "{condition}" covers the whole energy set; condition = "box" also uses {unused}.'
-    return advice * bool(unused)
+    return advice if unused else ""
 
 
 def _too_loose(problem: Problem, found: Mapping[str, Estimate]) -> str:
@@ -112,13 +175,15 @@ def _too_loose(problem: Problem, found: Mapping[str, Estimate]) -> str:
     system, verb = problem.system, "narrow" if problem.ranges else "give"
     more = f"Measure more widely or with less noise, or {verb} [ranges]."
     more = more if problem.data else "Narrow [ranges], or add [data]."
+    gains = system.input_gains if found else ()
     for name, estimate in found.items():
-        if estimate.may_vanish and name in system.input_matrix.variables:
+        if estimate.may_vanish and name in gains:
             gain = f"input gain {name}"
             doubt = f"sign of the {gain} is not known" if estimate.sign_is_open else f"{gain} may be zero"
             return f"The {doubt}: it lies in {estimate.interval()}. {more}"
     # An input can outweigh a doubt in its own equation, but not one elsewhere.
-    unmatched = {name for x in system.unactuated for name in system.dynamics[x].variables}
+    rows = system.expressions.values() if found else ()
+    unmatched = {name for row in rows if row.names.isdisjoint(system.inputs) for name in row.names}
 
     def looseness(name: str) -> float:
         estimate = found[name]

@@ -6,6 +6,9 @@ from fractions import Fraction
 
 from polycert.algebra import Polynomial, format_number
 from polycert.algebra.monomials import graded_order
+from polycert.checker.core.expressions import FUNCTIONS
+from polycert.checker.core.polynomial import show_decimal
+from polycert.export.expressions import Printer
 from polycert.export.wording import greek_name, in_ascii
 
 GREEK = "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ"
@@ -51,3 +54,17 @@ def text(words: str) -> str:
     plain = re.sub(r"[\\{}$&#^_%~<>|`]", lambda match: rf"\symbol{{{ord(match[0])}}}", in_ascii(words))
     # A digest is wider than a line.
     return re.sub("[0-9a-f]{32}", r"\g<0>\\allowbreak{}", plain)
+
+
+PRINTER = Printer(
+    name=symbol,
+    constant=lambda node: r"\mathrm{\pi}" if node.kind == "pi" else None,
+    number=lambda value: (
+        number(value) if "/" in (decimal := show_decimal(value)) or "e" in decimal else decimal
+    ),
+    functions={name: rf"\operatorname{{{{{name}}}}}({{}})" for name in FUNCTIONS}
+    | {"min": r"\min({}, {})", "max": r"\max({}, {})", "abs": r"\lvert {} \rvert"}
+    | dict.fromkeys(("power", "root"), "{{{}}}^{{{}}}"),
+    times=r" \cdot ",
+    quotient=r"\dfrac{{{}}}{{{}}}",
+)

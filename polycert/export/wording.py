@@ -5,12 +5,17 @@ import textwrap
 import unicodedata
 
 from polycert import __version__
-from polycert.control.design.formulas import Formulas
+from polycert.checker.core.polynomial import show_decimal
+from polycert.control.design.formulas import Formulas, LoopFormulas
 from polycert.result import Result
 
 CAVEAT = (
     "The proof is about exact arithmetic in continuous time. It does not cover rounding, sampling, delay, "
     "saturation or errors in the measured state."
+)
+LOOP_CAVEAT = (
+    "The proof is about exact arithmetic, and the loop that is described below. It does not cover rounding "
+    "or delay, nor a longer period, larger disturbances or larger sensor errors than those stated."
 )
 # The statement's sections about these may be cut short. The system, region and goals never are.
 LENGTHY = ("Controller", "Lyapunov", "For all")
@@ -45,7 +50,8 @@ def preamble(result: Result, formulas: Formulas, usage: list[str], entry: str, f
         lines += [f"  {entry.format(vector, i)} is {name}" for i, name in enumerate(names, first)]
     lines += [
         "",
-        f"{CAVEAT} This code computes in double precision.",
+        *_needs(formulas),
+        f"{caveat(formulas)} This code computes in double precision.",
         "",
         "What is proved, in those names:",
         "",
@@ -57,6 +63,29 @@ def preamble(result: Result, formulas: Formulas, usage: list[str], entry: str, f
         indent = "      " * line.startswith(" ")
         wrapped += textwrap.wrap(in_ascii(line), 96, subsequent_indent=indent, break_on_hyphens=False) or [""]
     return wrapped
+
+
+def caveat(formulas: Formulas) -> str:
+    return LOOP_CAVEAT if isinstance(formulas, LoopFormulas) else CAVEAT
+
+
+def _needs(formulas: Formulas) -> list[str]:
+    """What the program that calls the law has to do."""
+    if not isinstance(formulas, LoopFormulas) or not formulas.inputs:
+        return []
+    timing = "  The proof has no period: it needs the input to follow the law continuously."
+    if formulas.period:
+        period = show_decimal(formulas.period)
+        timing = f"  Compute and apply the input at least every {period}, and hold it in between."
+    errors = formulas.claim.sensor_error
+    lines = ["For the proof to apply:", timing]
+    lines += [f"  Give it {x} to within {show_decimal(errors[x])}." for x in errors]
+    lines += [f"  Give it {x} exactly." for x in formulas.states if x not in errors]
+    for u, (low, high) in formulas.limits.items():
+        lines.append(
+            f"  The actuator must deliver every {u} from {show_decimal(low)} to {show_decimal(high)}."
+        )
+    return [*lines, *(["  Start in the region."] if formulas.level else []), ""]
 
 
 def in_ascii(text: str) -> str:

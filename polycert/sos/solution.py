@@ -74,10 +74,12 @@ class Solution(Values):
         blocks += [
             ([element(root)], block) for weight, root in identity.squares for block in self._blocks[weight]
         ]
-        return [written for elements, block in blocks for written in _write(elements, block, rewrite)]
+        return [written for elements, block in blocks for written in write_block(elements, block, rewrite)]
 
 
-def _write(elements: list[Polynomial], block: Positivity, rewrite: Rewrite) -> list[dict[str, Any]]:
+def write_block(
+    elements: list[Polynomial], block: Positivity, rewrite: Rewrite = unchanged
+) -> list[dict[str, Any]]:
     if block.span is not None:
         elements = [dot(elements, column) for column in zip(*block.span, strict=True)]
     if isinstance(block, Squares):

@@ -14,6 +14,7 @@ from polycert.checker.document import INTRODUCED, KINDS
 from polycert.control.problem.problem_file import as_problem
 from polycert.control.problem.tables import TABLE_KEYS
 
+FORMAT_2 = FOLDER.with_name("format-2")
 DIGEST = "sha256:ff18dc0ecd1abe7b261f11040da823b6fcd4d1c60af2c44624e806e728351572"
 
 
@@ -23,13 +24,28 @@ def test_a_frozen_certificate_is_valid_and_says_the_same(name):
     assert str(polycert.check(FOLDER / f"{name}.json")).strip() == said.strip()
 
 
+@pytest.mark.parametrize("path", sorted(FORMAT_2.glob("*.json")), ids=lambda path: path.stem)
+def test_a_frozen_loop_says_the_same_and_agrees_with_its_problem(path):
+    assert str(polycert.check(path)).strip() == path.with_suffix(".txt").read_text(encoding="utf-8").strip()
+    assert polycert.check(path, path.with_suffix(".toml"))
+    assert polycert.Certificate.load(path).to_text() == path.read_text(encoding="utf-8")
+
+
 def test_every_kind_is_frozen():
     assert {frozen(name)["claim"]["kind"] for name in NAMES} == KINDS.keys() - INTRODUCED.keys()
+    assert {polycert.Certificate.load(path).claim["kind"] for path in FORMAT_2.glob("*.json")} == set(
+        INTRODUCED
+    )
 
 
 def test_every_table_is_frozen():
-    texts = [path.read_text(encoding="utf-8") for path in FOLDER.glob("*.toml")]
-    assert {key for text in texts for key in tomllib.loads(text)} >= {"dynamics", "terms", *TABLE_KEYS}
+    texts = [path.read_text(encoding="utf-8") for path in FOLDER.parent.glob("*/*.toml")]
+    assert {key for text in texts for key in tomllib.loads(text)} >= {
+        "dynamics",
+        "terms",
+        "parameters",
+        *TABLE_KEYS,
+    }
 
 
 def test_the_frozen_design_problem_says_the_same():
@@ -50,7 +66,7 @@ def test_the_frozen_analysis_problem_says_the_same():
     assert problem.system.dynamics["x2"] == as_polynomial("c_x2_x1p3*x1^3 + c_x2_u*u")
     assert (problem.data.measurements.digest, problem.data.noise_energy) == (DIGEST, Fraction(1, 2500))
     assert problem.ranges == {"c_x2_u": (Fraction(1, 2), 2)}
-    assert problem.controller["u"].denominator == as_polynomial("1 + x1^2")
+    assert problem.quotients["u"].denominator == as_polynomial("1 + x1^2")
 
 
 def test_a_newer_version_asks_for_an_upgrade_whatever_else_it_holds(tmp_path):

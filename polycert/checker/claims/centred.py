@@ -9,7 +9,7 @@ from polycert.checker.claims.loop_method import exact_polynomial
 from polycert.checker.claims.stability import StabilityClaim
 from polycert.checker.core import reading
 from polycert.checker.core.outcome import require
-from polycert.checker.core.polynomial import Number, show
+from polycert.checker.core.polynomial import Number, show_decimal
 
 
 def recentred(inner: dict[str, Any], centre: Mapping[str, Number]) -> dict[str, Any]:
@@ -23,7 +23,7 @@ def recentred(inner: dict[str, Any], centre: Mapping[str, Number]) -> dict[str, 
             re.sub("[^-+*/^() ]+", shifted, quotient[part]) for part in ("numerator", "denominator")
         )
         text = top if bottom == "1" else f"({top})/({bottom})"
-        return f"{show(offset)} + ({text})" if offset else text
+        return f"{show_decimal(offset)} + ({text})" if offset else text
 
     return {key: inner[key] for key in ("uncertainty", "goals") if key in inner} | {
         "controller": {u: written(law, centre[u]) for u, law in inner["controller"].items()},

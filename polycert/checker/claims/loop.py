@@ -13,7 +13,7 @@ from polycert.checker.claims.plant import Plant, as_written
 from polycert.checker.claims.residuals import ResidualSet
 from polycert.checker.core import reading
 from polycert.checker.core.outcome import Statement, require
-from polycert.checker.core.polynomial import Number, show
+from polycert.checker.core.polynomial import Number, show_decimal
 
 FIELDS = ["kind", "system", "operating_point", "controller", "lyapunov"]
 OPTIONAL = ["uncertainty", "disturbance", "sensor_error", "period", "level", "settles", "goals"]
@@ -65,20 +65,28 @@ class LoopClaim(Loop):
             reading.positive(goals[key], key) if key in goals else None for key in GOALS[4:]
         )
 
+    @property
+    def name_of_V(self) -> str:
+        name = "V"
+        while name in self.plant.appearances:  # or "V <= 1" would read as a claim about a state
+            name += "_"
+        return name
+
     def statement(self) -> Statement:
-        plant, V = self.plant, "V"
-        while V in plant.appearances:  # or "V <= 1" would read as a claim about a state
-            V += "_"
+        plant, V = self.plant, self.name_of_V
         lines = plant.lines + (self.unknowns.lines if self.unknowns else [])
         # The inputs are left out: nothing shows that the law gives their values there.
-        lines += ["Operating point:", "  " + ", ".join(f"{x} = {show(self.centre[x])}" for x in plant.states)]
+        lines += [
+            "Operating point:",
+            "  " + ", ".join(f"{x} = {show_decimal(self.centre[x])}" for x in plant.states),
+        ]
         laws = [f"  {u} = {as_written(self.fields['controller'][u])}" for u in plant.inputs]
         lines += _section("Controller:", laws) + _section("Assumed of the loop:", self._assumptions())
         lines += ["Lyapunov function:", f"  {V} = {as_written(self.fields['lyapunov'])}"]
         if self.level is not None:
             # Between updates a solution may pass through the region, under an input that was chosen outside.
             since = " once they are in it at an update of the input" if self.period else ""
-            lines += [f"Region, which solutions never leave{since}:", f"  {V} <= {show(self.level)}"]
+            lines += [f"Region, which solutions never leave{since}:", f"  {V} <= {show_decimal(self.level)}"]
             lines += [f"  it lies within {self._sides(self.within)}"] if self.within else []
             lines += [f"  it holds every start with {self._sides(self.start)}"] if self.start else []
         starts = "" if self.level is None else " that starts in the region"
@@ -97,7 +105,7 @@ class LoopClaim(Loop):
             summary = "The operating point is asymptotically stable, and attracts every start in the region"
         conditions = ["under the controller"] if self.laws else []
         if self.period:
-            conditions.append(f"with the input updated at least every {show(self.period)}")
+            conditions.append(f"with the input updated at least every {show_decimal(self.period)}")
         causes = {"disturbance": self.disturbance, "sensor errors": self.sensor_error}
         if stated := [name for name, bounds in causes.items() if bounds]:
             conditions.append(f"within the stated bounds on the {' and the '.join(stated)}")
@@ -107,47 +115,55 @@ class LoopClaim(Loop):
 
     def _assumptions(self) -> list[str]:
         lines = [
-            f"  a disturbance of at most {show(D)} is added to {x}'" for x, D in self.disturbance.items()
+            f"  a disturbance of at most {show_decimal(D)} is added to {x}'"
+            for x, D in self.disturbance.items()
         ]
         if not self.disturbance:
             lines.append("  there is no disturbance")
         if not self.laws:
             return lines
-        errors = [f"{x} with an error of at most {show(N)}" for x, N in self.sensor_error.items()]
+        errors = [f"{x} with an error of at most {show_decimal(N)}" for x, N in self.sensor_error.items()]
         exact = [x for x in self.plant.states if x not in self.sensor_error]
         errors += [f"{', '.join(exact)} exactly"] if exact else []
         lines.append(f"  the controller reads {', and '.join(errors)}")
         if self.period:
             return [
                 *lines,
-                f"  the input is held between updates at most {show(self.period)} apart, with no delay",
+                f"  the input is held between updates at most {show_decimal(self.period)} apart, with no "
+                "delay",
             ]
         return [*lines, "  the input follows the law continuously, with no delay"]
 
     def _promises(self, V: str) -> list[str]:
         lines = []
         if self.band:
-            lines.append(f"  the state approaches the set {V} <= {show(self.inner_level)}")
+            lines.append(f"  the state approaches the set {V} <= {show_decimal(self.inner_level)}")
             lines.append(f"  which lies in the band {self._sides(self.band)}")
-        lines += [f"  {show(low)} <= {u} <= {show(high)}" for u, (low, high) in self.limits.items()]
+        lines += [
+            f"  {show_decimal(low)} <= {u} <= {show_decimal(high)}" for u, (low, high) in self.limits.items()
+        ]
         if self.energy:
             squares = " + ".join(f"|{deviation(u, self.centre[u])}|^2" for u in self.plant.inputs) or "0"
-            lines.append(f"  the integral of {squares} from the start on is at most {show(self.energy)}")
+            lines.append(
+                f"  the integral of {squares} from the start on is at most {show_decimal(self.energy)}"
+            )
         if self.decay_rate:
             # Below the inner level, V may rise towards it faster than at the claimed rate.
-            rho = f" - {show(self.inner_level)}" if self.band else ""
+            rho = f" - {show_decimal(self.inner_level)}" if self.band else ""
             first = f"max({V}(0){rho}, 0)" if self.band else f"{V}(0)"
-            lines.append(f"  {V}(t){rho} <= exp(-2*{show(self.decay_rate)}*t)*{first}")
+            lines.append(f"  {V}(t){rho} <= exp(-2*{show_decimal(self.decay_rate)}*t)*{first}")
         return lines
 
     def _sides(self, box: Mapping[str, Number]) -> str:
-        return ", ".join(f"|{deviation(x, self.centre[x])}| <= {show(width)}" for x, width in box.items())
+        return ", ".join(
+            f"|{deviation(x, self.centre[x])}| <= {show_decimal(width)}" for x, width in box.items()
+        )
 
 
 def deviation(name: str, centre: Number) -> str:
     if not centre:
         return name
-    return f"{name} - {show(centre)}" if centre > 0 else f"{name} + {show(-centre)}"
+    return f"{name} - {show_decimal(centre)}" if centre > 0 else f"{name} + {show_decimal(-centre)}"
 
 
 def _section(heading: str, lines: list[str]) -> list[str]:

@@ -8,7 +8,7 @@ from typing import Any
 
 from polycert.checker.core import reading
 from polycert.checker.core.outcome import require
-from polycert.checker.core.polynomial import Number, Poly, as_poly, dot, show, variable
+from polycert.checker.core.polynomial import Number, Poly, as_poly, dot, show_decimal, variable
 
 BOUNDS = ("noise", "noise_norm", "noise_energy")
 
@@ -30,7 +30,7 @@ class ResidualSet:
                 if end is not None:
                     limit = reading.number(end, f"the range of {name}")
                     self.constraints.append((variable(name) - limit) * sign)
-                    words.insert(0 if sign > 0 else len(words), show(limit))
+                    words.insert(0 if sign > 0 else len(words), show_decimal(limit))
             self.lines.append("  " + " <= ".join(words))
         if "data" in value:
             self._read_data(value["data"])
@@ -38,7 +38,7 @@ class ResidualSet:
     def _read_data(self, data: Any) -> None:
         key = next((key for key in BOUNDS if isinstance(data, dict) and key in data), "noise")
         needed, optional = {
-            "noise": (["residuals"], ["window", "fitted", "derivatives"]),
+            "noise": (["residuals"], ["window", "held", "fitted", "derivatives"]),
             "noise_norm": (["energy", "residuals"], ["derivatives"]),
             "noise_energy": (["energy"], ["derivatives"]),
         }[key]
@@ -68,14 +68,19 @@ class ResidualSet:
             bound = reading.positive(bounds[x], f"the noise of {x}")
             count = self._list(listed.get(x, {}), bound)
             self.lines.append(
-                f"  the error in {x}' is at most {show(bound)} at each of the {count} {kind} listed"
+                f"  the error in {x}' is at most {show_decimal(bound)} at each of the {count} {kind} listed"
             )
         if "window" in data:
-            window = show(reading.positive(data["window"], "the window"))
+            window = show_decimal(reading.positive(data["window"], "the window"))
             self.lines.append(
                 f"  Each error is a mean over a window of about {window}, which cannot see what is much"
                 " faster. The bound must also cover the errors of the log's sensors and of integrating"
                 " between its rows."
+            )
+        if "held" in data:
+            require(type(data["held"]) is bool, "shape", "held must be true or false")
+            self.lines.append(
+                f"  The log's inputs are taken as {'held' if data['held'] else 'smooth'} between rows."
             )
         if "fitted" in data:
             require(data["fitted"] is True, "shape", "fitted can only be true")
@@ -89,10 +94,11 @@ class ResidualSet:
         most = self.count * bound**2 if key == "noise_norm" else bound
         energy = reading.polynomial(data["energy"], "the residual energy", self.unknowns)
         self.constraints.append(as_poly(most) - energy)
-        self.lines.append(f"  the residual energy, stated to be {energy}, is at most {show(most)}")
+        self.lines.append(f"  the residual energy, stated to be {energy}, is at most {show_decimal(most)}")
         if count := self._list(data.get("residuals", {}), bound):
             self.lines.append(
-                f"  the noise has a norm of at most {show(bound)} at each of the {count} samples listed"
+                f"  the noise has a norm of at most {show_decimal(bound)} at each of the {count} samples "
+                "listed"
             )
 
     def _list(self, residuals: Any, bound: Number) -> int:

@@ -91,6 +91,18 @@ def show(value: Number) -> str:
     return f"{sign}{digits[:-12]}.{digits[-12:].rstrip('0')}".rstrip(".")
 
 
+def show_decimal(value: Number) -> str:
+    """As `show`, but a decimal may have many places, and a tiny one gets an exponent."""
+    scaled = abs(Fraction(value)) * 10**99
+    if scaled.denominator != 1 or not 0 < scaled < 10**105:
+        return show(value)
+    digits, sign = str(scaled.numerator), "-" if value < 0 else ""
+    if len(digits) < 95:
+        return f"{sign}{digits[0]}.{digits[1:]}".rstrip("0").rstrip(".") + f"e-{100 - len(digits)}"
+    digits = digits.zfill(100)
+    return f"{sign}{digits[:-99]}.{digits[-99:].rstrip('0')}".rstrip(".")
+
+
 def as_poly(value: Poly | Number) -> Poly:
     return value if isinstance(value, Poly) else Poly({(): value})
 

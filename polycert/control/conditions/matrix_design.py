@@ -81,9 +81,8 @@ class MatrixDesign:
                 "start", _bordered(Polynomial.constant(1), PolyMatrix([Z]), self.P), start
             )
         if goals.input_limit and self.L:
-            square = (
-                self.cost if goals.input_limit == "minimize" else Polynomial.constant(goals.input_limit**2)
-            )
+            limit = goals.input_limit
+            square = Polynomial.constant(limit**2) if isinstance(limit, Fraction) else self.cost
             for u, row in zip(family.system.inputs, self.L.rows, strict=True):
                 self.obligations.nonnegative(
                     f"input_limit {u}", _bordered(square, PolyMatrix([row]), self.P), self.where

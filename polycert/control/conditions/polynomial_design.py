@@ -108,7 +108,7 @@ class PolynomialDesign:
         for u, law in loop.laws.items() if goals.input_limit else ():
             if goals.input_limit == "minimize":
                 obligations.nonnegative(u, law.denominator**2 * V + law.numerator**2 * design.cost, where)
-            elif goals.input_limit:
+            elif isinstance(goals.input_limit, Fraction):
                 design._bound_by_level(
                     f"input_limit {u}", law.numerator, law.denominator, goals.input_limit, where
                 )

@@ -1,14 +1,15 @@
 """Whether a certificate's claim about the unknowns is a claim about this problem's data and ranges."""
 
 from collections.abc import Mapping
-from fractions import Fraction
 from typing import Any
 
 from polycert.algebra import as_number, as_polynomial, format_number
 from polycert.control.plant.validation import as_table, shown
-from polycert.control.problem.problem import Data, Problem
+from polycert.control.problem.problem import Data, Problem, Range
 from polycert.control.problem.values import as_interval
+from polycert.control.uncertainty.best_fit import Ranges, clip
 from polycert.control.uncertainty.decimals import root_up
+from polycert.control.uncertainty.fitting_set import FittingSet
 from polycert.control.uncertainty.regression import Point, Regression
 from polycert.control.uncertainty.sets import sample_columns
 from polycert.errors import InputError
@@ -35,7 +36,7 @@ def disagreement(
         summary = as_table(claim["data"])
         if difference := _compare_data(summary, problem.data) or _compare_samples(summary, problem, system):
             return difference
-        regression = Regression(problem.system, problem.data.measurements)
+        regression = Regression.of(problem.system, problem.data.measurements)
         if as_polynomial(summary.get("energy")) != regression.energy:
             return "the certificate's energy is not the one that the problem's samples give"
     except InputError as error:
@@ -45,15 +46,26 @@ def disagreement(
 
 def _compare_ranges(stated: Mapping[str, Any], problem: Problem) -> str | None:
     claimed = {name: as_interval(ends) for name, ends in stated.items()}
-    for name in {**problem.ranges, **claimed}:
-        if claimed.get(name) != problem.ranges.get(name):
-            theirs, ours = _interval(claimed.get(name)), _interval(problem.ranges.get(name))
+    # Format 1 has no open ends, so it states ends that the data imply.
+    is_open = any(None in ends for ends in problem.ranges.values())
+    return compare_ranges(claimed, FittingSet(problem).closed_ranges if is_open else problem.ranges)
+
+
+def compare_ranges(claimed: Ranges, given: Ranges) -> str | None:
+    for name in {**given, **claimed}:
+        if claimed.get(name) != given.get(name):
+            theirs, ours = _interval(claimed.get(name)), _interval(given.get(name))
             return f"the range of {name} is {theirs} in the certificate, but {ours} in the problem"
     return None
 
 
-def _interval(ends: tuple[Fraction, Fraction] | None) -> str:
-    return "absent" if ends is None else f"[{', '.join(map(format_number, ends))}]"
+def _interval(ends: Range | None) -> str:
+    if ends is None:
+        return "absent"
+    low, high = ends
+    return (
+        f"[{'-inf' if low is None else format_number(low)}, {'inf' if high is None else format_number(high)}]"
+    )
 
 
 def _compare_data(summary: Mapping[str, Any], data: Data) -> str | None:
@@ -88,10 +100,10 @@ def _compare_samples(
 def _point_outside_ranges(point: Point, problem: Problem) -> str | None:
     if set(point) != set(problem.system.unknowns):
         return "the certificate's point does not give exactly the problem's unknowns"
-    for name, (low, high) in problem.ranges.items():
-        if not low <= point[name] <= high:
-            value = format_number(point[name])
-            return f"the certificate's point has {name} = {value}, outside its range {_interval((low, high))}"
+    for name, inside in clip(point, problem.ranges).items():
+        if inside != point[name]:
+            value, ends = format_number(point[name]), _interval(problem.ranges[name])
+            return f"the certificate's point has {name} = {value}, outside its range {ends}"
     return None
 
 

@@ -7,6 +7,7 @@ from typing import Any
 from polycert.algebra import as_number, as_polynomial, format_number
 from polycert.certificate import Certificate
 from polycert.control.design.agreement import disagreement
+from polycert.control.design.loop_comparison import loop_difference
 from polycert.control.plant.validation import shown
 from polycert.control.problem.problem import Goals, Problem
 
@@ -18,15 +19,25 @@ def difference(certificate: Certificate, problem: Problem) -> str | None:
     kind = certificate.claim["kind"]
     if kind not in COMPARISONS:
         return f"its claim is of kind {kind!r}, which a problem does not state"
+    if kind != "loop" and not problem.is_standard:
+        return (
+            "it is about a polynomial plant at the origin, with exact sensors, no period and no disturbance, "
+            "and the problem is not of that form"
+        )
     return next(filter(None, (compare(certificate, problem) for compare in COMPARISONS[kind])), None)
 
 
-def _system(certificate: Certificate, problem: Problem) -> str | None:
+def _names(certificate: Certificate, problem: Problem) -> str | None:
     claimed = certificate.claim["system"]
     for role in ("states", "inputs", "unknowns"):
         there, here = claimed.get(role, []), getattr(problem.system, role)
         if set(there) != set(here):
             return _versus(f"the {role} are", ", ".join(there) or "none", ", ".join(here) or "none")
+    return None
+
+
+def _system(certificate: Certificate, problem: Problem) -> str | None:
+    claimed = certificate.claim["system"]
     for state, derivative in problem.system.dynamics.items():
         if gap := as_polynomial(claimed["dynamics"][state]) - derivative:
             return f"[dynamics] {state}: the certificate's derivative less the problem's is {shown(gap)}"
@@ -71,7 +82,7 @@ def _candidate(certificate: Certificate, problem: Problem) -> str | None:
 
 
 def _controller(certificate: Certificate, problem: Problem) -> str | None:
-    for name, law in (problem.controller or {}).items():
+    for name, law in problem.quotients.items():
         claimed = certificate.claim["controller"][name]
         numerator, denominator = as_polynomial(claimed["numerator"]), as_polynomial(claimed["denominator"])
         if numerator * law.denominator != law.numerator * denominator:
@@ -81,7 +92,7 @@ def _controller(certificate: Certificate, problem: Problem) -> str | None:
 
 def _goals(certificate: Certificate, problem: Problem) -> str | None:
     goals = problem.goals or Goals()
-    if _asks_for_design(problem) and not goals.start and "level" in certificate.claim:
+    if problem.asks_for_global_design and "level" in certificate.claim:
         return "the certificate is regional, and a problem without a start box asks for global stability"
     claimed = _flattened(certificate.claim.get("goals", {}))
     for goal, wanted in _flattened(asdict(goals)).items():
@@ -100,7 +111,7 @@ def _one_loop(certificate: Certificate, problem: Problem) -> str | None:
 
 def _smooth_feedback(certificate: Certificate, problem: Problem) -> str | None:
     """An unreachable mode rules out only the laws that are smooth and vanish at the origin."""
-    for name, law in (problem.controller or {}).items():
+    for name, law in problem.quotients.items():
         if law.numerator.constant_term or not law.denominator.constant_term:
             return f"[controller] {name}: the certificate is only about laws that are 0 at the origin"
     return None
@@ -133,10 +144,11 @@ def _versus(subject: str, there: str, here: str) -> str:
     return f"{subject} {there} in the certificate, but {here} in the problem"
 
 
-# For each kind of claim, in order: a later comparison relies on the names that `_system` has matched.
+# For each kind of claim, in order: a later comparison relies on the names that `_names` has matched.
 COMPARISONS: dict[str, tuple[Comparison, ...]] = {
-    "stability": (_system, _uncertainty, _candidate, _controller, _goals),
-    "unstable_origin": (_system, _uncertainty, _one_loop, _controller),
-    "unreachable_mode": (_system, _uncertainty, _smooth_feedback),
-    "second_equilibrium": (_system, _uncertainty, _point_is_a_start),
+    "loop": (_names, loop_difference),
+    "stability": (_names, _system, _uncertainty, _candidate, _controller, _goals),
+    "unstable_origin": (_names, _system, _uncertainty, _one_loop, _controller),
+    "unreachable_mode": (_names, _system, _uncertainty, _smooth_feedback),
+    "second_equilibrium": (_names, _system, _uncertainty, _point_is_a_start),
 }

@@ -6,10 +6,13 @@ from functools import cached_property
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, Self
 
-from polycert.algebra import as_polynomial, as_quotient
+from polycert.algebra import as_number, as_polynomial, as_quotient
 from polycert.certificate import Certificate
+from polycert.checker.claims.loop import deviation
 from polycert.control.design.checked import certificate_of, checked
-from polycert.control.design.formulas import Formulas
+from polycert.control.design.fields import json_fields, quotient_text
+from polycert.control.design.formulas import CLOSED_LOOPS, Formulas, LoopFormulas
+from polycert.control.plant.evaluation import to_sympy
 from polycert.result import Result
 from polycert.runtime.files import FilePath
 
@@ -29,8 +32,8 @@ class Design(Result):
 
     _estimates: Mapping[str, Mapping[str, str]] = MappingProxyType({})
 
-    def _with_estimates(self, estimates: Mapping[str, Mapping[str, str]]) -> Self:
-        self._estimates = estimates
+    def _with_findings(self, estimates: Mapping[str, Mapping[str, str]], warnings: Sequence[str]) -> Self:
+        self._estimates, self.warnings = estimates, list(warnings)
         return self
 
     @cached_property
@@ -41,11 +44,11 @@ class Design(Result):
     @cached_property
     def values(self) -> dict[str, Any] | None:
         """The unknowns of the one system that a refutation is about."""
-        values = self._json_fields().get("values")
-        return None if values is None else _numbers(values)
+        return self._table("values")
 
     def to_json(self) -> dict[str, Any]:
-        return super().to_json() | ({"unknowns": deepcopy(self._estimates)} if self._estimates else {})
+        unknowns = {"unknowns": deepcopy(self._estimates)} if self._estimates else {}
+        return super().to_json() | unknowns | {"warnings": list(self.warnings)}
 
     def __str__(self) -> str:
         lines = [
@@ -62,7 +65,7 @@ class Design(Result):
     def controller(self) -> dict[str, Any] | None:
         """The feedback law of each input."""
         laws = self._json_fields().get("controller")
-        return None if laws is None else {name: as_quotient(law).to_sympy() for name, law in laws.items()}
+        return None if laws is None else {name: self._to_sympy(law) for name, law in laws.items()}
 
     @cached_property
     def lyapunov(self) -> Any:
@@ -80,14 +83,33 @@ class Design(Result):
     @cached_property
     def goals(self) -> dict[str, Any] | None:
         """The certified goals, under the keys of [goals]. One that was minimised has its value."""
-        goals = self._json_fields().get("goals")
-        return None if goals is None else _numbers(goals)
+        return self._table("goals")
+
+    @cached_property
+    def operating_point(self) -> dict[str, Any] | None:
+        """The value of each state and input that the claim is about."""
+        return self._table("operating_point")
+
+    @cached_property
+    def settles(self) -> dict[str, Any] | None:
+        """Where the claim has a band: the "level" of V that the state approaches, and the band's half-widths
+        under "within"."""
+        return self._table("settles")
+
+    @cached_property
+    def disturbance(self) -> dict[str, Any] | None:
+        """The bound that the claim covers, for each state that has one."""
+        return self._table("disturbance")
+
+    @cached_property
+    def period(self) -> Any:
+        """The longest time between two updates of the input that the claim covers."""
+        return self._expression("period")
 
     @cached_property
     def point(self) -> dict[str, Any] | None:
         """The second equilibrium, where that is the refutation."""
-        point = self._json_fields().get("point")
-        return None if point is None else _numbers(point)
+        return self._table("point")
 
     @cached_property
     def P(self) -> Any:
@@ -116,7 +138,7 @@ class Design(Result):
         """The closed loop's `t`, `x`, `u` and `V` from `start`, for a duration or at the given times.
 
         `unknowns` gives every unknown a value, in the claimed set or not. Without it, the certificate's own
-        point of that set is used.
+        point of that set is used. With a period, the input is held for that long. There is no disturbance.
         """
         from polycert.control.design.numeric.members import witness_point
         from polycert.control.design.numeric.simulation import ClosedLoop
@@ -133,11 +155,20 @@ class Design(Result):
 
     @cached_property
     def _exact(self) -> Formulas:
-        return Formulas(certificate_of(self, ("stability",), "a control law"))
+        return Formulas.of(certificate_of(self, CLOSED_LOOPS, "a control law"))
 
     def _expression(self, key: str) -> Any:
         text = self._json_fields().get(key)
-        return None if text is None else as_quotient(text).to_sympy()
+        return None if text is None else self._to_sympy(text)
+
+    def _to_sympy(self, text: str) -> Any:
+        if isinstance(formulas := self._exact, LoopFormulas):
+            return to_sympy(formulas.claim.plant.expression(text, "a formula", list(formulas.states)))
+        return as_quotient(text).to_sympy()
+
+    def _table(self, key: str) -> dict[str, Any] | None:
+        table = self._json_fields().get(key)
+        return None if table is None else _numbers(table)
 
     def _matrix(self, key: str) -> Any:
         rows = self._json_fields().get(key)
@@ -149,26 +180,12 @@ class Design(Result):
         return sympy.ImmutableMatrix([[as_polynomial(entry).to_sympy() for entry in row] for row in rows])
 
     def _json_fields(self) -> dict[str, Any]:
-        if self.certificate is None:
-            return {}
-        claim, witness = self.certificate.claim, self.certificate.witness
-        if claim["kind"] != "stability":
-            return {key: dict(claim[key]) for key in ("point", "values") if key in claim}
-        fields: dict[str, Any] = {"scope": "global"}
-        if "level" in claim:
-            fields = {"scope": "regional", "level": claim["level"]}
-        if "level" in claim or "goals" in claim:
-            fields["goals"] = deepcopy(claim.get("goals", {}))
-        fields["controller"] = {name: _quotient_text(law) for name, law in claim["controller"].items()}
-        fields["lyapunov"] = _quotient_text(claim["lyapunov"])
-        if witness["method"] == "matrix":
-            fields |= {key: [list(row) for row in witness[key]] for key in "PL"} | {"Z": list(witness["Z"])}
-        return fields
+        return {} if self.certificate is None else json_fields(self.certificate)
 
     def _formulas(self) -> list[tuple[str, str]]:
         if self.certificate is None:
             return []
-        if self.certificate.claim["kind"] != "stability":
+        if self.certificate.claim["kind"] not in CLOSED_LOOPS:
             return _refutation_formulas(self.certificate)
         fields = self._json_fields()
 
@@ -190,34 +207,43 @@ class Design(Result):
             formulas.append((key, f"({', '.join(fields[key])})" if key == "Z" else _matrix_text(fields[key])))
         if "level" in fields:
             formulas.append(("level", fields["level"]))
-        return formulas + [(goal, _goal_text(value)) for goal, value in fields.get("goals", {}).items()]
+        centre = fields["operating_point"]
+        if any(value != "0" for value in centre.values()):
+            formulas.append(("operating point", _table_text(centre)))
+        formulas += [(goal, _goal_text(value, centre)) for goal, value in fields.get("goals", {}).items()]
+        assumed = [key for key in ("period", "disturbance", "sensor_error") if key in fields]
+        return formulas + [(key, _table_text(fields[key])) for key in assumed]
 
 
 def _refutation_formulas(certificate: Certificate) -> list[tuple[str, str]]:
     """The controller that fails, and the function that grows. A second equilibrium is in the message."""
-    formulas = [(name, _quotient_text(law)) for name, law in certificate.claim.get("controller", {}).items()]
+    formulas = [(name, quotient_text(law)) for name, law in certificate.claim.get("controller", {}).items()]
     for key, name in (("W", "Chetaev function W"), ("radius", "radius of the ball")):
         if key in certificate.witness:
             formulas.append((name, certificate.witness[key]))
     return formulas
 
 
-def _numbers(table: Mapping[str, Any]) -> dict[str, Any]:
-    return {
-        key: _numbers(value) if isinstance(value, Mapping) else as_polynomial(value).to_sympy()
-        for key, value in table.items()
-    }
-
-
-def _goal_text(value: str | Mapping[str, str]) -> str:
+def _numbers(value: Any) -> Any:
     if isinstance(value, Mapping):
-        return "{" + ", ".join(f"|{state}| ≤ {width}" for state, width in value.items()) + "}"
-    return value
+        return {key: _numbers(entry) for key, entry in value.items()}
+    return [*map(_numbers, value)] if isinstance(value, list) else as_polynomial(value).to_sympy()
 
 
-def _quotient_text(quotient: Mapping[str, str]) -> str:
-    numerator, denominator = quotient["numerator"], quotient["denominator"]
-    return numerator if denominator == "1" else f"({numerator})/({denominator})"
+def _goal_text(value: str | Mapping[str, Any], centre: Mapping[str, str]) -> str:
+    if isinstance(value, str):
+        return value
+    parts = (
+        f"{bound[0]} ≤ {x} ≤ {bound[1]}"
+        if isinstance(bound, list)
+        else f"|{deviation(x, as_number(centre[x]))}| ≤ {bound}"
+        for x, bound in value.items()
+    )
+    return "{" + ", ".join(parts) + "}"
+
+
+def _table_text(value: str | Mapping[str, str]) -> str:
+    return value if isinstance(value, str) else "{" + ", ".join(f"{x} = {v}" for x, v in value.items()) + "}"
 
 
 def _matrix_text(rows: Sequence[Sequence[str]]) -> str:

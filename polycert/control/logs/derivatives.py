@@ -1,7 +1,6 @@
 """Derivatives estimated from samples in time, in integer arithmetic, so that every machine agrees."""
 
 from fractions import Fraction
-from itertools import pairwise
 
 from polycert.algebra.short_numbers import power_of_ten_below
 from polycert.control.logs.measurements import Column
@@ -10,11 +9,6 @@ from polycert.runtime.clock import polled
 
 # Exact estimates would have a new denominator for each uneven step. This is part of every digest.
 DIGITS = 12
-
-
-def first_stall(time: Column) -> int | None:
-    """The index of the first time that is not later than the one before."""
-    return next((i for i, (old, new) in enumerate(pairwise(time.numerators), 1) if new <= old), None)
 
 
 def estimate_derivative(time: Column, values: Column) -> Column:

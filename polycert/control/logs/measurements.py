@@ -9,9 +9,11 @@ from fractions import Fraction
 from functools import cached_property
 from math import gcd, lcm
 from operator import mul
+from typing import NamedTuple
 
 import numpy as np
 
+from polycert.algebra.short_numbers import power_of_ten_below
 from polycert.checker.core.limits import excess
 from polycert.errors import LimitError
 from polycert.runtime.clock import poll, polled
@@ -49,6 +51,19 @@ class Column:
             factor = int(weight * denominator)
             total = [old + factor * new for old, new in zip(total, column.numerators, strict=True)]
         return cls(total, denominator)
+
+    @classmethod
+    def from_floats(cls, values: np.ndarray, digits: int) -> Column:
+        """Rounded to the decimal place at which the largest has so many digits."""
+        step = power_of_ten_below(Fraction(abs(values).max() or 1)) / 10 ** (digits - 1)
+        steps = np.rint(values / float(step)).astype(np.int64).tolist()
+        return cls(steps if step <= 1 else [count * step.numerator for count in steps], step.denominator)
+
+    def part(self, rows: slice) -> Column:
+        return Column(self.numerators[rows], self.denominator)
+
+    def scaled(self, factor: Fraction) -> Column:
+        return Column.combination([(factor, self)], len(self.numerators))
 
     def __getitem__(self, index: int) -> Fraction:
         return Fraction(self.numerators[index], self.denominator)
@@ -89,11 +104,19 @@ def _common_denominator(denominators: Iterable[int]) -> int:
     return common
 
 
+class Origin(NamedTuple):
+    place: str
+    row_word: str
+    rows: Sequence[int]
+
+
 @dataclass(frozen=True)
 class Measurements:
     """Samples of the states, the inputs, and each state's derivative (under the state's name).
 
-    If derivatives were `estimated`, `times` holds each experiment's times, and the digest covers them.
+    Where derivatives were `estimated`, or windows take their place, `times` holds those of each unbroken run,
+    and the digest covers them. `origins` says where each run stands in its file, and `warnings` what was
+    amiss there.
     """
 
     states: Mapping[str, Column]
@@ -101,6 +124,16 @@ class Measurements:
     derivatives: Mapping[str, Column]
     estimated: bool = False
     times: Sequence[Column] = ()
+    origins: Sequence[Origin] = field(default=(), compare=False)
+    warnings: Sequence[str] = field(default=(), compare=False)
+
+    def place(self, index: int) -> str:
+        """Where the sample with this index stands, as the user sees it."""
+        for origin in self.origins:
+            if index < len(origin.rows):
+                return ": ".join(filter(None, [origin.place, f"{origin.row_word} {origin.rows[index]}"]))
+            index -= len(origin.rows)
+        return f"sample {index + 1}"
 
     @property
     def count(self) -> int:

@@ -1,22 +1,38 @@
-"""Polynomial systems x' = f(x; θ) + g(x; θ) u."""
+"""A plant's equations, x' = f(x, u; θ)."""
 
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from functools import cached_property
 from itertools import combinations
 from typing import Any
 
 from polycert.algebra import Expression, PolyMatrix, Polynomial, as_polynomial
+from polycert.checker import Rejected
+from polycert.checker.core.expressions import TOKEN, Node, derivative
+from polycert.control.plant.equations import Scope
 from polycert.control.plant.state_space import linear_dynamics
 from polycert.control.plant.terms import read_terms
-from polycert.control.plant.validation import as_names, by_name, located, require_known, require_unlike, shown
-from polycert.errors import InputError
+from polycert.control.plant.validation import as_names, by_name, located, require_unlike
+from polycert.errors import ExpressionError, InputError
 
 
 class System:
-    """x' = f(x; θ) + g(x; θ) u, polynomial in the states x and affine in the unknowns θ, with f(0; θ) = 0.
+    """A plant x' = f(x, u; θ), with states x, inputs u and unknown constants θ.
 
-    `dynamics` gives each state's derivative, and its order is the order of the states.
-    `terms` are added to it, each times a new unknown: a list for every state, or lists by state.
-    `drift` is f and `input_matrix` is g. A state is `unactuated` if its row of g is zero for every θ.
+    Parameters
+    ----------
+    dynamics : mapping
+        Each state's derivative, as text or as a SymPy expression. Its order is the order of the states.
+    inputs, unknowns : lists of names
+    terms : list or mapping
+        Polynomials that are added to the dynamics, each times a new unknown: for every state, or by state.
+    parameters : mapping
+        Known constants. Each may use those before it.
+
+    Examples
+    --------
+    >>> System({"q": "w", "w": "-g*sin(q) + u"}, ["u"], parameters={"g": 9.81}).states
+    ('q', 'w')
     """
 
     def __init__(
@@ -26,6 +42,7 @@ class System:
         unknowns: Iterable[str] = (),
         *,
         terms: Iterable[Expression] | Mapping[str, Iterable[Expression]] = (),
+        parameters: Mapping[str, Expression] | None = None,
     ) -> None:
         with located("[dynamics]"):
             given = by_name(dynamics)
@@ -37,24 +54,24 @@ class System:
         with located("unknowns"):
             self.unknowns = as_names(unknowns)
         self._require_distinct_names()
+        self.scope = Scope(
+            self.states + self.inputs + self.unknowns, {} if parameters is None else parameters
+        )
 
-        self.dynamics: dict[str, Polynomial] = {}
+        self._written: dict[str, str | Polynomial] = {}
+        self._polynomials: dict[str, Polynomial] = {}  # for the states whose derivative is one
+        used: set[str] = set()
         for state, expression in given.items():
             with located(f"[dynamics] {state}"):
-                self.dynamics[state] = self._read_derivative(expression)
+                used |= self._read_derivative(state, expression)
         for state, named in read_terms(terms, self.states, self.inputs, self.unknowns).items():
-            self.unknowns += tuple(named)
-            for name, term in named.items():
-                self.dynamics[state] += Polynomial.variable(name) * term
-        derivatives = self.dynamics.values()
+            self._add_terms(state, named)
+            used |= named.keys()
         for name in self.unknowns:
-            if not any(name in derivative.variables for derivative in derivatives):
+            if name not in used:
                 raise InputError(f"unknowns: {name!r} appears nowhere in [dynamics]")
-
-        self.drift = [derivative.substitute(dict.fromkeys(self.inputs, 0)) for derivative in derivatives]
-        self.input_matrix = PolyMatrix.jacobian(derivatives, self.inputs)
-        rows = zip(self.states, self.input_matrix.rows, strict=True)
-        self.unactuated = tuple(state for state, row in rows if not any(row))
+        if terms:
+            self.scope = Scope(self.states + self.inputs + self.unknowns, self.scope.parameters)
 
     @classmethod
     def from_state_space(
@@ -71,32 +88,138 @@ class System:
                     raise InputError(f"{second}: {name!r} is also one of the {first}")
         require_unlike(self.states + self.inputs + self.unknowns)
 
-    def _read_derivative(self, expression: Expression) -> Polynomial:
-        derivative = as_polynomial(expression)
-        declared = self.states + self.inputs + self.unknowns
-        require_known(sorted(derivative.variables), declared, "declared states, inputs and unknowns")
-        for role, names in (("inputs", self.inputs), ("unknowns", self.unknowns)):
-            for monomial, value in derivative.terms.items():
-                if sum(exponent for name, exponent in monomial if name in names) > 1:
-                    term = shown(Polynomial({monomial: value}))
-                    raise InputError(f"not affine in the {role}, because of the term {term}")
-        if at_origin := derivative.substitute(dict.fromkeys(self.states + self.inputs, 0)):
-            raise InputError(
-                f"the origin is not an equilibrium: with all states and inputs at 0 this is "
-                f"{shown(at_origin)}. Shift the states and inputs so that the equilibrium is at 0"
-            )
-        return derivative
+    def _read_derivative(self, state: str, expression: Expression) -> frozenset[str]:
+        """Returns the variables that it depends on."""
+        written = expression if isinstance(expression, Polynomial) else self.scope.text(expression)
+        self._written[state] = written
+        with suppress(ExpressionError):
+            polynomial = self._as_polynomial(written)
+            if polynomial.variables <= {*self.states, *self.inputs, *self.unknowns}:
+                self._polynomials[state] = polynomial
+                return polynomial.variables
+        return self.scope.parse(str(written)).names
 
-    def to_json(self) -> dict[str, Any]:
-        return {
-            "states": list(self.states),
-            "inputs": list(self.inputs),
-            "unknowns": list(self.unknowns),
-            "dynamics": {state: str(derivative) for state, derivative in self.dynamics.items()},
-        }
+    def _as_polynomial(self, written: str | Polynomial) -> Polynomial:
+        respelt = isinstance(written, str) and (self.scope.parameters or "." in written)
+        return as_polynomial(self.scope.with_numbers(str(written)) if respelt else written)
+
+    def _add_terms(self, state: str, named: Mapping[str, Polynomial]) -> None:
+        if not named:
+            return
+        self.unknowns += tuple(named)
+        added = Polynomial.sum(Polynomial.variable(name) * term for name, term in named.items())
+        self._written[state] = f"{self._written[state]} + {added}".removeprefix("0 + ")
+        if state in self._polynomials:
+            self._polynomials[state] += added
+
+    def with_parameters(self, parameters: Mapping[str, Expression]) -> "System":
+        return System(self._written, self.inputs, self.unknowns, parameters=parameters)
+
+    @cached_property
+    def equations(self) -> dict[str, str]:
+        """Each derivative as it was written."""
+        texts = {state: " ".join(str(written).split()) for state, written in self._written.items()}
+        for state, row in self._polynomials.items():
+            try:
+                self.scope.parse(texts[state])
+            except ExpressionError:  # A polynomial's text may hold a^b^c, or a name that cancels.
+                texts[state] = str(row)
+        return texts
+
+    @cached_property
+    def expressions(self) -> dict[str, Node]:
+        nodes = {}
+        for state, text in self.equations.items():
+            with located(f"[dynamics] {state}"):
+                nodes[state] = self.scope.parse(text)
+        return nodes
+
+    @cached_property
+    def is_standard(self) -> bool:
+        """Whether it is x' = f(x; θ) + g(x; θ) u: polynomial, affine in θ, and with f(0; θ) = 0."""
+        if not self.is_polynomial:
+            return False
+        origin = dict.fromkeys(self.states + self.inputs, 0)
+        return all(
+            row.degree(self.inputs) <= 1 and row.degree(self.unknowns) <= 1 and not row.substitute(origin)
+            for row in self._polynomials.values()
+        )
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it is standard as it is written: with no parameters, and none of MATLAB's operators."""
+        texts = (written for written in self._written.values() if isinstance(written, str))
+        dotted = any(token[0] in (".*", "./", ".^") for text in texts for token in TOKEN.finditer(text))
+        return self.is_standard and not self.scope.parameters and not dotted
+
+    @property
+    def is_polynomial(self) -> bool:
+        return len(self._polynomials) == len(self.states)
+
+    @property
+    def dynamics(self) -> dict[str, Polynomial]:
+        if not self.is_polynomial:
+            raise InputError("the dynamics are not polynomial; `equations` has their text")
+        return self._polynomials
+
+    @cached_property
+    def drift(self) -> list[Polynomial]:
+        """f"""
+        return [row.substitute(dict.fromkeys(self.inputs, 0)) for row in self.dynamics.values()]
+
+    @cached_property
+    def input_matrix(self) -> PolyMatrix:
+        """g"""
+        return PolyMatrix.jacobian(self.dynamics.values(), self.inputs)
+
+    @cached_property
+    def unactuated(self) -> tuple[str, ...]:
+        """The states whose row of g is zero for every θ."""
+        return tuple(x for x, row in zip(self.states, self.input_matrix.rows, strict=True) if not any(row))
+
+    @cached_property
+    def uncertain_states(self) -> tuple[str, ...]:
+        """Those whose equation has an unknown."""
+        return tuple(x for x, node in self.expressions.items() if not node.names.isdisjoint(self.unknowns))
+
+    @cached_property
+    def input_gains(self) -> tuple[str, ...]:
+        """The unknowns that an input's effect depends on."""
+        slopes = []
+        for node in self.expressions.values():
+            for u in self.inputs:
+                with suppress(Rejected):  # sign(u) has no slope.
+                    slopes.append(derivative(node, u))
+        return tuple(name for name in self.unknowns if any(name in slope.names for slope in slopes))
+
+    @cached_property
+    def integrals(self) -> dict[str, str]:
+        """For each state v that is simply the derivative of another, as in q' = v, that other state."""
+        found: dict[str, str] = {}
+        for q, row in self._polynomials.items():
+            for v in row.variables.intersection(self.states).difference(found):
+                if self.is_derivative(v, q) and v not in _chain(q, found):
+                    found[v] = q
+        return found
+
+    def chain(self, state: str) -> list[str]:
+        """The state, the one whose derivative it is, and so on."""
+        return _chain(state, self.integrals)
+
+    def is_derivative(self, name: str, state: str) -> bool:
+        return self._polynomials.get(state) == Polynomial.variable(name)
+
+    def to_json(self, as_written: bool = False) -> dict[str, Any]:
+        names = {"states": list(self.states), "inputs": list(self.inputs), "unknowns": list(self.unknowns)}
+        if self.is_polynomial and not as_written:
+            return names | {"dynamics": {state: str(row) for state, row in self.dynamics.items()}}
+        parameters = [[name, " ".join(text.split())] for name, text in self.scope.parameters.items()]
+        return names | ({"parameters": parameters} if parameters else {}) | {"dynamics": dict(self.equations)}
 
     def _identity(self) -> tuple[Any, ...]:
-        return tuple(self.dynamics.items()), self.inputs, self.unknowns
+        if self.is_polynomial:
+            return tuple(self.dynamics.items()), self.inputs, self.unknowns
+        return tuple(self.equations.items()), tuple(self.scope.parameters.items()), self.inputs, self.unknowns
 
     def __eq__(self, other: object) -> bool:
         return self._identity() == other._identity() if isinstance(other, System) else NotImplemented
@@ -106,4 +229,13 @@ class System:
 
     def __repr__(self) -> str:
         text = self.to_json()
-        return f"System({text['dynamics']!r}, inputs={text['inputs']!r}, unknowns={text['unknowns']!r})"
+        names = f"inputs={text['inputs']!r}, unknowns={text['unknowns']!r}"
+        parameters = f", parameters={dict(text['parameters'])!r}" if "parameters" in text else ""
+        return f"System({text['dynamics']!r}, {names}{parameters})"
+
+
+def _chain(state: str, integrals: Mapping[str, str]) -> list[str]:
+    chain = [state]
+    while chain[-1] in integrals:
+        chain.append(integrals[chain[-1]])
+    return chain

@@ -4,28 +4,66 @@ from collections.abc import Callable, Sequence
 from itertools import combinations
 
 from polycert.algebra import PolyMatrix, Polynomial, format_number
+from polycert.checker.core.expressions import derivative
+from polycert.control.plant.equations import as_input_errors, regressors
 from polycert.control.plant.factorisation import factor_through
 from polycert.control.plant.system import System
 from polycert.control.plant.validation import located, require_keys, require_known, shown
-from polycert.control.problem.problem import Problem
+from polycert.control.problem.problem import Problem, Sampling, Template
 from polycert.errors import InputError
 
 
 def _check_data(problem: Problem) -> None:
-    if problem.data is not None and not problem.system.unknowns:
+    system, data = problem.system, problem.data
+    if data is None:
+        return
+    if not system.unknowns:
         raise InputError("[data]: the system has no unknowns for the data to bound; list them in `unknowns`")
+    if problem.is_standard:
+        return
+    for x, node in system.expressions.items():
+        with located(f"[dynamics] {x}"):
+            regressors(node, system.unknowns)
+    if isinstance(data.noise, dict):
+        with located("[data] noise"):
+            require_known(data.noise, system.uncertain_states, "states whose equation has an unknown")
+            require_keys(data.noise, system.uncertain_states)
 
 
 def _check_ranges(problem: Problem) -> None:
-    unbounded = [name for name in problem.system.unknowns if name not in problem.ranges]
-    if unbounded and problem.data is None:
+    if problem.data is not None:
+        return
+    if unbounded := [name for name in problem.system.unknowns if name not in problem.ranges]:
         raise InputError(
             f"unknowns: nothing bounds {', '.join(unbounded)}; give [data], or [ranges] for each"
+        )
+    for name, ends in problem.ranges.items():
+        if None in ends:
+            raise InputError(f"[ranges] {name}: an open end needs [data] to bound it")
+
+
+def _check_loop(problem: Problem) -> None:
+    if problem.loop != Sampling() and not problem.system.inputs:
+        raise InputError(
+            "[loop]: the system has no inputs, so there is no controller to sample or to read it"
+        )
+    with located("[loop] sensor_error"):
+        require_known(problem.loop.sensor_error, problem.system.states, "states")
+
+
+def _require_standard(problem: Problem, table: str) -> None:
+    if not problem.is_standard:
+        raise InputError(
+            f"[{table}]: this is for a polynomial plant that is affine in its inputs and rests at the "
+            "origin, with no disturbance, period, sensor error, band, one-sided limit or `noise`"
         )
 
 
 def _check_template(problem: Problem) -> None:
     system, template = problem.system, problem.template
+    if template == Template():
+        return
+    _require_standard(problem, "template")
     with located("[template] Z"):
         _check_coordinates(_coordinates(problem), system)
     if (template.F is None) != (template.H is None):
@@ -84,6 +122,7 @@ def _check_factorisation(
 def _check_candidate(problem: Problem) -> None:
     if problem.candidate is None:
         return
+    _require_standard(problem, "candidate")
     system, size = problem.system, len(_coordinates(problem))
     P, L = problem.candidate.P, problem.candidate.L
     if not system.inputs:
@@ -108,24 +147,25 @@ def _check_controller(problem: Problem) -> None:
         return
     with located("[controller]"):
         require_keys(problem.controller, problem.system.inputs)
-    for name, law in problem.controller.items():
-        with located(f"[controller] {name}"):
-            _require_states(law.numerator, problem.system)
-            _require_states(law.denominator, problem.system)
+    for u, law in problem.controller.items() if problem.loop.period else ():
+        with located(f"[controller] {u}"), as_input_errors():
+            node = problem.system.scope.parse(law.text)
+            for x in node.names:
+                derivative(node, x)
 
 
 def _check_goals(problem: Problem) -> None:
     system, goals = problem.system, problem.goals
     if goals is None:
         return
-    for key, box in (("start", goals.start), ("within", goals.within)):
+    for key, box in (("start", goals.start), ("within", goals.within), ("settle", goals.settle)):
         with located(f"[goals] {key}"):
             require_known(box, system.states, "states")
     if goals.start:
         with located("[goals] start needs a half-width for every state"):
             require_keys(goals.start, system.states)
-    for key in ("within", "input_limit", "input_energy"):
-        if getattr(goals, key) and key != "within" and not system.inputs:
+    for key in ("within", "input_limit", "input_energy", "settle"):
+        if getattr(goals, key) and key.startswith("input") and not system.inputs:
             raise InputError(f"[goals] {key}: the system has no inputs")
         if getattr(goals, key) and not goals.start:
             raise InputError(
@@ -137,8 +177,20 @@ def _check_goals(problem: Problem) -> None:
                 f"[goals] within: {state}: start ({format_number(goals.start[state])}) "
                 f"must lie strictly inside within ({format_number(limit)})"
             )
-    if goals.input_limit == goals.input_energy == "minimize":
-        raise InputError("[goals]: only one of input_limit and input_energy may be 'minimize'")
+    if isinstance(goals.input_limit, dict):
+        with located("[goals] input_limit"):
+            require_known(goals.input_limit, system.inputs, "inputs")
+    aims = [goals.input_limit, goals.input_energy, *goals.settle.values(), problem.loop.period]
+    if sum(isinstance(aim, str) for aim in aims) > 1:
+        raise InputError(
+            "[goals]: only one of input_limit, input_energy and the entries of settle may be 'minimize', "
+            "and none beside period = 'maximize'"
+        )
+    fitted = problem.data is not None and problem.data.noise == "fit" and problem.disturbance is None
+    if goals.input_energy and (problem.loop != Sampling() or problem.disturbance or fitted):
+        raise InputError(
+            "[goals] input_energy: it cannot be certified with a period, a disturbance or sensor errors"
+        )
 
 
 def _require_states(polynomial: Polynomial, system: System) -> None:
@@ -171,6 +223,7 @@ def _require_matrix(matrix: PolyMatrix, shape: tuple[int, int], reason: str, sys
 CHECKS: dict[str, Callable[[Problem], None]] = {
     "data": _check_data,
     "ranges": _check_ranges,
+    "loop": _check_loop,
     "template": _check_template,
     "candidate": _check_candidate,
     "controller": _check_controller,

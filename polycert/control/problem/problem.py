@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Literal
@@ -14,11 +15,14 @@ from polycert.errors import InputError
 CONDITIONS = ("paper", "plain", "ball", "box")
 
 InputGoal = Fraction | Literal["minimize"]
+Ends = tuple[Fraction, Fraction]
+Range = tuple[Fraction | None, Fraction | None]  # None for an end that is open
 
 
 @dataclass(frozen=True)
 class Data:
-    """Samples with one noise bound: on each sample's 2-norm, or on the sum of their squares.
+    """Samples with one kind of noise bound: on each sample's 2-norm, on the sum of their squares, or on the
+    error in each state's derivative, averaged over a `window` unless the derivatives were measured.
 
     `paths` are the files that they were read from.
     """
@@ -27,6 +31,8 @@ class Data:
     noise_norm: Fraction | None = None
     noise_energy: Fraction | None = None
     paths: tuple[str, ...] = ()
+    noise: dict[str, Fraction] | Literal["fit"] | None = None
+    window: Fraction | None = None
 
     @property
     def noise_bound(self) -> tuple[str, Fraction]:
@@ -67,14 +73,37 @@ class Candidate:
 
 
 @dataclass(frozen=True)
+class Law:
+    """A given feedback law: as it was written, and as a quotient of polynomials if it is one."""
+
+    text: str
+    quotient: Quotient | None
+
+
+@dataclass(frozen=True)
+class Sampling:
+    """The table [loop]: how the controller sees the state, and how often."""
+
+    period: Fraction | Literal["maximize"] | None = None
+    sensor_error: dict[str, Fraction] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
 class Goals:
-    """`start` and `within` are boxes about the origin, by half-widths. Each is empty when not given."""
+    """Each box is given by half-widths about the operating point, and is empty when it is not asked for."""
 
     start: dict[str, Fraction] = field(default_factory=dict)
     within: dict[str, Fraction] = field(default_factory=dict)
-    input_limit: InputGoal | None = None
+    input_limit: InputGoal | dict[str, Ends] | None = None
     input_energy: InputGoal | None = None
     decay_rate: Fraction | None = None
+    settle: dict[str, InputGoal] = field(default_factory=dict)
+
+    def limits(self, inputs: Iterable[str]) -> dict[str, Ends]:
+        """The ends of each input's range, where they are given as numbers."""
+        if isinstance(limit := self.input_limit, Fraction):
+            return dict.fromkeys(inputs, (-limit, limit))
+        return limit if isinstance(limit, dict) else {}
 
 
 @dataclass(frozen=True)
@@ -83,9 +112,44 @@ class Problem:
 
     system: System
     data: Data | None = None
-    ranges: dict[str, tuple[Fraction, Fraction]] = field(default_factory=dict)
+    ranges: dict[str, Range] = field(default_factory=dict)
     template: Template = field(default_factory=Template)
     candidate: Candidate | None = None
-    controller: dict[str, Quotient] | None = None
+    controller: dict[str, Law] | None = None
     goals: Goals | None = None
     source: str | None = None
+    operating_point: dict[str, Fraction] = field(default_factory=dict)
+    disturbance: dict[str, Fraction] | None = None
+    loop: Sampling = field(default_factory=Sampling)
+
+    @property
+    def is_standard(self) -> bool:
+        """Whether a claim of kind "stability" can answer it. Any other problem gets one of kind "loop"."""
+        goals = self.goals or Goals()
+        return (
+            self.system.is_standard
+            and not any(self.operating_point.values())
+            and not self.disturbance
+            and self.loop == Sampling()
+            and not goals.settle
+            and not isinstance(goals.input_limit, dict)
+            and (self.data is None or self.data.noise is None)
+            and all(law.quotient for law in (self.controller or {}).values())
+        )
+
+    @property
+    def asks_for_global_design(self) -> bool:
+        """With no start box, a plainly written standard plant is stabilised globally or not at all. For any
+        other plant, a region will do."""
+        plain = (
+            self.system.is_plain
+            and not self.operating_point
+            and not any(None in r for r in self.ranges.values())
+        )
+        designs = bool(self.system.inputs) and self.controller is None
+        return plain and designs and self.is_standard and not (self.goals or Goals()).start
+
+    @property
+    def quotients(self) -> dict[str, Quotient]:
+        """The given controller of a standard problem."""
+        return {u: law.quotient for u, law in (self.controller or {}).items() if law.quotient}

@@ -17,7 +17,7 @@ from polycert.control.logs.decoding import UNDECODED, decode, read_bytes, requir
 from polycert.control.plant.system import System
 from polycert.control.plant.validation import as_names, as_table, located, require_keys, require_known, shown
 from polycert.control.problem.consistency import CHECKS
-from polycert.control.problem.problem import Problem
+from polycert.control.problem.problem import Problem, Template
 from polycert.control.problem.tables import TABLE_KEYS, read_table
 from polycert.control.problem.values import as_paths
 from polycert.errors import InputError
@@ -42,14 +42,15 @@ def as_problem(
     source: str | os.PathLike[str] | System | Problem, **tables: Mapping[str, Any] | None
 ) -> Problem:
     """The problem in `source`, in which each of `tables` that is not None replaces the table of that name."""
-    require_known(tables, TABLE_KEYS, "tables")
+    require_known(tables, ("parameters", *TABLE_KEYS), "tables")
     given = {name: table for name, table in tables.items() if table is not None}
+    parameters = given.pop("parameters", None)
     if isinstance(source, Problem):
         problem = source
     elif isinstance(source, System):
-        problem = Problem(source)
+        problem = Problem(source if parameters is None else source.with_parameters(parameters))
     elif isinstance(source, str | os.PathLike):
-        problem = _read_file(os.fspath(source), replaced=given)
+        problem = _read_file(os.fspath(source), given, parameters)
     else:
         raise InputError(f"expected the path of a problem file, or a System, found {shown(source)}")
     system = problem.system
@@ -76,12 +77,16 @@ def _with_tables(problem: Problem, tables: Mapping[str, Any], folder: Path) -> P
     return replace(problem, **parts)
 
 
-def _read_file(path: str, replaced: Mapping[str, Any]) -> Problem:
+def _read_file(path: str, replaced: Mapping[str, Any], parameters: Mapping[str, Any] | None) -> Problem:
     content = read_bytes(path)
     with located(path), one_budget():
         document = _parse_toml(decode(content))
         _require_keys_in_place(document)
-        require_known(document, (*TOP_LISTS, "dynamics", *TABLE_KEYS), "keys and tables of a problem file")
+        require_known(
+            document, (*TOP_LISTS, "parameters", "dynamics", *TABLE_KEYS), "keys and tables of a problem file"
+        )
+        if parameters is not None:
+            document["parameters"] = parameters
         tables = {name: document[name] for name in TABLE_KEYS if name in document and name not in replaced}
         return _with_tables(Problem(_read_system(document), source=path), tables, Path(path).parent)
 
@@ -130,6 +135,8 @@ def _require_few_names(count: int) -> None:
 
 def _require_small_template(problem: Problem) -> None:
     system, template = problem.system, problem.template
+    if template == Template():
+        return
     size = len(template.Z or system.states)
     in_P = system.unactuated if template.P_variables is None else template.P_variables
     for key, degree, entries, variables in (
@@ -164,7 +171,10 @@ def _read_system(document: Mapping[str, Any]) -> System:
         dynamics = as_table(document.get("dynamics", {}))
     by_state = terms if isinstance(terms, dict) else {}
     # Counted first, since reading a system takes time that is quadratic in its names.
-    stated = [document.get("states", dynamics or by_state), document.get("inputs"), document.get("unknowns")]
+    stated = [
+        document.get("states", dynamics or by_state),
+        *map(document.get, ("inputs", "unknowns", "parameters")),
+    ]
     sizes = [len(part) if isinstance(part, list | dict) else 0 for part in (*stated, *by_state.values())]
     _require_few_names(
         max(len(dynamics), sum(sizes) + (sizes[0] * len(terms) if isinstance(terms, list) else 0))
@@ -180,4 +190,5 @@ def _read_system(document: Mapping[str, Any]) -> System:
             dynamics, [state for state in states if not (by_state.get(state) if by_state else terms)]
         )
     ordered = {state: dynamics.get(state, 0) for state in states}
-    return System(ordered, document.get("inputs", ()), document.get("unknowns", ()), terms=terms)
+    inputs, unknowns = document.get("inputs", ()), document.get("unknowns", ())
+    return System(ordered, inputs, unknowns, terms=terms, parameters=document.get("parameters"))

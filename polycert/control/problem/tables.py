@@ -1,30 +1,29 @@
 """Each optional table of a problem, read on its own. `consistency` compares them with each other."""
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from fractions import Fraction
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from polycert.algebra import as_quotient
+from polycert.algebra import Expression, Quotient, as_quotient
+from polycert.algebra.short_numbers import to_digits
 from polycert.control.logs.reading.experiments import Source, read_measurements
+from polycert.control.logs.timing import TIME_UNITS
+from polycert.control.plant.equations import constant_value
 from polycert.control.plant.system import System
 from polycert.control.plant.validation import as_names, by_name, located, require_keys, require_known
 from polycert.control.problem import values
-from polycert.control.problem.problem import Candidate, Data, Goals, Template
-from polycert.errors import InputError
+from polycert.control.problem.problem import Candidate, Data, Goals, Law, Sampling, Template
+from polycert.errors import ExpressionError, InputError
 
 Table = Mapping[str, Any] | None  # as a keyword of a public function
 Readers = Mapping[str, Callable[[Any], Any]]
 
 
-def _as_box(value: object) -> dict[str, Fraction]:
-    box = {}
-    for name, half_width in by_name(value).items():
-        with located(name):
-            box[name] = values.as_positive(half_width)
-    return box
-
+_as_box = partial(values.each, values.as_positive)
+POINT_DIGITS = 15  # of an operating point that is irrational
 
 # The keys of each table, with their readers. None marks a table whose keys are the system's own names.
 TABLE_KEYS: dict[str, Readers | None] = {
@@ -33,6 +32,11 @@ TABLE_KEYS: dict[str, Readers | None] = {
         "samples": values.as_experiments,
         "noise_norm": values.as_nonnegative,
         "noise_energy": values.as_nonnegative,
+        "noise": values.as_noise,
+        "window": values.as_positive,
+        "dt": values.as_positive,
+        "time_unit": lambda value: values.as_choice(value, tuple(TIME_UNITS)),
+        "time_range": values.as_range,
         "columns": values.as_column_names,
         "derivatives": lambda value: values.as_choice(value, ("measured", "estimate")),
         "encoding": values.as_encoding,
@@ -54,12 +58,16 @@ TABLE_KEYS: dict[str, Readers | None] = {
     },
     "candidate": {"P": values.as_matrix, "L": values.as_matrix},
     "controller": None,
+    "operating_point": None,
+    "disturbance": None,
+    "loop": {"period": partial(values.as_positive_or, "maximize"), "sensor_error": values.as_bounds},
     "goals": {
         "start": _as_box,
         "within": _as_box,
-        "input_limit": values.as_input_goal,
+        "input_limit": values.as_input_limit,
         "input_energy": values.as_input_goal,
         "decay_rate": values.as_positive,
+        "settle": partial(values.each, values.as_input_goal),
     },
 }
 
@@ -68,9 +76,15 @@ def read_table(name: str, table: object, system: System, folder: Path) -> Any:
     """The value of the Problem's field `name`. A data file's path is relative to `folder`."""
     read = partial(_read_entries, name, table)
     if name == "ranges":
-        return read(dict.fromkeys(system.unknowns, values.as_interval), "unknowns")
+        known = "; write a known value into [parameters], or into [dynamics] as a number"
+        return read(dict.fromkeys(system.unknowns, partial(values.as_range, if_equal=known)), "unknowns")
     if name == "controller":
-        return read(dict.fromkeys(system.inputs, as_quotient), "inputs")
+        return read(dict.fromkeys(system.inputs, partial(_read_law, system)), "inputs")
+    if name == "operating_point":
+        names = system.states + system.inputs
+        return read(dict.fromkeys(names, partial(_read_coordinate, system)), "states and inputs")
+    if name == "disturbance":
+        return values.as_bounds(read(dict.fromkeys(system.states, values.as_nonnegative), "states"))
     entries = read(TABLE_KEYS[name] or {}, "keys of this table")
     if name == "data":
         return _read_data(entries, system, folder)
@@ -78,7 +92,11 @@ def read_table(name: str, table: object, system: System, folder: Path) -> Any:
         with located("[candidate]"):
             require_keys(entries, ("P", "L"))
         return Candidate(**entries)
+    if name == "loop":
+        return Sampling(**entries)
     if name == "goals":
+        if isinstance(ends := entries.get("input_limit"), tuple):
+            entries["input_limit"] = dict.fromkeys(system.inputs, ends) if system.inputs else ends
         return Goals(**entries) if entries else None
     return Template(**entries)
 
@@ -99,18 +117,48 @@ def _read_entries(name: str, table: object, readers: Readers, kind: str) -> dict
     return entries
 
 
+def _read_law(system: System, value: Expression) -> Law:
+    text = system.scope.text(value if not isinstance(value, Quotient) else str(value))
+    with suppress(ExpressionError):
+        quotient = as_quotient(system.scope.with_numbers(text))
+        if quotient.numerator.variables | quotient.denominator.variables <= set(system.states):
+            return Law(text, quotient)
+    for name in sorted(system.scope.parse(text).names.difference(system.states)):
+        role = "an input" if name in system.inputs else "an unknown"
+        raise InputError(f"{name!r} is {role}, and only states may appear here")
+    return Law(text, None)
+
+
+def _read_coordinate(system: System, value: Expression) -> Fraction:
+    exact = constant_value(system.scope.parse(system.scope.text(value)))
+    if exact.low <= 0 <= exact.high:
+        return Fraction(0)
+    return to_digits(exact.middle, POINT_DIGITS) if exact.radius else exact.middle
+
+
 def _read_data(entries: dict[str, Any], system: System, folder: Path) -> Data:
     with located("[data]"):
         if "file" in entries and "samples" in entries:
             raise InputError("give file or samples, not both")
         if "samples" not in entries:
             require_keys(entries, ["file"])
-        if ("noise_norm" in entries) == ("noise_energy" in entries):
+        if len(entries.keys() & {"noise", "noise_norm", "noise_energy"}) != 1:
             raise InputError(
-                "give exactly one of noise_norm (a bound on the 2-norm of each sample's noise) "
+                'give exactly one of noise ("fit", or a bound for each state), '
+                "noise_norm (a bound on the 2-norm of each sample's noise) "
                 "and noise_energy (a bound on the sum of their squares)"
             )
-    norm, energy = entries.pop("noise_norm", None), entries.pop("noise_energy", None)
+        if "window" in entries and "noise" not in entries:
+            raise InputError("window goes with noise; noise_norm and noise_energy bound single samples")
+        if "noise" in entries and entries.get("derivatives") == "estimate":
+            raise InputError(
+                'with noise, windows take the place of derivatives: remove derivatives = "estimate"'
+            )
+        if "dt" in entries and "time_unit" in entries:
+            raise InputError("dt is in seconds, and takes the place of the column that time_unit is about")
+    bounds = {key: entries.pop(key, None) for key in ("noise_norm", "noise_energy", "noise", "window")}
+    if bounds["noise"] is not None:
+        entries["derivatives"] = "windows" if bounds["window"] else entries.get("derivatives", "if present")
     paths = [folder / path for path in entries.pop("file", ())]
-    measurements = read_measurements(Source(paths, **entries), system)
-    return Data(measurements, noise_norm=norm, noise_energy=energy, paths=tuple(map(str, paths)))
+    source = Source(paths, by_state=bounds["noise"] is not None, **entries)
+    return Data(read_measurements(source, system), paths=tuple(map(str, paths)), **bounds)

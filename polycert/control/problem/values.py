@@ -2,15 +2,27 @@
 
 import numbers
 import os
+import re
+from collections.abc import Callable, Mapping
 from fractions import Fraction
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar, cast
 
 from polycert.algebra import Expression, PolyMatrix, Polynomial, as_number, as_polynomial, format_number
 from polycert.checker.core.limits import excess
-from polycert.control.plant.validation import as_list, as_table, located, require_known, shown, suggestion
-from polycert.control.problem.problem import CONDITIONS, InputGoal
+from polycert.control.plant.validation import (
+    as_list,
+    as_table,
+    by_name,
+    located,
+    require_known,
+    shown,
+    suggestion,
+)
+from polycert.control.problem.problem import CONDITIONS, Ends, InputGoal, Range
 from polycert.errors import InputError, LimitError
+
+Value = TypeVar("Value")
 
 
 def as_positive(value: Expression) -> Fraction:
@@ -103,25 +115,86 @@ def as_choice(value: object, choices: tuple[str, ...]) -> str:
     return value
 
 
-def as_interval(value: object) -> tuple[Fraction, Fraction]:
+def as_range(value: object, if_equal: str = "") -> Range:
+    """[low, high], where low may be −inf or high inf."""
     ends = as_list(value)
     if len(ends) != 2:
         raise InputError(f"expected two numbers, [low, high], found {len(ends)}")
-    low, high = map(as_number, ends)
+    low, high = (
+        None if _is_infinite(end, sign) else as_number(end) for end, sign in zip(ends, "-+", strict=True)
+    )
+    if low is None and high is None:
+        raise InputError("both ends are open, so this bounds nothing")
     if low == high:
-        raise InputError("low and high are equal; write a known value into [dynamics] as a number")
-    if low > high:
+        raise InputError(f"low and high are equal{if_equal}")
+    if low is not None and high is not None and low > high:
         raise InputError(f"low ({format_number(low)}) is above high ({format_number(high)})")
     return low, high
 
 
-def as_input_goal(value: Expression) -> InputGoal:
+def _is_infinite(end: object, sign: str) -> bool:
+    if isinstance(end, numbers.Rational):
+        return False
+    text = str(end).strip().lower()
+    return re.fullmatch(("-" if sign == "-" else r"\+?") + "(inf|infinity|oo)", text) is not None
+
+
+def as_interval(value: object) -> Ends:
+    low, high = as_range(value)
+    if low is None or high is None:
+        raise InputError("both ends must be finite")
+    return low, high
+
+
+def as_positive_or(word: str, value: Expression) -> Any:
     if isinstance(value, str) and value.isidentifier():
-        if value == "minimize":
-            return "minimize"
-        hint = suggestion(value, ["minimize"])
-        raise InputError(f"expected a number or 'minimize', found {shown(value)}{hint}")
+        if value != word:
+            raise InputError(
+                f"expected a number or {word!r}, found {shown(value)}{suggestion(value, [word])}"
+            )
+        return word
     return as_positive(value)
+
+
+def as_input_goal(value: Expression) -> InputGoal:
+    return cast(InputGoal, as_positive_or("minimize", value))
+
+
+def as_input_limit(value: Any) -> InputGoal | Ends | dict[str, Ends]:
+    """A size or two ends for every input, or a table with either for each."""
+
+    def ends(limit: Any) -> Ends:
+        return as_interval(limit) if _is_list(limit) else (-as_positive(limit), as_positive(limit))
+
+    if isinstance(value, Mapping):
+        return each(ends, value)
+    return ends(value) if _is_list(value) else as_input_goal(value)
+
+
+def _is_list(value: object) -> bool:
+    return isinstance(value, list | tuple) or bool(getattr(value, "ndim", 0))
+
+
+def as_noise(value: object) -> dict[str, Fraction] | str:
+    if isinstance(value, Mapping):
+        return each(as_positive, value)
+    if not isinstance(value, str) or value != "fit":
+        raise InputError(f'expected "fit", or a bound for each state as in {{w = 0.5}}, found {shown(value)}')
+    return value
+
+
+def each(reader: Callable[[Any], Value], table: object) -> dict[str, Value]:
+    """A table of names, with each value read."""
+    values = {}
+    for name, value in by_name(table).items():
+        with located(name):
+            values[name] = reader(value)
+    return values
+
+
+def as_bounds(table: object) -> dict[str, Fraction]:
+    """A bound of 0 is the same as none."""
+    return {name: bound for name, bound in each(as_nonnegative, table).items() if bound}
 
 
 def as_vector(value: Any) -> tuple[Polynomial, ...]:

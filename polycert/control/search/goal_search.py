@@ -6,6 +6,7 @@ from fractions import Fraction
 from functools import partial
 from math import inf
 
+from polycert.algebra import as_number
 from polycert.algebra.short_numbers import shortest_between
 from polycert.control.conditions.family import Family
 from polycert.control.conditions.proposal import Proposal
@@ -44,7 +45,13 @@ def goal_frames(family: Family, goals: Goals, rescale: bool) -> Iterator[tuple[F
 def climb_for_goals(climb: Climb, rungs: Iterable[Rung], goals: Goals, settings: Settings) -> Proposal | None:
     if "minimize" not in (goals.input_limit, goals.input_energy):
         return climb.run(rungs, settings)
-    estimates = _estimates(climb, rungs, goals, settings.limited_to(settings.clock.remaining / 2))
+    # A rung with no shape finds its own least value.
+    ladder, key = list(rungs), "input_limit" if goals.input_limit == "minimize" else "input_energy"
+    own = climb.run(
+        [rung for rung in ladder if not rung.shape], settings.limited_to(settings.clock.remaining / 4)
+    )
+    shaped = [rung for rung in ladder if rung.shape]
+    estimates = _estimates(climb, shaped, goals, settings.limited_to(settings.clock.remaining / 2))
     attempts = []
     for optimum, rung in estimates:
         # Of two templates with nearly the same optimum, the cheaper gives the simpler controller.
@@ -54,7 +61,8 @@ def climb_for_goals(climb: Climb, rungs: Iterable[Rung], goals: Goals, settings:
             attempts.append(
                 replace(rung, cost=low * optimum * handicap, attempt=partial(rung.attempt, goals=aim))
             )
-    return climb.run(attempts, settings)
+    found = filter(None, [climb.run(attempts, settings), own])
+    return min(found, key=lambda one: as_number(one.certificate.claim["goals"][key]), default=None)
 
 
 def _aiming_at(goals: Goals, value: Fraction) -> Goals:

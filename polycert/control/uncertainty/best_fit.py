@@ -7,16 +7,37 @@ from operator import mul
 
 import numpy as np
 
+from polycert.control.problem.problem import Range
 from polycert.control.uncertainty.decimals import root_up
 from polycert.control.uncertainty.ellipsoid import LeastSquares, Matrix
 from polycert.control.uncertainty.regression import Point, Regression
 from polycert.sdp.second_order import TOLERANCE, Affine, solve_cones
 
-Ranges = Mapping[str, tuple[Fraction, Fraction]]
+Ranges = Mapping[str, Range]
 
 
 def clip(point: Point, ranges: Ranges) -> dict[str, Fraction]:
-    return {**point, **{name: min(max(point[name], low), high) for name, (low, high) in ranges.items()}}
+    clipped = {}
+    for name, value in point.items():
+        low, high = ranges.get(name, (None, None))
+        clipped[name] = (
+            low if low is not None and value < low else high if high is not None and value > high else value
+        )
+    return clipped
+
+
+def least_noise(regression: Regression, ranges: Ranges, per_sample: bool) -> Fraction:
+    return noise_of(
+        regression, best_fit(regression, LeastSquares(regression), ranges, per_sample), per_sample
+    )
+
+
+def noise_of(regression: Regression, point: Point, per_sample: bool) -> Fraction:
+    """The least bound that the point meets: on each sample's norm, rounded up, or else on the energy."""
+    if not per_sample:
+        return regression.energy.evaluate(point)
+    worst = regression.worst_sample(point)[1]
+    return root_up(worst) if worst else worst
 
 
 def best_fit(regression: Regression, squares: LeastSquares, ranges: Ranges, per_sample: bool) -> Point:
@@ -48,8 +69,8 @@ def range_limits(centre: Point, axes: Matrix, widths: list[Fraction], ranges: Ra
     for (name, value), axis, width in zip(centre.items(), axes, widths, strict=True):
         for side, sign in enumerate((-1, 1)):
             rows.append([float(sign * entry / width) for entry in axis])
-            end = sign * (ranges[name][side] - value) / width if name in ranges else reach
-            ends.append(float(min(end, reach)))
+            end = ranges.get(name, (None, None))[side]
+            ends.append(reach if end is None else float(min(sign * (end - value) / width, Fraction(reach))))
     return np.array(rows), np.array(ends)
 
 

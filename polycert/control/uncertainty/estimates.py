@@ -6,6 +6,7 @@ from fractions import Fraction
 
 from polycert.algebra import format_number
 from polycert.algebra.short_numbers import power_of_ten_below
+from polycert.control.uncertainty.best_fit import clip
 from polycert.control.uncertainty.decimals import round_to
 from polycert.control.uncertainty.fitting_set import FittingSet
 
@@ -38,17 +39,13 @@ def estimates(fitting: FittingSet) -> dict[str, Estimate]:
     if fitting.is_point:
         return {name: Estimate(value, value, value) for name, value in fitting.point.items()}
     if fitting.problem.data is None:
-        return {name: Estimate(fitting.centre[name], *ends) for name, ends in fitting.ranges.items()}
+        return {name: Estimate(fitting.centre[name], *ends) for name, ends in fitting.closed_ranges.items()}
     found = {}
     for k, name in enumerate(fitting.unknowns):
-        centre = fitting.centre[name]
-        low, high = centre - fitting.widths[k], centre + fitting.widths[k]
-        if fitting.extremes:
-            low, high = sorted(fitting.theta(extreme.z)[name] for extreme in fitting.extremes[k])
+        centre, (low, high) = fitting.centre[name], fitting.span(k)
         step = power_of_ten_below(max(high - low, fitting.widths[k] / 10**6)) / 100
         low, high = math.floor(low / step) * step, math.ceil(high / step) * step
-        if name in fitting.ranges:
-            low, high = max(low, fitting.ranges[name][0]), min(high, fitting.ranges[name][1])
+        low, high = (clip({name: end}, fitting.ranges)[name] for end in (low, high))
         found[name] = Estimate(
             round_to(centre if low <= centre <= high else (low + high) / 2, step), low, high
         )

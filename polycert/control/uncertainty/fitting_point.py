@@ -4,57 +4,54 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from polycert.algebra import format_number
-from polycert.algebra.short_numbers import power_of_ten_below
-from polycert.control.uncertainty.best_fit import Ranges, best_fit, clip
-from polycert.control.uncertainty.decimals import root_up, round_to, round_up
+from polycert.algebra.short_numbers import power_of_ten_below, to_digits
+from polycert.control.uncertainty.best_fit import Ranges, clip
+from polycert.control.uncertainty.decimals import round_to
 from polycert.control.uncertainty.ellipsoid import LeastSquares
 from polycert.control.uncertainty.regression import Point, Regression
 from polycert.errors import InputError
 
-SUGGESTED_DIGITS = 3
-# The numerical fit's noise is taken to be within this factor of the least.
-FIT_ACCURACY = 1 - Fraction(1, 10**6)
-
 
 def fitting_point(
-    regression: Regression, squares: LeastSquares, ranges: Ranges, bound: Fraction, per_sample: bool
-) -> dict[str, Fraction]:
-    """`bound` is noise_norm if `per_sample`, and otherwise noise_energy."""
-    fit = best_fit(regression, squares, ranges, per_sample)
-
-    def point_within(limit: Fraction) -> dict[str, Fraction] | None:
-        rho = (regression.count * limit**2 if per_sample else limit) - squares.least_energy
-        if rho < 0:
-            return None
-        suspects: list[int] = []  # Samples that sank one rounding mostly sink the next, at far less cost.
-        for rounded in _roundings(fit, squares, rho):
-            point = clip(rounded, ranges)
-            if regression.energy.evaluate(point) > squares.least_energy + rho:
-                continue
-            if not per_sample:
-                return point
-            if all(regression.squared_noise(point, sample) <= limit**2 for sample in suspects):
-                sample, worst = regression.worst_sample(point)
-                if worst <= limit**2:
-                    return point
-                suspects.append(sample)
+    regression: Regression,
+    squares: LeastSquares,
+    fit: Point,
+    ranges: Ranges,
+    bound: Fraction,
+    per_sample: bool,
+) -> dict[str, Fraction] | None:
+    """One near the best `fit`. `bound` is noise_norm if `per_sample`, and otherwise noise_energy."""
+    rho = (regression.count * bound**2 if per_sample else bound) - squares.least_energy
+    if rho < 0:
         return None
+    suspects: list[int] = []  # Samples that rule out one rounding mostly rule out the next, at far less cost.
+    for rounded in _roundings(fit, squares, rho):
+        point = clip(rounded, ranges)
+        if regression.energy.evaluate(point) > squares.least_energy + rho:
+            continue
+        if not per_sample:
+            return point
+        if all(regression.squared_noise(point, sample) <= bound**2 for sample in suspects):
+            sample, worst = regression.worst_sample(point)
+            if worst <= bound**2:
+                return point
+            suspects.append(sample)
+    return None
 
-    if (point := point_within(bound)) is not None:
-        return point
 
-    sample, worst = regression.worst_sample(fit)
-    attained = root_up(worst) if per_sample else regression.energy.evaluate(fit)
-    # The least bound may itself be a short decimal, which the numerical fit just misses.
-    least = round_up(attained * FIT_ACCURACY, SUGGESTED_DIGITS)
-    if point_within(least) is None:
-        least = round_up(attained, SUGGESTED_DIGITS)
-    key = "noise_norm" if per_sample else "noise_energy"
-    verb = "fits" if bound < attained * FIT_ACCURACY else "was found that fits"
-    raise InputError(
-        f"[data] {key}: no system{' within [ranges]' if ranges else ''} {verb} the data with "
-        f"{key} = {format_number(bound)}. The least bound that one meets, rounded up, is "
-        f"{key} = {format_number(least)}; the best fit is furthest from sample {sample + 1}"
+def too_small_a_bound(
+    key: str, bound: Fraction, least: Fraction, ranged: bool, place: str = ""
+) -> InputError:
+    """The least bound is given as a fact about the data. As a bound to use it would mislead."""
+    # The numerical fit's noise may be a little above the least.
+    verb = "fits" if bound < least * (1 - Fraction(1, 10**6)) else "was found that fits"
+    furthest = f", and is furthest from {place}" if place else ""
+    return InputError(
+        f"[data] {key}: no system{' within [ranges]' if ranged else ''} {verb} the data with a bound of "
+        f"{format_number(bound)}. The best fit needs about {format_number(to_digits(least, 3))}{furthest}. "
+        "Do not take that figure as the bound: it admits one system, which the worst samples choose. Check "
+        "the "
+        'model and the log, and take the bound from what you know of the sensors, or set noise = "fit"'
     )
 
 

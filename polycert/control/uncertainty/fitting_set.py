@@ -10,11 +10,13 @@ import numpy as np
 
 from polycert.algebra import Polynomial
 from polycert.control.plant.validation import located
-from polycert.control.problem.problem import Problem
-from polycert.control.uncertainty.best_fit import range_limits, whitened
+from polycert.control.problem.problem import Data, Ends, Problem
+from polycert.control.uncertainty.best_fit import best_fit, clip, noise_of, range_limits, whitened
+from polycert.control.uncertainty.decimals import round_up
 from polycert.control.uncertainty.ellipsoid import LeastSquares, Matrix
-from polycert.control.uncertainty.fitting_point import fitting_point
+from polycert.control.uncertainty.fitting_point import fitting_point, too_small_a_bound
 from polycert.control.uncertainty.regression import Point, Regression
+from polycert.errors import InputError
 from polycert.sdp.second_order import Affine, solve_cones
 
 
@@ -32,38 +34,82 @@ class FittingSet:
     Without data, the box of the ranges is the unit box.
     """
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem, self.unknowns = problem, problem.system.unknowns
+    def __init__(
+        self, problem: Problem, regression: Regression | None = None, bound: Fraction | None = None
+    ) -> None:
+        """A `regression` or a `bound` takes the place of the problem's own."""
+        self.problem, self.unknowns, data = problem, problem.system.unknowns, problem.data
         self.ranges = {name: problem.ranges[name] for name in self.unknowns if name in problem.ranges}
-        self.noise_norm = problem.data.noise_norm if problem.data else None
+        self.noise_norm: Fraction | None = None
         self.axes: Matrix
-        if problem.data is None:
-            self.centre = self.point = {name: (low + high) / 2 for name, (low, high) in self.ranges.items()}
-            self.widths = [(high - low) / 2 for low, high in self.ranges.values()]
+        self._found: dict[bytes, Extreme | None] = {}
+        if data is None:
+            ranges = self.closed_ranges
+            self.centre = self.point = {name: (low + high) / 2 for name, (low, high) in ranges.items()}
+            self.widths = [(high - low) / 2 for low, high in ranges.values()]
             self.axes = [
                 [width * (i == j) for j in range(len(self.widths))] for i, width in enumerate(self.widths)
             ]
             return
-        self.regression = Regression(problem.system, problem.data.measurements)
-        bound = problem.data.noise_bound[1]
+        self.regression = regression or Regression.of(problem.system, data.measurements)
+        self.bound = data.noise_bound[1] if bound is None else bound
+        self.noise_norm = self.bound if data.noise_energy is None else None
         with located(problem.source):
             with located("[data] file"):
                 self.squares = LeastSquares(self.regression)
-            self.point = fitting_point(
-                self.regression, self.squares, self.ranges, bound, self.noise_norm is not None
-            )
-        self.phi = bound if self.noise_norm is None else self.regression.count * bound**2
+            self._best = best_fit(self.regression, self.squares, self.ranges, self.noise_norm is not None)
+            self.point = self._point(data)
+        self.phi = self.bound if self.noise_norm is None else self.regression.count * self.bound**2
         self.rho = self.phi - self.squares.least_energy
         self.centre = dict(zip(self.unknowns, self.squares.centre, strict=True))
         self.widths = self.squares.half_widths(self.rho) if self.rho else []
         self.axes = self.squares.axes(self.rho) if self.rho else []
+
+    def _point(self, data: Data) -> dict[str, Fraction]:
+        per_sample = self.noise_norm is not None
+        point = fitting_point(self.regression, self.squares, self._best, self.ranges, self.bound, per_sample)
+        if point is not None:
+            return point
+        if data.noise is not None:
+            raise InputError(
+                "[data] noise: no one system was found that meets the bounds of all states at once"
+            )
+        place = f"sample {self.regression.worst_sample(self._best)[0] + 1}"
+        raise too_small_a_bound(data.noise_bound[0], self.bound, self.least, bool(self.ranges), place)
+
+    @cached_property
+    def least(self) -> Fraction:
+        """About the least bound that any system meets."""
+        return noise_of(self.regression, self._best, self.noise_norm is not None)
+
+    @cached_property
+    def closed_ranges(self) -> dict[str, Ends]:
+        """The ranges, with each open end put beyond the reach of the energy set. The set stays the same."""
+        closed = {}
+        for name, (low, high) in self.ranges.items():
+            if low is None or high is None:
+                width = self.widths[self.unknowns.index(name)] if self.widths else 0
+                far = round_up(2 * (abs(self.centre[name]) + width) + 1, 1)
+                low, high = -far if low is None else low, far if high is None else high
+            closed[name] = low, high
+        return closed
+
+    def span(self, k: int) -> Ends:
+        """About the least and the greatest value of unknown k."""
+        name = self.unknowns[k]
+        if self.is_point:
+            return self.point[name], self.point[name]
+        if not (found := self.extremes_along(self.directions[k : k + 1])):
+            return self.centre[name] - self.widths[k], self.centre[name] + self.widths[k]
+        low, high = sorted(self.theta(extreme.z)[name] for extreme in found[0])
+        return low, high
 
     @property
     def is_point(self) -> bool:
         return not self.axes
 
     def holds(self, point: Point) -> bool:
-        if not all(low <= point[name] <= high for name, (low, high) in self.ranges.items()):
+        if clip(point, self.ranges) != point:
             return False
         if self.problem.data is None:
             return True
@@ -94,7 +140,13 @@ class FittingSet:
         return self.extremes_along(self.directions)
 
     def extremes_along(self, directions: np.ndarray) -> list[tuple[Extreme, Extreme]] | None:
-        pairs = [(self.extreme(-direction), self.extreme(direction)) for direction in directions]
+        for direction in (*directions, *-directions):
+            if direction.tobytes() not in self._found:
+                self._found[direction.tobytes()] = self.extreme(direction)
+        pairs = [
+            (self._found[(-direction).tobytes()], self._found[direction.tobytes()])
+            for direction in directions
+        ]
         found = [(low, high) for low, high in pairs if low and high]
         return found if len(found) == len(pairs) else None
 

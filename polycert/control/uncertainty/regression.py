@@ -1,6 +1,6 @@
 """The noise that each choice of the unknowns implies: wₜ(θ) = x'ₜ − f(xₜ; θ) − g(xₜ; θ) uₜ = Yₜ − Xₜ θ."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -32,15 +32,31 @@ class Equation:
 class Regression:
     """Y and X, exactly."""
 
-    def __init__(self, system: System, measurements: Measurements) -> None:
-        self.unknowns, self.count = system.unknowns, measurements.count
-        self.equations = []
+    def __init__(self, unknowns: Sequence[str], equations: Sequence[Equation]) -> None:
+        self.unknowns, self.equations = tuple(unknowns), equations
+        self.count = len(equations[0].target.numerators)
+
+    @classmethod
+    def of(cls, system: System, measurements: Measurements) -> "Regression":
+        """For a polynomial system, and samples of every state's derivative."""
+        equations = []
         for state, derivative in system.dynamics.items():
             parts = derivative.collect(system.unknowns)
             known = _evaluate(parts.pop((), Polynomial()), measurements)
             terms = [(Fraction(1), measurements.derivatives[state]), (Fraction(-1), known)]
             regressors = {monomial[0][0]: _evaluate(part, measurements) for monomial, part in parts.items()}
-            self.equations.append(Equation(Column.combination(terms, self.count), regressors))
+            equations.append(Equation(Column.combination(terms, measurements.count), regressors))
+        return cls(system.unknowns, equations)
+
+    def part(self, slices: Sequence[slice]) -> "Regression":
+        def cut(column: Column) -> Column:
+            return Column.joined([column.part(rows) for rows in slices])
+
+        equations = [
+            Equation(cut(e.target), {name: cut(x) for name, x in e.regressors.items()})
+            for e in self.equations
+        ]
+        return Regression(self.unknowns, equations)
 
     @cached_property
     def energy(self) -> Polynomial:
@@ -58,15 +74,18 @@ class Regression:
     def squared_noise(self, point: Point, sample: int) -> Fraction:
         return sum((equation.residual(point, sample) ** 2 for equation in self.equations), Fraction(0))
 
-    def noise_polynomial(self, sample: int) -> Polynomial:
-        """|wₜ(θ)|², as a polynomial in the unknowns."""
-        residuals = (
+    def noise(self, sample: int) -> list[Polynomial]:
+        """wₜ(θ), as polynomials in the unknowns."""
+        return [
             Polynomial(
                 {(): e.target[sample]} | {((name, 1),): -x[sample] for name, x in e.regressors.items()}
             )
             for e in self.equations
-        )
-        return Polynomial.sum(residual**2 for residual in residuals)
+        ]
+
+    def noise_polynomial(self, sample: int) -> Polynomial:
+        """|wₜ(θ)|²"""
+        return Polynomial.sum(residual**2 for residual in self.noise(sample))
 
     def worst_sample(self, point: Point) -> tuple[int, Fraction]:
         """The sample, counted from 0, where |wₜ(θ)|² is largest, and that value."""

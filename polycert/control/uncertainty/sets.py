@@ -16,6 +16,7 @@ from polycert.control.problem.problem import Problem
 from polycert.control.uncertainty.decimals import root_up, round_to
 from polycert.control.uncertainty.ellipsoid import Cover, Matrix
 from polycert.control.uncertainty.fitting_set import Extreme, FittingSet
+from polycert.control.uncertainty.log_fit import LogFit
 
 __all__ = ["BALL_CONDITIONS", "Cover", "UncertaintySet", "energy_set"]
 
@@ -118,7 +119,7 @@ def _box(
 def _with_samples(fitting: FittingSet, samples: Sequence[int], cover: Cover) -> UncertaintySet:
     """The constraints come in the checker's order: the ranges, the energy, the samples."""
     constraints = []
-    for name, (low, high) in fitting.ranges.items():
+    for name, (low, high) in fitting.closed_ranges.items():
         constraints += [Polynomial.variable(name) - low, high - Polynomial.variable(name)]
     if fitting.problem.data is not None:
         constraints.append(fitting.phi - fitting.regression.energy)
@@ -144,7 +145,7 @@ def _claim(fitting: FittingSet, samples: Iterable[int]) -> dict[str, Any]:
         if measurements.estimated:
             claim["data"]["derivatives"] = "estimated"
     if fitting.ranges:
-        claim["ranges"] = {name: list(map(format_number, ends)) for name, ends in fitting.ranges.items()}
+        claim["ranges"] = {name: [*map(format_number, ends)] for name, ends in fitting.closed_ranges.items()}
     return claim
 
 
@@ -157,3 +158,32 @@ def sample_columns(problem: Problem, states: Sequence[str], inputs: Sequence[str
         *(found.inputs[u] for u in inputs),
         *(found.derivatives[x] for x in states),
     ]
+
+
+def loop_claim(fitting: FittingSet, log: LogFit | None, samples: Sequence[int]) -> dict[str, Any]:
+    """The set as a loop's claim states it, with these samples of the regression in rising order."""
+    claim: dict[str, Any] = {}
+    if fitting.ranges:
+        claim["ranges"] = {
+            name: [None if end is None else format_number(end) for end in ends]
+            for name, ends in fitting.ranges.items()
+        }
+    if log is None:
+        return claim
+    measurements, regression = log.data.measurements, fitting.regression
+    data = claim["data"] = {"count": measurements.count, "digest": measurements.digest}
+    if log.bounds:
+        data["noise"] = {x: format_number(bound) for x, bound in log.bounds.items()}
+        data |= {"fitted": True} if log.data.noise == "fit" else {}
+        data |= {"window": format_number(log.window), "held": log.held} if log.window else {}
+        data["residuals"] = residuals = dict[str, dict[str, list[str]]]()
+        for t in samples:
+            x, index = log.origin(t)
+            residuals.setdefault(x, {})[str(index + 1)] = [str(log.residual(x, index))]
+        return claim
+    key, bound = log.data.noise_bound
+    data |= {key: format_number(bound), "energy": str(regression.energy)}
+    if key == "noise_norm":
+        data["residuals"] = {str(t + 1): [*map(str, regression.noise(t))] for t in samples}
+    data |= {"derivatives": "estimated"} if measurements.estimated else {}
+    return claim

@@ -1,17 +1,20 @@
 """The registry of formats. Each is a module of this package, with `render(result) -> str`."""
 
 from importlib import import_module
+from typing import Any
 
 from polycert.control.design.checked import Source, certificate_of, checked, place_of
+from polycert.control.design.formulas import CLOSED_LOOPS
 from polycert.control.plant.validation import located, require_known
+from polycert.errors import InputError
 from polycert.result import Result
 
 # Each format, and the kinds of claim that it can express.
 FORMATS: dict[str, tuple[str, ...]] = {
-    "python": ("stability",),
-    "c": ("stability",),
-    "matlab": ("stability",),
-    "latex": ("stability", "inequality", "counterexample"),
+    "python": CLOSED_LOOPS,
+    "c": CLOSED_LOOPS,
+    "matlab": CLOSED_LOOPS,
+    "latex": (*CLOSED_LOOPS, "inequality", "counterexample"),
     "smtlib": ("stability", "inequality", "counterexample", "sum_of_squares", "second_equilibrium"),
     "lean": ("inequality", "counterexample"),
     "coq": ("stability", "inequality", "counterexample", "sum_of_squares", "program"),
@@ -26,5 +29,24 @@ def export_text(certificate: Source, to: str) -> str:
     require_known([to], list(FORMATS), "formats")
     result = checked(certificate, Result)
     with located(place_of(certificate)):
+        if (claim := certificate_of(result).claim)["kind"] == "loop" and "loop" not in FORMATS[to]:
+            raise InputError(
+                f"the format {to} cannot yet state a claim of kind 'loop', and will not state a weaker one: "
+                f"this one has {_beyond_stability(claim)}"
+            )
         certificate_of(result, FORMATS[to], f"the format {to}")
         return str(import_module(f"{__name__}.{to}").render(result))
+
+
+def _beyond_stability(claim: dict[str, Any]) -> str:
+    names = {
+        "period": "a period",
+        "disturbance": "a disturbance",
+        "sensor_error": "sensor errors",
+        "settles": "a band",
+    }
+    parts = [name for key, name in names.items() if key in claim]
+    parts += (
+        ["an operating point"] if any(value != "0" for value in claim["operating_point"].values()) else []
+    )
+    return ", ".join([*parts, "its equations as they were written"])

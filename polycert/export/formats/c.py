@@ -1,8 +1,10 @@
-"""C89 with no headers, no library calls, no allocation and no state."""
+"""C89 with no allocation and no state. Only a law with a function such as sin needs a header: math.h."""
+
+import re
 
 from polycert.control.design.checked import certificate_of
 from polycert.control.design.formulas import Formulas
-from polycert.export.arithmetic import Arithmetic, Syntax, indented
+from polycert.export.arithmetic import SMOOTH, Arithmetic, Syntax, indented
 from polycert.export.wording import preamble
 from polycert.result import Result
 
@@ -12,6 +14,9 @@ SYNTAX = Syntax(
     power="polycert_power({}, {})",
     assign="{} = {};",
     add="{} += {};",
+    functions={name: name + "({})" for name in SMOOTH}
+    | {"root": "pow({}, {})", "abs": "fabs({})", "sign": "polycert_sign({})"}
+    | {"min": "polycert_min({}, {})", "max": "polycert_max({}, {})"},
 )
 POWER = """\
 static double polycert_power(double base, int exponent)
@@ -21,6 +26,12 @@ static double polycert_power(double base, int exponent)
     return value;
 }
 """
+HELPERS = {
+    "polycert_power": POWER,
+    "polycert_sign": "static double polycert_sign(double a) { return (a > 0.0) - (a < 0.0); }\n",
+    "polycert_min": "static double polycert_min(double a, double b) { return a < b ? a : b; }\n",
+    "polycert_max": "static double polycert_max(double a, double b) { return a > b ? a : b; }\n",
+}
 ELIMINATION = """\
 for (i = 0; i < {size}; i++) y[i] = Z[i];
 for (k = 0; k < {size}; k++) {{
@@ -37,10 +48,11 @@ for (i = {last}; i >= 0; i--) {{
 
 
 def render(result: Result) -> str:
-    formulas = Formulas(certificate_of(result))
-    code, m, size = Arithmetic(formulas, SYNTAX), len(formulas.inputs), len(formulas.Z)
+    formulas = Formulas.of(certificate_of(result))
+    code, m = Arithmetic(formulas, SYNTAX), len(formulas.inputs)
+    size = code.size
     x = f"const double x[{len(formulas.states)}]"
-    control, lyapunov = _by_matrices(code) if size else _by_quotients(code)
+    control, lyapunov = _by_matrices(code) if size else _by_formulas(code)
     public = {f"void polycert_control({x}, double u[{m}])": control} if m else {}
     public[f"double polycert_lyapunov({x})"] = lyapunov
     usage = ["  polycert_control fills u."] * bool(m)
@@ -56,32 +68,38 @@ def render(result: Result) -> str:
         signature = f"static void polycert_solve({x}, double Z[{size}], double y[{size}])"
         remark = "/* Z, and the y with P y = Z. P is positive definite, so no pivoting is needed. */\n"
         parts.insert(0, remark + _function(signature, solve))
-    if any("polycert_power" in part for part in parts):
-        parts.insert(0, POWER)
+    bodies = "".join(parts)
+    parts[:0] = [helper for name, helper in HELPERS.items() if name in bodies]
+    needs_library = re.search(rf"\b({'|'.join(SMOOTH)}|pow|fabs)\(", bodies)
+    opening = ["#include <math.h>\n"] if needs_library else []
+    if constants := code.constants():
+        opening.append("".join(f"#define POLYCERT_{name} ({value!r})\n" for name, value in constants.items()))
     comment = preamble(result, formulas, usage, SYNTAX.entry, SYNTAX.first)
     safe = [f" * {line}".rstrip().replace("*/", "* /").replace("/*", "/ *") for line in comment]
     prototypes = "".join(f"{signature};\n" for signature in public)
-    return "\n".join(["/*", *safe, " */", "", prototypes, *parts])
+    return "\n".join(["/*", *safe, " */", "", *opening, prototypes, *parts])
 
 
 def _by_matrices(code: Arithmetic) -> tuple[list[str], list[str]]:
-    m, size = len(code.formulas.inputs), len(code.formulas.Z)
+    m, size = len(code.formulas.inputs), code.size
 
     def times_y(row: str) -> str:
         return " + ".join(f"{row}[{j}]*y[{j}]" for j in range(size))
 
     vectors, solve = f"Z[{size}], y[{size}]", "polycert_solve(x, Z, y);"
-    control = [f"double L[{m}][{size}], {vectors};", solve, *code.matrix("L", code.formulas.L)]
+    control = [f"double L[{m}][{size}], {vectors};", solve, *code.matrix("L", code.L)]
     control += [f"u[{i}] = {times_y(f'L[{i}]')};" for i in range(m)]
     return control, [f"double {vectors};", solve, f"return {times_y('Z')};"]
 
 
-def _by_quotients(code: Arithmetic) -> tuple[list[str], list[str]]:
-    m = len(code.formulas.inputs)
-    constant = not any(q.numerator.variables or q.denominator.variables for q in code.formulas.laws)
-    control = [f"double N[{m}], d[{m}];", *["(void)x;"] * constant, *code.law_parts()]
-    control += [f"u[{i}] = N[{i}] / d[{i}];" for i in range(m)]
-    return control, ["double top, bottom;", *code.lyapunov_parts(), "return top / bottom;"]
+def _by_formulas(code: Arithmetic) -> tuple[list[str], list[str]]:
+    def declared(lines: list[str], *names: str) -> list[str]:
+        text = "\n".join(lines)
+        names += ("top", "bottom") if "bottom" in text else ()
+        opening = [f"double {', '.join(names)};"] if names else []
+        return opening + ([] if "x[" in text else ["(void)x;"]) + lines
+
+    return declared(code.laws()), [*declared(code.lyapunov(), "V"), "return V;"]
 
 
 def _function(signature: str, body: list[str]) -> str:

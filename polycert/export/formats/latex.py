@@ -5,10 +5,11 @@ from fractions import Fraction
 
 from polycert import __version__
 from polycert.algebra import Polynomial, Quotient
+from polycert.checker.core.expressions import named, parse_expression
 from polycert.control.design.checked import certificate_of
-from polycert.control.design.formulas import Formulas
+from polycert.control.design.formulas import LoopFormulas, StabilityFormulas
 from polycert.export import tex, tex_inequality
-from polycert.export.wording import CAVEAT, sections
+from polycert.export.wording import CAVEAT, LOOP_CAVEAT, sections
 from polycert.result import Result
 
 # Our own symbols are bold or calligraphic, so that none reads as a state of the same name.
@@ -23,9 +24,11 @@ WIDEST = 60
 
 
 def render(result: Result) -> str:
-    if certificate_of(result).claim["kind"] != "stability":
+    if (kind := certificate_of(result).claim["kind"]) == "loop":
+        return tex.document(_loop(result))
+    if kind != "stability":
         return tex.document(tex_inequality.paragraphs(result))
-    formulas = Formulas(certificate_of(result))
+    formulas = StabilityFormulas(certificate_of(result))
     rows = zip(formulas.states, formulas.dynamics, strict=True)
     blocks = [tex.text(result.message)]
     blocks += tex.part("System", [rf"$\dot{{{tex.symbol(x)}}} = {tex.polynomial(row)}$" for x, row in rows])
@@ -40,7 +43,36 @@ def render(result: Result) -> str:
     return tex.document(blocks)
 
 
-def _design(formulas: Formulas) -> list[str]:
+def _loop(result: Result) -> list[str]:
+    """The formulas are typeset, and the rest is in the checker's words."""
+    claim, written = LoopFormulas(certificate_of(result)).claim, certificate_of(result).claim["system"]
+    parameters = dict(written.get("parameters", []))
+    # Each parameter is shown by its name.
+    scope = claim.plant.scope | {name: named(name) for name in parameters}
+
+    def typeset(left: str, text: str) -> str:
+        return f"${left} = {tex.PRINTER.text(parse_expression(text, scope))}$"
+
+    system = [typeset(rf"\dot{{{tex.symbol(x)}}}", written["dynamics"][x]) for x in claim.plant.states]
+    system += [typeset(tex.symbol(name), text) for name, text in parameters.items()]
+    formulas = {
+        "System:": system,
+        "Controller:": [typeset(tex.symbol(u), claim.fields["controller"][u]) for u in claim.plant.inputs],
+        "Lyapunov function:": [
+            typeset(rf"\text{{\texttt{{{tex.text(claim.name_of_V)}}}}}", claim.fields["lyapunov"])
+        ],
+    }
+    blocks = [tex.text(result.message)]
+    for heading, lines in list(sections(result).items())[1:]:
+        plain = [rf"\texttt{{{tex.text(line.strip())}}}" for line in lines]
+        blocks += tex.part(tex.text(heading.rstrip(":")), formulas.get(heading, plain))
+    caveat = LOOP_CAVEAT.replace("below", "above")
+    return blocks + tex.part(
+        "Scope", [caveat, f"The checker of polycert {__version__} accepted the certificate."]
+    )
+
+
+def _design(formulas: StabilityFormulas) -> list[str]:
     inputs = [*map(tex.symbol, formulas.inputs)]
     if not formulas.Z:
         laws = zip([*inputs, V], [*formulas.laws, formulas.lyapunov], strict=True)
@@ -51,7 +83,7 @@ def _design(formulas: Formulas) -> list[str]:
     return lines + (_matrix(L, formulas.L) if inputs else [])
 
 
-def _goals(formulas: Formulas) -> list[str]:
+def _goals(formulas: StabilityFormulas) -> list[str]:
     def sides(box: Mapping[str, Fraction | int]) -> list[str]:
         return [rf"$|{tex.symbol(x)}| \le {tex.number(width)}$" for x, width in box.items()]
 

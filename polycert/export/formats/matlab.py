@@ -2,7 +2,7 @@
 
 from polycert.control.design.checked import certificate_of
 from polycert.control.design.formulas import Formulas
-from polycert.export.arithmetic import Arithmetic, Syntax, indented
+from polycert.export.arithmetic import SMOOTH, Arithmetic, Syntax, indented
 from polycert.export.wording import preamble
 from polycert.result import Result
 
@@ -12,25 +12,21 @@ SYNTAX = Syntax(
     power="{}^{}",
     assign="{} = {};",
     add="{0} = {0} + ({1});",
+    functions={name: name + "({})" for name in (*SMOOTH, "abs", "sign")}
+    | {"root": "{}^{}", "min": "min({}, {})", "max": "max({}, {})"},
     first=1,
 )
 
 
 def render(result: Result) -> str:
-    formulas = Formulas(certificate_of(result))
-    code, n, m, size = (
-        Arithmetic(formulas, SYNTAX),
-        len(formulas.states),
-        len(formulas.inputs),
-        len(formulas.Z),
-    )
+    formulas = Formulas.of(certificate_of(result))
+    code, n, m = Arithmetic(formulas, SYNTAX), len(formulas.states), len(formulas.inputs)
     body = [f"x = reshape(double(x), {n}, 1);"]
-    if size:
+    if size := code.size:
         body += [f"P = zeros({size}, {size});", f"Z = zeros({size}, 1);", f"L = zeros({m}, {size});"]
-        body += [*code.p_and_z(), *code.matrix("L", formulas.L), "y = P \\ Z;", "u = L * y;", "V = Z.' * y;"]
+        body += [*code.p_and_z(), *code.matrix("L", code.L), "y = P \\ Z;", "u = L * y;", "V = Z.' * y;"]
     else:
-        body += [f"N = zeros({m}, 1);", f"d = zeros({m}, 1);", *code.law_parts(), "u = N ./ d;"]
-        body += [*code.lyapunov_parts(), "V = top / bottom;"]
+        body += [f"u = zeros({m}, 1);", *code.laws(), *code.lyapunov()]
     outputs = "u, V"
     usage = ["Save this as controller.m. It returns the column u, and the Lyapunov function's value V."]
     if tests := code.region("V"):

@@ -2,31 +2,34 @@
 
 from polycert.control.design.checked import certificate_of
 from polycert.control.design.formulas import Formulas
-from polycert.export.arithmetic import Arithmetic, Syntax, indented
+from polycert.export.arithmetic import SMOOTH, Arithmetic, Syntax, indented
 from polycert.export.wording import preamble
 from polycert.result import Result
 
-SYNTAX = Syntax(entry="{}[{}]", matrix_entry="{}[{}, {}]", power="{}**{}", assign="{} = {}", add="{} += {}")
+SYNTAX = Syntax(
+    entry="{}[{}]",
+    matrix_entry="{}[{}, {}]",
+    power="{}**{}",
+    assign="{} = {}",
+    add="{} += {}",
+    functions={name: f"np.{name}({{}})" for name in (*SMOOTH, "abs", "sign")}
+    | {"atan": "np.arctan({})", "root": "{}**{}", "min": "min({}, {})", "max": "max({}, {})"},
+)
 
 
 def render(result: Result) -> str:
-    formulas = Formulas(certificate_of(result))
-    code, n, m, size = (
-        Arithmetic(formulas, SYNTAX),
-        len(formulas.states),
-        len(formulas.inputs),
-        len(formulas.Z),
-    )
+    formulas = Formulas.of(certificate_of(result))
+    code, n, m = Arithmetic(formulas, SYNTAX), len(formulas.states), len(formulas.inputs)
     read = f"x = np.asarray(x, dtype=float).reshape({n})"
     functions, usage = {}, []
-    if size:
+    if size := code.size:
         start = ['"""Z, and the y with P y = Z."""', f"P, Z = np.empty(({size}, {size})), np.empty({size})"]
         functions["_solve"] = [*start, *code.p_and_z(), "return Z, np.linalg.solve(P, Z)"]
-        control = [f"L = np.empty(({m}, {size}))", *code.matrix("L", formulas.L), "return L @ _solve(x)[1]"]
+        control = [f"L = np.empty(({m}, {size}))", *code.matrix("L", code.L), "return L @ _solve(x)[1]"]
         lyapunov = ["Z, y = _solve(x)", "return float(Z @ y)"]
     else:
-        control = [f"N, d = np.empty({m}), np.empty({m})", *code.law_parts(), "return N / d"]
-        lyapunov = [*code.lyapunov_parts(), "return float(top / bottom)"]
+        control = [f"u = np.empty({m})", *code.laws(), "return u"]
+        lyapunov = [*code.lyapunov(), "return float(V)"]
     if m:
         functions["control"] = [read, *control]
         usage.append("  control(x) returns the array u.")
@@ -37,6 +40,8 @@ def render(result: Result) -> str:
         usage.append("  in_region(x) says whether x is in the certified region.")
     lines = [f"# {line}".rstrip() for line in preamble(result, formulas, usage, SYNTAX.entry, SYNTAX.first)]
     lines += ["", "import numpy as np"]
+    if constants := code.constants():
+        lines += ["", *(f"{name} = {value!r}" for name, value in constants.items())]
     for name, body in functions.items():
         lines += ["", "", f"def {name}(x):", *indented(body)]
     return "\n".join(lines) + "\n"

@@ -1,4 +1,4 @@
-"""Pictures of a certified closed loop. They illustrate the claim, and prove nothing."""
+"""Pictures of a certified closed loop, or of a fit. They illustrate, and prove nothing."""
 
 import io
 import os
@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from polycert.control.design.checked import Source, certificate_of, checked, place_of
+from polycert.control.design.formulas import CLOSED_LOOPS
+from polycert.control.fit import Fit
 from polycert.control.plant.validation import as_list, located
 from polycert.errors import InputError
 from polycert.result import Result
@@ -17,31 +19,52 @@ FILE_TYPES: dict[str, dict[str, None]] = {"png": {}, "svg": {"Date": None}, "pdf
 
 
 def plot(
-    certificate: Source,
+    certificate: Source | Fit,
     path: FilePath | None = None,
     *,
     starts: Sequence[Any] | None = None,
     duration: float | None = None,
 ) -> Any:
-    """Verify a certificate, draw its closed loop, and return the Matplotlib figure.
+    """Verify a certificate and draw its closed loop, or draw a fitted model over its log.
 
-    Two states give a phase portrait, and any other number the signals over time. With a `path` that ends in
-    .png, .svg or .pdf, the figure is saved too. `starts` and `duration` are chosen unless given.
+    Parameters
+    ----------
+    certificate : path, Certificate, Design or Fit
+        Two states give a phase portrait, and any other number the signals over time.
+    path : path, optional
+        Where to save the figure: a name that ends in .png, .svg or .pdf.
+    starts : list of states, optional
+    duration : float, optional
+        Both are chosen unless given.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> figure = plot(stabilize(System({"x": "x + u"}, inputs=["u"])))
+    >>> len(figure.axes)
+    3
     """
     file_type = "" if path is None else _file_type(path)
-    result = checked(certificate, Result)
-    with located(place_of(certificate)):
-        accepted = certificate_of(result, ("stability",), "a plot")
+    if not isinstance(certificate, Fit):
+        result = checked(certificate, Result)
+        with located(place_of(certificate)):
+            accepted = certificate_of(result, CLOSED_LOOPS, "a plot")
     require_extra("plot")
     from matplotlib import rc_context
 
-    from polycert.export.plots import portrait, signals
+    from polycert.export.plots import portrait, residuals, signals
     from polycert.export.plots.scene import Scene
 
-    scene = Scene(accepted, [] if starts is None else as_list(starts), duration)
     # Names are plain text, whatever the user's own settings say.
     with rc_context({"text.usetex": False, "svg.hashsalt": "polycert"}):
-        figure = portrait.draw(scene) if len(scene.law.states) == 2 else signals.draw(scene)
+        if isinstance(certificate, Fit):
+            figure = residuals.draw(certificate._log)
+        else:
+            scene = Scene(accepted, [] if starts is None else as_list(starts), duration)
+            figure = portrait.draw(scene) if len(scene.law.states) == 2 else signals.draw(scene)
         if path is not None:
             picture = io.BytesIO()
             figure.savefig(picture, format=file_type, dpi=120, metadata=FILE_TYPES[file_type])

@@ -15,6 +15,7 @@ STARTS = 10
 # A global claim has no scale of its own.
 GLOBAL_RADIUS = 2
 GREY = "0.55"
+BAND_COLOUR = "black"
 
 
 def draw(scene: Scene) -> Figure:
@@ -24,10 +25,11 @@ def draw(scene: Scene) -> Figure:
         reach = abs(scene.edge(_circle(360) * scene.half_widths())).max(axis=0)
     else:
         ring, reach = GLOBAL_RADIUS * _circle(STARTS), np.zeros(2)
-    starts = scene.starts if len(scene.starts) else ring
+    centre = scene.centre
+    starts = scene.starts if len(scene.starts) else centre + ring
     runs = scene.trajectories(starts, same_duration=False)
-    reach = np.maximum(reach, abs(starts).max(axis=0))
-    peak = np.max([abs(run.x).max(axis=0) for system in runs for run in system], axis=0)
+    reach = np.maximum(reach, abs(starts - centre).max(axis=0))
+    peak = np.max([abs(run.x - centre).max(axis=0) for system in runs for run in system], axis=0)
     # One wide swing must not shrink the rest to a dot.
     window = np.maximum(reach, np.minimum(peak, 4 * reach.max()))
     window = 1.12 * np.where(window > 0, window, window.max() or 1)
@@ -39,14 +41,21 @@ def draw(scene: Scene) -> Figure:
         for run in system:
             axes.plot(*run.x.T, **system_style(index))
             if not index:
-                _draw_arrow(axes, run.x, window, SYSTEM_COLOURS[0])
+                _draw_arrow(axes, run.x, centre, window, SYSTEM_COLOURS[0])
     axes.plot(*starts.T, "o", color="black", markersize=3, zorder=5)
-    axes.plot(0, 0, "+", color="black", zorder=5)
+    axes.plot(*centre, "+", color="black", zorder=5)
     key.insert(0, Line2D([], [], color=SYSTEM_COLOURS[0], label="trajectories"))
     x, y = map(label, scene.law.states)
-    axes.set(xlim=(-window[0], window[0]), ylim=(-window[1], window[1]), xlabel=x, ylabel=y)
+    x_limits, y_limits = zip(centre - window, centre + window, strict=True)
+    axes.set(xlim=x_limits, ylim=y_limits, xlabel=x, ylabel=y)
     axes.set_title(scene.title(starts), fontsize="medium")
-    figure.legend(handles=key, loc="outside lower center", ncols=len(key), frameon=False, fontsize="small")
+    figure.legend(
+        handles=key,
+        loc="outside lower center",
+        ncols=len(key) if len(key) < 5 else 3,
+        frameon=False,
+        fontsize="small",
+    )
     return figure
 
 
@@ -57,7 +66,7 @@ def _circle(count: int) -> Floats:
 
 def _draw_levels(axes: Any, scene: Scene, window: Floats) -> list[Any]:
     """Level sets of V, the certified region and the start box. Returns their entries for the legend."""
-    x, y = np.meshgrid(*(np.linspace(-w, w, 400) for w in window))
+    x, y = np.meshgrid(*(np.linspace(c - w, c + w, 400) for c, w in zip(scene.centre, window, strict=True)))
     with np.errstate(all="ignore"):
         V = np.ma.masked_invalid(scene.law.lyapunov(np.stack([x, y], axis=-1)))
     # V may span many powers of ten, so the levels are chosen by the area that they enclose.
@@ -65,25 +74,36 @@ def _draw_levels(axes: Any, scene: Scene, window: Floats) -> list[Any]:
     levels = sorted({float(f"{level:.2g}") for level in quantiles})
     axes.clabel(axes.contour(x, y, V, levels, colors=GREY, linewidths=0.6), fmt="%g", fontsize=7)
     key: list[Any] = [Line2D([], [], color=GREY, linewidth=0.6, label="level sets of V")]
-    goals = scene.goals
+    goals = scene.claim
     if goals.level is not None:
         gauge = V / float(goals.level)
-        for name, values in zip(scene.law.states, (x, y), strict=True):
+        for name, values, c in zip(scene.law.states, (x, y), scene.centre, strict=True):
             if name in goals.within:
-                gauge = np.ma.maximum(gauge, abs(values) / float(goals.within[name]))
+                gauge = np.ma.maximum(gauge, abs(values - c) / float(goals.within[name]))
         axes.contourf(x, y, gauge, [-1, 1], colors=REGION_COLOUR, alpha=0.13)
         axes.contour(x, y, gauge, [1], colors=REGION_COLOUR, linewidths=1.5)
         key.append(Patch(facecolor=(REGION_COLOUR, 0.13), edgecolor=REGION_COLOUR, label="certified region"))
+    if V.min() < goals.inner_level:
+        axes.contour(x, y, V, [float(goals.inner_level)], colors=BAND_COLOUR, linewidths=1.5, zorder=5)
+        key.append(Line2D([], [], color=BAND_COLOUR, linewidth=1.5, label="set that it approaches"))
     if goals.start:
         a, b = (float(goals.start[name]) for name in scene.law.states)
-        box = Rectangle((-a, -b), 2 * a, 2 * b, fill=False, linestyle="--", zorder=5, label="start box")
+        box = Rectangle(
+            tuple(scene.centre - (a, b)),
+            2 * a,
+            2 * b,
+            fill=False,
+            linestyle="--",
+            zorder=5,
+            label="start box",
+        )
         key.append(axes.add_patch(box))
     return key
 
 
-def _draw_arrow(axes: Any, path: Floats, window: Floats, colour: str) -> None:
+def _draw_arrow(axes: Any, path: Floats, centre: Floats, window: Floats, colour: str) -> None:
     """An arrowhead a third of the way along the visible part of a path."""
-    scaled = path / window
+    scaled = (path - centre) / window
     visible = abs(scaled).max(axis=1) < 1
     lengths = np.cumsum(np.linalg.norm(np.diff(scaled, axis=0), axis=1) * (visible[1:] & visible[:-1]))
     if len(lengths) and lengths[-1] > 0.05:

@@ -8,7 +8,7 @@ import numpy as np
 from polycert.algebra.numeric import Floats
 from polycert.certificate import Certificate
 from polycert.control.design.formulas import Formulas
-from polycert.control.design.numeric.law import ControlLaw, as_floats
+from polycert.control.design.numeric.law import ControlLaw, as_floats, region_edge
 from polycert.control.design.numeric.members import members
 from polycert.control.design.numeric.simulation import ClosedLoop, Trajectory
 from polycert.errors import InputError
@@ -19,9 +19,10 @@ TOLERANCE = 1e-5
 
 class Scene:
     def __init__(self, certificate: Certificate, starts: Sequence[Any], duration: float | None) -> None:
-        formulas = Formulas(certificate)
-        self.goals, self.law = formulas.goals, ControlLaw(formulas)
+        formulas = self.claim = Formulas.of(certificate)
+        self.law = ControlLaw(formulas)
         self.loops = [ClosedLoop(formulas, self.law, values) for values in members(certificate, SYSTEMS)]
+        self.centre = self.loops[0].centre
         self.starts = np.array([self.loops[0].read_start(start) for start in starts])
         time = as_floats(1 if duration is None else duration, "the duration")
         if time.ndim or not 0 < time < np.inf:
@@ -30,28 +31,19 @@ class Scene:
 
     @property
     def regional(self) -> bool:
-        return self.goals.level is not None
+        return self.claim.level is not None
 
     def title(self, starts: Floats) -> str:
         title = "Stable in the certified region" if self.regional else "Globally asymptotically stable"
+        if self.claim.inner_level:
+            title = "Settles from the certified region"
         if len(self.loops) > 1:
             title += f": {len(self.loops)} systems of the claimed set"
         outside = np.count_nonzero(~self.law.in_region(starts)) if self.regional else 0
         return title + f"\nStarts outside the region, of which nothing is claimed: {outside}" * bool(outside)
 
     def edge(self, directions: Floats) -> Floats:
-        """The last point in the certified region along each ray from the origin, before it first leaves."""
-        radii = np.geomspace(1e-12, 1e12, 200)
-        with np.errstate(all="ignore"):
-            inside = self.law.in_region(radii[:, None, None] * directions)
-            inside[0], inside[-1] = True, False
-            first_out = inside.argmin(axis=0)
-            low, high = radii[first_out - 1], radii[first_out]
-            for _ in range(16):
-                middle = (low + high) / 2
-                holds = self.law.in_region(middle[:, None] * directions)
-                low, high = np.where(holds, middle, low), np.where(holds, high, middle)
-        return low[:, None] * directions
+        return region_edge(self.law, directions)
 
     def half_widths(self) -> Floats:
         """How far the certified region reaches along each axis."""
@@ -60,6 +52,8 @@ class Scene:
     def trajectories(self, starts: Floats, same_duration: bool) -> list[list[Trajectory]]:
         """For each system, one from each start."""
         times = [self.duration or self.loops[0].settling_time(start) for start in starts]
+        if self.loops[0].in_fixed_steps:
+            return [loop.from_each(starts, max(times)) for loop in self.loops]
         times = [max(times)] * len(times) if same_duration else times
         runs = list(zip(starts, times, strict=True))
         return [[loop.simulate(start, time, TOLERANCE) for start, time in runs] for loop in self.loops]

@@ -7,7 +7,7 @@ import pytest
 from polycert import Certificate, System
 from polycert.algebra import PolyMatrix, as_polynomial, as_quotient
 from polycert.control.design.comparison import difference
-from polycert.control.problem.problem import Candidate, Goals, Problem, Template
+from polycert.control.problem.problem import Candidate, Goals, Law, Problem, Template
 
 SYSTEM = System({"x": "y + u", "y": "v"}, inputs=["u", "v"])
 REORDERED = System({"y": "v", "x": "u + y"}, inputs=["v", "u"])
@@ -55,7 +55,7 @@ def test_a_kind_without_comparisons_matches_no_problem():
 
 
 def under(u, v):
-    return Problem(SYSTEM, controller={"u": as_quotient(u), "v": as_quotient(v)})
+    return Problem(SYSTEM, controller={"u": Law(u, as_quotient(u)), "v": Law(v, as_quotient(v))})
 
 
 LAWS = {"u": {"numerator": "2*x", "denominator": "2"}, "v": {"numerator": "y", "denominator": "1"}}

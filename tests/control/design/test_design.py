@@ -26,7 +26,9 @@ def test_json():
         "P": [["1"]],
         "L": [["-2"]],
         "Z": ["x"],
+        "operating_point": {"x": "0", "u": "0"},
         "blocks": [1],
+        "warnings": [],
     }
 
 
@@ -85,4 +87,5 @@ def test_goals_are_given_and_shown():
         Certificate(certificate.claim | {"level": "1", "goals": goals}, witness), Clock()
     )
     assert design.to_json()["goals"] == goals and design.goals == {"start": {"x": 1}, "decay_rate": 1}
-    assert str(design).endswith("  level = 1\n  start = {|x| ≤ 1}\n  decay_rate = 1") and design.P is None
+    assert str(design).endswith("  level = 1\n  start = {|x| ≤ 1}\n  decay_rate = 1")
+    assert (design.P[0, 0], design.L[0, 0]) == (1, -2)

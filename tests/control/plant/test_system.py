@@ -39,11 +39,6 @@ def test_takes_sympy_symbols_and_expressions():
         (["x"], [], [], "expected a table"),
         ({"x": "x +* u"}, ["u"], [], r"\[dynamics\] x: character 4"),
         ({"speed": "sped"}, [], [], r"\[dynamics\] speed: 'sped' is not .*declared.*did you mean 'speed'"),
-        ({"x": "x + 1"}, [], [], "x: the origin is not an equilibrium.* 1"),
-        ({"x": "x + a"}, [], ["a"], "x: the origin is not an equilibrium.* a"),
-        ({"x": "u^2"}, ["u"], [], r"x: not affine in the inputs.*u\^2"),
-        ({"x": "u*v"}, ["u", "v"], [], r"x: not affine in the inputs.*u\*v"),
-        ({"x": "a*b*x"}, [], ["a", "b"], r"x: not affine in the unknowns.*a\*b\*x"),
         ({"x": "x"}, [], ["a"], "'a' appears nowhere"),
         ({"x": "x"}, ["x"], [], "inputs: 'x' is also one of the states"),
         ({"x": "u"}, ["u", "u"], [], "inputs: 'u' is listed twice"),
@@ -68,3 +63,22 @@ def test_factors_through_entries_that_are_redundant_and_not_monomials():
 def test_factoring_names_the_term_that_is_out_of_reach():
     with pytest.raises(InputError, match=r"dynamics of x .*no entry has the term x\^3"):
         factor_through(System({"x": "x + x^3"}), polynomials("x"), PolyMatrix([[1]]))
+
+
+@pytest.mark.parametrize(
+    "row, inputs, unknowns",
+    [
+        ("x + 1", [], []),
+        ("x + a", [], ["a"]),
+        ("u^2", ["u"], []),
+        ("a*b*x", [], ["a", "b"]),
+        ("sin(x)", [], []),
+    ],
+)
+def test_any_other_plant_is_accepted_but_not_standard(row, inputs, unknowns):
+    system = System({"x": row}, inputs, unknowns)
+    assert not system.is_standard and system.equations == {"x": row}
+
+
+def test_a_polynomials_text_keeps_its_meaning_in_a_loops_claim():
+    assert System({"x": "-x^2^2 + 0*y"}).equations == {"x": "-x^4"}

@@ -105,7 +105,6 @@ def test_every_example_in_the_manual_loads(write, tmp_path):
         (TEMPLATE + "eps1 = 1e99999999999999999999", "too many digits"),
         (MODEL.replace("x1^2", "x1^^2"), r"\[dynamics\] x1: character 9"),
         (MODEL.replace("x1^2", "X1^2"), r"\[dynamics\] x1: 'X1' .*did you mean 'x1'"),
-        (MODEL.replace("x1^2", "1"), r"\[dynamics\] x1: the origin is not an equilibrium"),
         (MODEL.replace('x2 = "u"', ""), r"\[dynamics\]: x2 is missing"),
         (MODEL + 'unknowns = ["a"]', "unknowns: this belongs at the top"),
         ('states = ["x"]', r"\[dynamics\] is missing"),

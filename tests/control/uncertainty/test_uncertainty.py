@@ -98,24 +98,24 @@ def test_a_bound_without_slack_is_met(measured):
     ],
 )
 def test_a_bound_that_no_system_meets_gives_the_least_that_one_does(measured, key, ranges, least):
-    with pytest.raises(InputError, match=rf"\[data\] {key}: no system.* is {key} = {least};"):
+    with pytest.raises(InputError, match=rf"\[data\] {key}: no system.* needs about {least},"):
         energy_set(measured(LOPSIDED, GAIN, ranges, **{key: 0.45}))
 
 
 @pytest.mark.parametrize("key", ["noise_norm", "noise_energy"])
 @pytest.mark.parametrize("ranges", [None, {"b": [3.5, 4], "c": [-1, 0]}])
 @pytest.mark.parametrize("seed", range(3))
-def test_the_suggested_bound_works_and_is_nearly_least(measured, key, ranges, seed):
+def test_the_least_bound_is_given_to_a_percent(measured, key, ranges, seed):
     def solve(bound):
         return energy_set(measured(noisy_samples(seed, 100), PLANT, ranges, **{key: bound}))
 
     with pytest.raises(InputError) as caught:
         solve(0)
-    least = Fraction(re.findall(rf"{key} = ([\d./]+);", str(caught.value))[0])
-    found = solve(least)
+    least = Fraction(re.findall(r"needs about ([\d./]+),", str(caught.value))[0])
+    found = solve(least * Fraction(101, 100))
     assert all(constraint.evaluate(found.point) >= 0 for constraint in found.constraints)
     with pytest.raises(InputError, match="no system"):
-        solve(least * Fraction(98, 100))
+        solve(least * Fraction(99, 100))
 
 
 def test_rank_deficient_data_name_the_unknowns(measured):

@@ -1,6 +1,7 @@
 """The control law and the Lyapunov function, evaluated at many states at once."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,12 +9,15 @@ from numpy.typing import ArrayLike
 
 from polycert.algebra import Polynomial
 from polycert.algebra.numeric import Floats, NumericPolynomials
-from polycert.control.design.formulas import Formulas, as_double
+from polycert.checker.core.expressions import Node
+from polycert.control.design.formulas import Formulas, LoopFormulas, StabilityFormulas, as_double
+from polycert.control.plant.evaluation import evaluate
 from polycert.control.plant.validation import shown
 from polycert.errors import InputError
 
 # States in one pass. It bounds the memory that the table of monomials takes.
 BATCH = 4096
+RAYS = 100
 
 
 class ControlLaw:
@@ -21,15 +25,12 @@ class ControlLaw:
 
     def __init__(self, formulas: Formulas) -> None:
         self.states, self.inputs = formulas.states, formulas.inputs
-        self._size, goals = len(formulas.Z), formulas.goals
-        if self._size:
-            parts = [entry for row in (*formulas.P, *formulas.L, formulas.Z) for entry in row]
-        else:
-            quotients = [*formulas.laws, formulas.lyapunov]
-            parts = [part for q in quotients for part in (q.numerator, q.denominator)]
-        self._parts = in_doubles(parts, self.states)
-        self._level = np.inf if goals.level is None else as_double(goals.level)
-        self._within = [as_double(goals.within[x]) if x in goals.within else np.inf for x in self.states]
+        self._centre = np.array([as_double(formulas.centre[x]) for x in self.states])
+        self._level = np.inf if formulas.level is None else as_double(formulas.level)
+        self._within = [
+            as_double(formulas.within[x]) if x in formulas.within else np.inf for x in self.states
+        ]
+        self._inputs_and_lyapunov = _as_function(formulas)
 
     def __call__(self, x: ArrayLike) -> Floats:
         return self._over(x, self._inputs_and_lyapunov)[..., :-1]
@@ -41,7 +42,9 @@ class ControlLaw:
     def in_region(self, x: ArrayLike) -> Any:
         """Whether the claim covers a start at x, up to rounding."""
         points = self._points(x)
-        return (self.lyapunov(points) <= self._level) & (abs(points) <= self._within).all(axis=-1)
+        return (self.lyapunov(points) <= self._level) & (abs(points - self._centre) <= self._within).all(
+            axis=-1
+        )
 
     def _points(self, x: ArrayLike) -> Floats:
         points = as_floats(x, "the state")
@@ -56,16 +59,71 @@ class ControlLaw:
         values = [function(rows[i : i + BATCH]) for i in range(0, len(rows) or 1, BATCH)]
         return np.concatenate(values).reshape(*points.shape[:-1], len(self.inputs) + 1)
 
-    def _inputs_and_lyapunov(self, rows: Floats) -> Floats:
-        parts, size = self._parts(rows), self._size
-        if not size:
-            return parts[:, ::2] / parts[:, 1::2]
-        # The rows of P, then those of L, then Zᵀ.
-        stack = parts.reshape(len(rows), size + len(self.inputs) + 1, size)
-        return (stack[:, size:] @ _solve(stack[:, :size], stack[:, -1, :, None]))[..., 0]
-
     def __repr__(self) -> str:
         return f"<ControlLaw ({', '.join(self.states)}) -> ({', '.join(self.inputs)})>"
+
+
+def _as_function(formulas: Formulas) -> Callable[[Floats], Floats]:
+    """From rows of states to rows of the inputs and V."""
+    states = formulas.states
+    if isinstance(formulas, LoopFormulas):
+        nodes = [*formulas.claim.laws.values(), formulas.claim.lyapunov]
+        return partial(_by_expressions, nodes, states)
+    assert isinstance(formulas, StabilityFormulas)
+    if size := len(formulas.Z):
+        entries = in_doubles(
+            [entry for row in (*formulas.P, *formulas.L, formulas.Z) for entry in row], states
+        )
+        return partial(_by_matrices, entries, size)
+    quotients = [*formulas.laws, formulas.lyapunov]
+    return partial(
+        _by_quotients, in_doubles([p for q in quotients for p in (q.numerator, q.denominator)], states)
+    )
+
+
+def _by_expressions(nodes: Sequence[Node], states: Sequence[str], rows: Floats) -> Floats:
+    return evaluate(nodes, dict(zip(states, rows.T, strict=True)))
+
+
+def _by_matrices(entries: NumericPolynomials, size: int, rows: Floats) -> Floats:
+    # The rows of P, then those of L, then Zᵀ.
+    values = entries(rows)
+    stack = values.reshape(len(rows), values.shape[1] // size, size)
+    return (stack[:, size:] @ _solve(stack[:, :size], stack[:, -1, :, None]))[..., 0]
+
+
+def _by_quotients(parts: NumericPolynomials, rows: Floats) -> Floats:
+    values = parts(rows)
+    return values[:, ::2] / values[:, 1::2]
+
+
+def region_edge(law: ControlLaw, directions: Floats) -> Floats:
+    """The last point in the certified region along each ray from the operating point, as a deviation from
+    it."""
+    radii = np.geomspace(1e-12, 1e12, 200)
+    with np.errstate(all="ignore"):
+        inside = law.in_region(law._centre + radii[:, None, None] * directions)
+        inside[0], inside[-1] = True, False
+        first_out = inside.argmin(axis=0)
+        low, high = radii[first_out - 1], radii[first_out]
+        for _ in range(16):
+            middle = (low + high) / 2
+            holds = law.in_region(law._centre + middle[:, None] * directions)
+            low, high = np.where(holds, middle, low), np.where(holds, high, middle)
+    return low[:, None] * directions
+
+
+def region_extent(law: ControlLaw) -> tuple[Floats, Floats]:
+    """About the least and the greatest value of each state in the region."""
+    size = len(law.states)
+    points = region_edge(law, np.vstack([np.eye(size), -np.eye(size)]))
+    for _ in range(
+        3
+    ):  # Each round aims along the shape that the last one found, so a thin region is no obstacle.
+        points = region_edge(
+            law, np.random.default_rng(0).normal(size=(RAYS, len(points))) @ points / len(points) ** 0.5
+        )
+    return law._centre + points.min(axis=0), law._centre + points.max(axis=0)
 
 
 def in_doubles(polynomials: Sequence[Polynomial], variables: Sequence[str]) -> NumericPolynomials:

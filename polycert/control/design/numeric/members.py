@@ -3,11 +3,14 @@
 import random
 from fractions import Fraction
 from math import hypot
+from typing import Any
 
 from polycert.certificate import Certificate
+from polycert.checker.claims.residuals import ResidualSet
 from polycert.checker.claims.system import System
 from polycert.checker.claims.unknowns import UnknownsSet
 from polycert.checker.core import reading
+from polycert.checker.core.intervals import Interval
 from polycert.checker.core.polynomial import Number, Poly, variable
 
 BISECTIONS = 12
@@ -16,7 +19,8 @@ Values = dict[str, Number]
 
 def witness_point(certificate: Certificate) -> Values:
     names = certificate.claim["system"]["unknowns"]
-    return reading.point(certificate.witness["point"], "the point", names) if names else {}
+    witness = certificate.witness.get("witness", certificate.witness)  # A centred one holds another.
+    return reading.point(witness["point"], "the point", names) if names else {}
 
 
 def members(certificate: Certificate, count: int) -> list[Values]:
@@ -24,14 +28,11 @@ def members(certificate: Certificate, count: int) -> list[Values]:
 
     They are the ends of random chords. The cover gives the chords' directions, so a thin set is no obstacle.
     """
-    system, found = System(certificate.claim["system"]), [witness_point(certificate)]
-    names, inner = system.unknowns, found[0]
+    found = [witness_point(certificate)]
+    names, inner, size = list(found[0]), found[0], len(found[0])
     if not names:
         return found
-    constraints = UnknownsSet(certificate.claim["uncertainty"], system).constraints
-    cover, size = certificate.witness["cover"], len(names)
-    centre = [entry.at_origin for entry in reading.vector(cover["centre"], "the centre", size)]
-    scale = [[e.at_origin for e in row] for row in reading.matrix(cover["scale"], "the scale", size, size)]
+    constraints, centre, scale = _set_and_cover(certificate.claim, certificate.witness, names)
     # The point may lie in a corner, where few chords pass. The way to the cover's centre leads inwards.
     inwards = [c - inner[name] for name, c in zip(names, centre, strict=True)]
     inner = _chord(constraints, inner, inwards, 2)[1]
@@ -48,6 +49,25 @@ def members(certificate: Certificate, count: int) -> list[Values]:
             if end not in found and (size > 1 or len(found) < 3):
                 found.append(end)
     return found[:count]
+
+
+def _set_and_cover(
+    claim: dict[str, Any], witness: dict[str, Any], names: list[str]
+) -> tuple[list[Poly], list[Number], list[list[Number]]]:
+    """The set's constraints, and the centre and the axes of its cover."""
+    if witness["method"] == "centred":
+        return _set_and_cover(witness["claim"], witness["witness"], names)
+    if claim["kind"] == "loop":
+        ends = [
+            Interval(*(reading.number(end, "a range") for end in witness["ranges"][name])) for name in names
+        ]
+        axes: list[list[Number]] = [[own.radius if own is other else 0 for other in ends] for own in ends]
+        constraints = ResidualSet(claim["uncertainty"], claim["system"]["states"], names).constraints
+        return constraints, [own.middle for own in ends], axes
+    cover, size = witness["cover"], len(names)
+    centre = [entry.at_origin for entry in reading.vector(cover["centre"], "the centre", size)]
+    scale = [[e.at_origin for e in row] for row in reading.matrix(cover["scale"], "the scale", size, size)]
+    return UnknownsSet(claim["uncertainty"], System(claim["system"])).constraints, centre, scale
 
 
 def _chord(constraints: list[Poly], inner: Values, direction: list[Number], reach: int) -> list[Values]:

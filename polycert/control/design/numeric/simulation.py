@@ -1,7 +1,7 @@
 """Solutions of the closed loop."""
 
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -11,8 +11,11 @@ from scipy.integrate import LSODA
 
 from polycert.algebra import as_number
 from polycert.algebra.numeric import Floats
-from polycert.control.design.formulas import Formulas, as_double
-from polycert.control.design.numeric.law import ControlLaw, as_floats, in_doubles
+from polycert.checker.core.expressions import Node
+from polycert.control.design.formulas import Formulas, LoopFormulas, StabilityFormulas, as_double
+from polycert.control.design.numeric.law import ControlLaw, as_floats, in_doubles, region_edge
+from polycert.control.design.numeric.sampled import STEPS_PER_TIME_CONSTANT, fixed_steps
+from polycert.control.plant.evaluation import evaluate
 from polycert.control.plant.validation import by_name, located, require_keys, require_known
 from polycert.errors import InputError
 
@@ -43,12 +46,53 @@ class ClosedLoop:
         with located("unknowns"):
             values: dict[str, Fraction] = _in_order(unknowns, formulas.unknowns, "unknowns")
             self.unknowns = {name: as_double(value) for name, value in values.items()}
-        self.law = law
-        dynamics = [row.substitute(values) for row in formulas.dynamics]
-        self._dynamics = in_doubles(dynamics, formulas.states + formulas.inputs)
+        self.law, self.period = law, as_double(formulas.period or 0)
+        self.centre = np.array([as_double(formulas.centre[x]) for x in formulas.states])
+        self._names = formulas.states + formulas.inputs
+        if isinstance(formulas, LoopFormulas):
+            nodes = self._nodes = formulas.claim.plant.dynamics
+            # An adaptive method would take ever smaller steps at an update, or where friction sticks.
+            self.in_fixed_steps = bool(self.period) or any(
+                map(_has_sign, [*nodes, *formulas.claim.laws.values()])
+            )
+            self._dynamics: Callable[[Floats], Floats] = self._by_expressions
+        else:
+            assert isinstance(formulas, StabilityFormulas)
+            self.in_fixed_steps = False
+            self._dynamics = in_doubles([row.substitute(values) for row in formulas.dynamics], self._names)
+
+    def _by_expressions(self, both: Floats) -> Floats:
+        return evaluate(
+            self._nodes, dict(zip(self._names, np.moveaxis(both, -1, 0), strict=True)) | self.unknowns
+        )
+
+    def rates(self, x: Floats, u: Floats) -> Floats:
+        return self._dynamics(np.concatenate([x, u], axis=-1))
 
     def field(self, x: Floats) -> Floats:
-        return self._dynamics(np.concatenate([x, self.law(x)], axis=-1))
+        return self.rates(x, self.law(x))
+
+    def poles(self) -> Floats:
+        """Those of the loop's slopes across the region. Slopes at a point would not see past a jump."""
+        size = len(self.centre)
+        steps = (
+            np.diag(np.minimum(region_edge(self.law, np.eye(size)).diagonal(), 1e3 * (1 + abs(self.centre))))
+            / 2
+        )
+        slopes = (self.field(self.centre + steps) - self.field(self.centre - steps)).T / (
+            2 * steps.diagonal()
+        )
+        return np.linalg.eigvals(np.nan_to_num(slopes)).astype(complex)
+
+    def from_each(self, starts: Floats, duration: float) -> list[Trajectory]:
+        """In fixed steps, from all starts at once."""
+        speed = float(abs(self.poles()).max()) or 1.0
+        if duration * max(STEPS_PER_TIME_CONSTANT * speed, 1 / (self.period or np.inf)) > 10 * MOST_STEPS:
+            raise InputError(f"a simulation of {duration:.6g} would take over {10 * MOST_STEPS:,} steps")
+        t, x, u = fixed_steps(self.rates, self.law, starts, duration, self.period, speed)
+        with np.errstate(all="ignore"):
+            V = self.law.lyapunov(x)
+        return [Trajectory(t, x[:, k], u[:, k], V[:, k], dict(self.unknowns)) for k in range(len(starts))]
 
     def simulate(self, start: Any, time: Any, tolerance: float = TOLERANCE) -> Trajectory:
         """From `start`, for a duration or at the given times."""
@@ -56,6 +100,9 @@ class ClosedLoop:
         grid = np.array([0, times]) if times.ndim == 0 else times
         if grid.ndim != 1 or len(grid) < 2 or not (np.isfinite(grid).all() and (np.diff(grid) > 0).all()):
             raise InputError("the time must be a positive duration, or two or more increasing times")
+        if self.in_fixed_steps:
+            (run,) = self.from_each(x0[None], grid[-1] - grid[0])
+            return _at_times(run, grid, self.law) if times.ndim else run
         t, x, reached = [grid[:1]], [x0[None]], grid[0]
         for step in self._steps(x0, grid[0], grid[-1], tolerance, MOST_STEPS):
             if times.ndim:
@@ -73,11 +120,14 @@ class ClosedLoop:
         return Trajectory(np.concatenate(t), states, u, V, dict(self.unknowns))
 
     def settling_time(self, start: Floats) -> float:
-        """When the solution has all but reached the origin, or else how far it could be followed."""
-        peak, time = abs(start), 0.0
+        """When the solution has all but reached the operating point, or else how far it could be followed."""
+        if self.in_fixed_steps:
+            poles = self.poles()
+            return float(-np.log(SETTLED) / max(-poles.real.max(), abs(poles).max() / 100, 1e-9))
+        peak, time = abs(start - self.centre), 0.0
         for step in self._steps(start, 0, 1e12, 1e-5, MOST_STEPS_TO_SETTLE):
-            peak, time = np.maximum(peak, abs(step.y)), step.t
-            if (abs(step.y) <= SETTLED * peak).all():
+            peak, time = np.maximum(peak, abs(step.y - self.centre)), step.t
+            if (abs(step.y - self.centre) <= SETTLED * peak).all():
                 break
         return time if time and peak.any() else 1.0
 
@@ -106,6 +156,18 @@ class ClosedLoop:
             yield solver
             if solver.status == "finished":
                 return
+
+
+def _has_sign(node: Node) -> bool:
+    return bool(node.names) and (node.kind == "sign" or any(map(_has_sign, node.parts)))
+
+
+def _at_times(run: Trajectory, times: Floats, law: ControlLaw) -> Trajectory:
+    """The states between steps are interpolated, and the input is that of the step before."""
+    since = times - times[0]
+    x = np.column_stack([np.interp(since, run.t, column) for column in run.x.T])
+    u = run.u[np.searchsorted(run.t, since * (1 + 1e-12), side="right") - 1]
+    return Trajectory(times, x, u, law.lyapunov(x), run.unknowns)
 
 
 def _in_order(table: Any, names: tuple[str, ...], kind: str) -> dict[str, Fraction]:

@@ -41,6 +41,7 @@ class Series:
     cells: Sequence[object]
     rows: Sequence[int]
     row_word: str
+    unit: str = ""  # from a row of units
 
     def place(self, index: int) -> str:
         return f"{self.row_word} {self.rows[index]}, column {self.name}"

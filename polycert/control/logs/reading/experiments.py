@@ -2,14 +2,15 @@
 
 import io
 import zipfile
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from polycert.control.logs.decoding import decode, read_bytes
-from polycert.control.logs.derivatives import estimate_derivative, first_stall
-from polycert.control.logs.measurements import Column, Measurements
+from polycert.control.logs.derivatives import estimate_derivative
+from polycert.control.logs.measurements import Column, Measurements, Origin
 from polycert.control.logs.reading.arrays import npz_arrays, python_arrays, read_arrays
 from polycert.control.logs.reading.cells import Series, decimal_mark, exact_column
 from polycert.control.logs.reading.headers import TIME, Quantity, Wanted
@@ -17,8 +18,9 @@ from polycert.control.logs.reading.matlab import mat_arrays
 from polycert.control.logs.reading.packing import require_small_archive
 from polycert.control.logs.reading.text_file import read_separated
 from polycert.control.logs.reading.workbook import read_workbook
+from polycert.control.logs.timing import Run, cut, require_increasing, seconds_per_unit
 from polycert.control.plant.system import System
-from polycert.control.plant.validation import located, shown
+from polycert.control.plant.validation import located
 from polycert.errors import InputError
 
 OLD_EXCEL = b"\xd0\xcf\x11\xe0"
@@ -26,7 +28,11 @@ OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 @dataclass(frozen=True)
 class Source:
-    """The keys of `[data]` that say where the samples are, and how to read them."""
+    """The keys of `[data]` that say where the samples are, and how to read them.
+
+    With a bound `by_state`, `derivatives` may also be "windows", or "if present" for windows unless each
+    state that has an unknown has a column of its derivative.
+    """
 
     file: Sequence[Path] = ()
     samples: Sequence[Any] = ()
@@ -35,6 +41,10 @@ class Source:
     encoding: str | None = None
     decimal: str | None = None
     sheet: Sequence[str] = ()
+    dt: Fraction | None = None
+    time_unit: str | None = None
+    time_range: tuple[Fraction | None, Fraction | None] | None = None
+    by_state: bool = False
 
 
 class Experiment(NamedTuple):
@@ -45,24 +55,53 @@ class Experiment(NamedTuple):
 
 def read_measurements(source: Source, system: System) -> Measurements:
     with located("[data] columns"):
-        wanted = Wanted(system, source.columns, estimate=source.derivatives == "estimate")
-    parts = []
+        wanted = _wanted(source, system)
+    runs: list[Run] = []
+    warnings: list[str] = []
     with located("[data] file" if source.file else "[data] samples"):
         for experiment in _experiments(source, wanted):
             with located(experiment.place or None):
-                parts.append(_exact_columns(experiment, system, source.decimal))
+                runs += _runs(experiment, source, system, warnings)
 
-        def joined(role: str, names: Sequence[str]) -> dict[str, Column]:
-            return {name: Column.joined([part[Quantity(role, name)] for part in parts]) for name in names}
+        def joined(role: str) -> dict[str, Column]:
+            shared = [q for q in runs[0].columns if q.role == role and all(q in run.columns for run in runs)]
+            return {q.name: Column.joined([run.columns[q] for run in runs]) for q in shared}
 
-        estimated = any(Quantity("derivative", state) not in wanted.quantities for state in system.states)
-        return Measurements(
-            states=joined("state", system.states),
-            inputs=joined("input", system.inputs),
-            derivatives=joined("derivative", system.states),
-            estimated=estimated,
-            times=[part[TIME] for part in parts] if estimated else (),
+        derivatives = joined("derivative")
+        windows = source.by_state and not _measured(derivatives, source, system)
+        if windows and not all(TIME in run.columns for run in runs):
+            raise InputError("only some experiments have columns of derivatives, and the others have no time")
+        estimated = source.derivatives == "estimate" and any(
+            Quantity("derivative", state) not in wanted.quantities for state in system.states
         )
+        return Measurements(
+            states=joined("state"),
+            inputs=joined("input"),
+            derivatives={} if windows else derivatives,
+            estimated=estimated,
+            times=[run.columns[TIME] for run in runs] if estimated or windows else (),
+            origins=[run.origin for run in runs],
+            warnings=warnings,
+        )
+
+
+def _wanted(source: Source, system: System) -> Wanted:
+    states, rates = ([Quantity(role, x) for x in system.states] for role in ("state", "derivative"))
+    inputs, time = [Quantity("input", u) for u in system.inputs], [] if source.dt else [TIME]
+    if not source.by_state:
+        timed = source.derivatives == "estimate" or source.time_range
+        needed = (time if timed else []) + (rates if source.derivatives == "measured" else [])
+        return Wanted(system, source.columns, states + inputs + needed)
+    rates = [rate for rate in rates if rate.name in system.uncertain_states]
+    if source.derivatives == "measured":
+        return Wanted(system, source.columns, states + inputs + rates, time)
+    speeds = [state for state in states if state.name in system.integrals]
+    needed = [state for state in states if state not in speeds] + inputs
+    return Wanted(system, source.columns, needed, speeds + time + rates)
+
+
+def _measured(derivatives: Collection[str], source: Source, system: System) -> bool:
+    return source.derivatives != "windows" and set(system.uncertain_states) <= set(derivatives)
 
 
 def _experiments(source: Source, wanted: Wanted) -> Iterator[Experiment]:
@@ -112,18 +151,40 @@ def _kind(path: Path, content: bytes) -> str:
     return "mat" if marked or path.suffix.lower() == ".mat" else "text"
 
 
-def _exact_columns(experiment: Experiment, system: System, decimal: str | None) -> dict[Quantity, Column]:
+def _runs(experiment: Experiment, source: Source, system: System, warnings: list[str]) -> list[Run]:
+    """The experiment's exact columns, cut to `time_range`, and for windows also wherever its time breaks."""
     series = experiment.series
-    mark = decimal or decimal_mark(series.values(), commas_expected=experiment.separator == ";")
-    columns = {quantity: exact_column(series[quantity], mark) for quantity in series}
-    if TIME in columns:
-        time = series[TIME]
-        if (index := first_stall(columns[TIME])) is not None:
-            raise InputError(
-                f"{time.place(index)}: time must increase, but {shown(time.cells[index])} follows "
-                f"{shown(time.cells[index - 1])}; give each experiment on its own, in a list"
-            )
+    mark = source.decimal or decimal_mark(series.values(), commas_expected=experiment.separator == ";")
+    first = next(iter(series.values()))
+    whole = Run(
+        {quantity: exact_column(series[quantity], mark) for quantity in series},
+        Origin(experiment.place, first.row_word, first.rows),
+    )
+    measured = _measured([q.name for q in series if q.role == "derivative"], source, system)
+    windows = source.by_state and not measured
+    if (
+        source.by_state
+        and measured
+        and (absent := [x for x in system.states if Quantity("state", x) not in series])
+    ):
+        raise InputError(f"no column named {absent[0]}; to do without it, give [data] a window")
+    if not (windows or source.time_range or source.derivatives == "estimate"):
+        return [whole]
+    if source.dt:
+        whole.columns[TIME] = Column(range(len(first.rows))).scaled(source.dt)
+    elif TIME not in series:
+        raise InputError(
+            "no column named t or time; name it in [data] columns, or give dt, the time between rows"
+        )
+    else:
+        unit = seconds_per_unit(series[TIME], source.time_unit, source.by_state, warnings)
+        whole.columns[TIME] = whole.columns[TIME].scaled(unit)
+        require_increasing(whole.columns[TIME], series[TIME], may_restart=windows)
+    runs = cut(whole, source.time_range, windows, warnings)
+    for run in runs if source.derivatives == "estimate" else ():
         for state in system.states:
-            if (derivative := Quantity("derivative", state)) not in columns:
-                columns[derivative] = estimate_derivative(columns[TIME], columns[Quantity("state", state)])
-    return columns
+            if (rate := Quantity("derivative", state)) not in run.columns:
+                run.columns[rate] = estimate_derivative(
+                    run.columns[TIME], run.columns[Quantity("state", state)]
+                )
+    return runs

@@ -56,8 +56,9 @@ def read_grid(
                 f"{row_word} {number}: these numbers stand above the header; move or remove them"
             )
     body = rows[start + 1 :]
+    units: dict[int, Any] = {}
     if body and _holds_units(body[0][1], positions.values()):
-        body = body[1:]
+        units, body = dict(enumerate(body[0][1])), body[1:]
     if not body:
         raise InputError("there are no samples below the header")
     width = len(header)
@@ -75,6 +76,7 @@ def read_grid(
             [row[p] if p < len(row) else None for _, row in body],
             numbers,
             row_word,
+            _text(units.get(p)),
         )
         for quantity, p in positions.items()
     }

@@ -2,10 +2,9 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
-from polycert.algebra import Polynomial
 from polycert.control.logs.decoding import UNDECODED
 from polycert.control.plant.system import System
 from polycert.control.plant.validation import shown, suggestion
@@ -26,9 +25,18 @@ TIME = Quantity("time", "t")
 
 
 class Wanted:
-    """The quantities that a system needs from each experiment, and the column names that stand for them."""
+    """The quantities to read from each experiment, and the column names that stand for them.
 
-    def __init__(self, system: System, columns: Mapping[str, str], estimate: bool) -> None:
+    Those that are `needed` must be there, as must any that `columns` names. The `optional` ones may be.
+    """
+
+    def __init__(
+        self,
+        system: System,
+        columns: Mapping[str, str],
+        needed: Collection[Quantity],
+        optional: Collection[Quantity] = (),
+    ) -> None:
         self._system = system
         self._declared = system.states + system.inputs
         self._spellings = {Quantity("state", name): [name] for name in system.states}
@@ -38,11 +46,11 @@ class Wanted:
             self._spellings[Quantity("derivative", state)] = [n for n in names if n not in self._declared]
         self._spellings[TIME] = [name for name in ("t", "time") if name not in self._declared]
         self._mapped = self._read_mapping(columns)
-        unneeded = "derivative" if estimate else "time"
+        self._optional = set(optional) - self._mapped.keys()
         self.quantities = [
             quantity
             for quantity in self._spellings
-            if quantity.role != unneeded or (estimate and quantity in self._mapped)
+            if quantity in needed or quantity in optional or (quantity in self._mapped and quantity != TIME)
         ]
 
     def _read_mapping(self, columns: Mapping[str, str]) -> dict[Quantity, str]:
@@ -63,7 +71,9 @@ class Wanted:
 
     def locate(self, header: Sequence[str]) -> dict[Quantity, int]:
         """The position of each quantity's column."""
-        found = self._candidates(header)
+        found = {
+            q: places for q, places in self._candidates(header).items() if places or q not in self._optional
+        }
         if missing := [quantity for quantity in found if not found[quantity]]:
             taken = {position for positions in found.values() for position in positions}
             spare = [name for position, name in enumerate(header) if position not in taken]
@@ -104,7 +114,7 @@ class Wanted:
             # One column serves as both where x' = dx is the very equation.
             derivative = Quantity("derivative", state)
             for name in self._namesakes(derivative):
-                if not found[derivative] and self._system.dynamics[state] == Polynomial.variable(name):
+                if not found[derivative] and self._system.is_derivative(name, state):
                     role = "state" if name in self._system.states else "input"
                     found[derivative] = found[Quantity(role, name)]
         return {quantity: found[quantity] for quantity in self.quantities}
@@ -128,7 +138,11 @@ class Wanted:
         if UNDECODED in names:
             parts.append(ENCODING_ADVICE)
         if all(quantity.role == "derivative" and quantity not in self._mapped for quantity in missing):
-            parts.append('to estimate derivatives from t, set derivatives = "estimate" in [data]')
+            parts.append('to do without derivatives, set noise = "fit" or derivatives = "estimate" in [data]')
+        if self._optional and (states := [quantity.name for quantity in missing if quantity.role == "state"]):
+            parts.append(f"{states[0]} is not the derivative of another state, so it needs a column")
+        if TIME in missing:
+            parts.append("[data] dt gives the time between rows in place of a column")
         parts.append("[data] columns maps other names")
         return "; ".join(parts)
 

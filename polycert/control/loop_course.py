@@ -1,0 +1,119 @@
+"""The course of a problem whose claim is of kind "loop": find its operating point, then certify a region."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+
+from polycert.algebra import Polynomial, Quotient, format_number
+from polycert.certificate import Certificate
+from polycert.checker.claims.centred import recentred
+from polycert.checker.core.intervals import Interval
+from polycert.control.conditions.loop.claims import LoopClaims
+from polycert.control.conditions.loop.cover import Cover
+from polycert.control.conditions.proposal import Proposal
+from polycert.control.plant.system import System
+from polycert.control.plant.validation import located
+from polycert.control.problem.domain import require_defined
+from polycert.control.problem.operating_point import operating_point
+from polycert.control.problem.problem import Goals, Law, Problem
+from polycert.control.search.loop_search import LoopSearch
+from polycert.control.uncertainty.fitting_set import FittingSet
+from polycert.control.uncertainty.log_fit import LogFit
+from polycert.errors import InputError
+
+# The doubt in the model is named as the cause when it takes this share of what the inputs can do.
+MUCH_OF_THE_INPUT = 0.3
+
+
+def loop_claims(problem: Problem, fitting: FittingSet | None, log: LogFit | None) -> LoopClaims:
+    """Raises InputError if there is no operating point, or the loop is undefined in its start box."""
+    cover = Cover(fitting, log) if fitting else None
+    slabs = zip(problem.system.unknowns, cover.slabs if cover else (), strict=False)
+    ranges = {name: Interval(slab.low, slab.high) for name, slab in slabs}
+    with located(problem.source):
+        centre = operating_point(problem, ranges, {name: ends.middle for name, ends in ranges.items()})
+        require_defined(problem, centre, ranges)
+        for u, (low, high) in (problem.goals or Goals()).limits(problem.system.inputs).items():
+            if not low < centre[u] < high and not problem.system.unknowns:
+                raise InputError(
+                    f"[goals] input_limit: the operating point needs {u} = {float(centre[u]):.6g}, which is "
+                    f"not strictly inside [{format_number(low)}, {format_number(high)}]"
+                )
+    # What the model leaves out of the log does not vanish when the loop is closed.
+    fitted = log.bounds if log and log.data.noise == "fit" else {}
+    return LoopClaims(problem, centre, fitted if problem.disturbance is None else problem.disturbance, cover)
+
+
+def centred(claims: LoopClaims) -> Problem | None:
+    """The problem in its deviations from the operating point, if that is a standard one with no start box."""
+    problem, system, centre = claims.problem, claims.system, claims.centre
+    if not system.is_polynomial or problem.data or (problem.goals or Goals()).start:
+        return None
+    shift = {name: Polynomial.variable(name) + c for name, c in centre.items()}
+    rows = {x: row.substitute(shift) for x, row in system.dynamics.items()}
+    laws = None if problem.controller is None else dict(problem.controller)
+    for u, law in problem.quotients.items():
+        top, bottom = law.numerator.substitute(shift), law.denominator.substitute(shift)
+        if top.constant_term != centre[u] * bottom.constant_term or not bottom.constant_term:
+            return None
+        laws = (laws or {}) | {u: Law("", Quotient(top - bottom * centre[u], bottom))}
+    shifted = replace(
+        problem, system=System(rows, system.inputs, system.unknowns), controller=laws, operating_point={}
+    )
+    return shifted if shifted.is_standard else None
+
+
+def uncentred(claims: LoopClaims, proposal: Proposal) -> Proposal:
+    """A global claim about the deviations, as one about the user's own variables."""
+    inner = proposal.certificate
+    claim = claims.assumptions(None, None) | recentred(inner.claim, claims.centre)
+    witness = {"method": "centred", "claim": inner.claim, "witness": inner.witness}
+    return Proposal(Certificate(claim, witness), proposal.blocks)
+
+
+def obstacles(search: LoopSearch) -> list[str]:
+    """What the linearised loop shows to stand in the way."""
+    return [*_doubt_uses_up_the_input(search), *_linearisation_does_not_decay(search)]
+
+
+def _doubt_uses_up_the_input(search: LoopSearch) -> list[str]:
+    model, centre = search.linearised, search.claims.centre
+    limits = (search.claims.problem.goals or Goals()).limits(model.inputs)
+    rooms = {u: min(high - centre[u], centre[u] - low) for u, (low, high) in limits.items()}
+    if outside := [u for u, room in rooms.items() if room <= 0]:
+        return [
+            f"The operating point needs {outside[0]} = {float(centre[outside[0]]):.4g}, which is not inside "
+            "its limits."
+        ]
+    causes = []
+    for x, rate in zip(model.states, model.rates, strict=True):
+        ports = {u: port for u, port in zip(model.inputs, model.ports, strict=True) if port in rate}
+        if not ports or not ports.keys() <= rooms.keys():
+            continue
+        doubt = sum(abs(rate.get(channel.index, Fraction(0))) for channel in model.disturbances)
+        reliable = sum(_least_gain(search, rate, port) * rooms[u] for u, port in ports.items())
+        if doubt > MUCH_OF_THE_INPUT * reliable:
+            verb = "uses up" if doubt >= reliable else "uses up much of"
+            causes.append(
+                f"The doubt in the model {verb} the input's range: the disturbance, friction and what is "
+                f"unknown at the operating point may add {float(doubt):.3g} to {x}', and within its limits "
+                f"the input can be relied on for {float(reliable):.3g}."
+            )
+    return causes
+
+
+def _least_gain(search: LoopSearch, rate: Mapping[int, Fraction], port: int) -> Fraction:
+    sources = ((rate.get(c.index), (c.source or {}).get(port)) for c in search.linearised.channels)
+    spread = sum(abs(effect * share) for effect, share in sources if effect and share)
+    return max(abs(rate[port]) - spread, Fraction(0))
+
+
+def _linearisation_does_not_decay(search: LoopSearch) -> list[str]:
+    if search.claims.designs:
+        return []
+    slowest = np.linalg.eigvals(search.linear_part(search.no_gain)).real.max()
+    if slowest < 0:
+        return []
+    return [f"The linearised loop has a mode that does not decay: its real part is {slowest:.3g}."]

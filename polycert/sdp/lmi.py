@@ -1,0 +1,51 @@
+"""Linear matrix inequalities in floating point, for searches that make their own answer exact."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from polycert.runtime.clock import Clock
+from polycert.sdp.backend import Solvers, run
+from polycert.sdp.conic import ConicProblem, Floats, Status, triangle
+
+# An interior-point method gets there in a few more steps. A first-order one would take too long.
+TOLERANCES = {True: 1e-8, False: 1e-5}
+MOST_STEPS = 5_000
+FIRST_ORDER_PENALTY = 10
+
+
+def minimise(cost: Floats, blocks: Sequence[Floats], solvers: Solvers, clock: Clock) -> Floats | None:
+    """An x of about the least costᵀx for which each block[0] + Σ xᵢ block[i + 1] is positive semidefinite.
+
+    None if the solver finds none. Raises OutOfTime.
+    """
+    from scipy import sparse
+
+    clock.require_time()
+    blocks = sorted(blocks, key=lambda block: block.shape[1] > 1)
+    sizes, parts = [block.shape[1] for block in blocks], []
+    for block, size in zip(blocks, sizes, strict=True):
+        rows, columns, weights = triangle(size)
+        parts.append(block[:, rows, columns] * weights)
+    packed = np.concatenate(parts, axis=1)
+    large = tuple(size for size in sizes if size > 1)
+    problem = ConicProblem(
+        cost, sparse.csc_matrix(-packed[1:].T), packed[0], 0, len(sizes) - len(large), large
+    )
+    for backend in solvers.in_order(problem, clock.remaining, FIRST_ORDER_PENALTY)[:1]:
+        with clock.stage("solve"):
+            steps = min(solvers.max_steps, MOST_STEPS)
+            solution = run(
+                backend, problem, TOLERANCES[backend.interior_point], clock.remaining, max_steps=steps
+            )
+        if solution.status is Status.SOLVED:
+            return solution.x
+        clock.require_time()
+        if solution.status is Status.STOPPED and all(_nearly_holds(block, solution.x) for block in blocks):
+            return solution.x
+    return None
+
+
+def _nearly_holds(block: Floats, x: Floats) -> bool:
+    values = np.linalg.eigvalsh(block[0] + np.tensordot(x, block[1:], 1))
+    return bool(values[0] >= -1e-5 * max(abs(values).max(), 1))

@@ -1,0 +1,100 @@
+"""`check --problem` for a loop's claim."""
+
+import copy
+from unittest.mock import patch
+
+import numpy as np
+import pytest
+from rigs import PENDULUM, sampled_design, swing
+
+import polycert
+from polycert import Certificate, System, check
+from polycert.control.design.comparison import difference
+from polycert.control.plant import evaluation
+from polycert.control.problem.problem_file import as_problem
+
+GOALS = {"start": {"q": 0.2, "w": 0.3}}
+OTHER_PROBLEMS = [
+    ({"operating_point": {"q": 0}}, "[operating_point] q"),
+    ({"loop": {"period": 0.03}}, "[loop] period is 0.02 in the certificate, but 0.03"),
+    ({"loop": {}}, "[loop] period: only the certificate has one"),
+    ({"loop": {"period": 0.02, "sensor_error": {"q": 0.002}}}, "[loop] sensor_error.q"),
+    ({"disturbance": {"w": 9}}, "[disturbance] w"),
+    ({"disturbance": {"q": 0.001}}, "[disturbance] q"),
+    ({"ranges": {}}, "the range of d is [0, inf] in the certificate, but absent"),
+    ({"goals": {"start": {"q": 0.3, "w": 0.3}}}, "[goals] start.q"),
+    ({"goals": GOALS | {"settle": {"q": 1e-4}}}, "[goals] settle.q"),
+    ({"goals": GOALS | {"within": {"w": 9}}}, "[goals] within.w: the certificate makes no such claim"),
+    ({"goals": GOALS | {"input_limit": 6}}, "allows u a wider range"),
+    ({"goals": GOALS | {"decay_rate": 1}}, "[goals] decay_rate"),
+    ({"controller": {"u": "-q"}}, "[controller] u"),
+    ({"data": {"samples": swing(decimals=3), "noise": "fit"}}, "their digests differ"),
+    ({"data": {"samples": swing(), "noise": "fit", "window": 0.3}}, "[data] window"),
+    ({"data": {"samples": swing(), "noise": {"w": 3}}}, "only the certificate has fitted"),
+]
+
+
+@pytest.mark.parametrize("changes, cause", OTHER_PROBLEMS, ids=[cause[:30] for _, cause in OTHER_PROBLEMS])
+def test_another_problem_is_told_apart(changes, cause):
+    tables, design = sampled_design()
+    assert cause in check(design.certificate, PENDULUM, **tables | changes).message
+
+
+def test_a_claim_may_say_more_than_is_asked():
+    tables, design = sampled_design()
+    milder = {"loop": {"period": 0.01}, "goals": {"start": {"q": 0.1, "w": 0.1}, "input_limit": 8}}
+    assert check(design.certificate, PENDULUM, **tables | milder)
+
+
+def test_equations_are_compared_by_meaning():
+    tables, design = sampled_design()
+
+    def with_row(row, **parameters):
+        system = System({"q": "w", "w": row}, ["u"], ["a", "d", "b"], parameters=parameters)
+        return check(design.certificate, system, **tables)
+
+    assert with_row("-a .* sin( q )-d*w+b*u")
+    assert "[dynamics] w: " in with_row("-a*(q - q^3/6) - d*w + b*u").message
+
+
+def test_parameters_are_compared():
+    system = System({"x": "-k*sin(x)"}, parameters={"k": 2})
+    certificate = polycert.analyze(system).certificate
+    assert (
+        check(certificate, system)
+        and "parameters differ" in check(certificate, system, parameters={"k": 3}).message
+    )
+
+
+@pytest.mark.parametrize(
+    "tables", [{"disturbance": {"x": 1}}, {"loop": {"period": 1}}, {"operating_point": {"x": 1}}]
+)
+def test_a_claim_about_an_ideal_loop_does_not_answer_a_real_one(tables):
+    system = System({"x": "x + u"}, ["u"])
+    assert "is not of that form" in check(polycert.stabilize(system).certificate, system, **tables).message
+
+
+def tampered(change):
+    """The comparison alone: the checker cannot know whether the listed errors are the log's."""
+    tables, design = sampled_design()
+    claim = copy.deepcopy(design.certificate.claim)
+    change(claim["uncertainty"]["data"], claim)
+    return difference(Certificate(claim, design.certificate.witness), as_problem(PENDULUM, **tables))
+
+
+def test_a_forged_window_or_bound_is_found():
+    def shifted(data, _):
+        number, (text,) = next(iter(data["residuals"]["w"].items()))
+        data["residuals"]["w"][number] = [f"{text} + {data['noise']['w']}/100"]
+
+    assert "is not the one that the problem's log gives" in tampered(shifted)
+    assert "at sample 500 is not" in tampered(lambda data, _: data["residuals"]["w"].update({"500": ["0"]}))
+    assert "[data] noise.w" in tampered(lambda data, _: data["noise"].update(w=f"0.9*{data['noise']['w']}"))
+    assert "[disturbance] w" in tampered(lambda _, claim: claim.pop("disturbance"))
+    assert "does not suit" in tampered(lambda data, _: data.update(window="99"))
+
+
+def test_a_machine_with_another_sine_agrees():
+    tables, design = sampled_design()
+    with patch.dict(evaluation.FUNCTIONS, sin=lambda x: np.sin(x) * (1 + 1e-14)):
+        assert check(design.certificate, PENDULUM, **tables)
