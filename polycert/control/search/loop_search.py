@@ -44,6 +44,7 @@ POLE_SHARES = (0.3, 1.0)  # bounds on the size of the poles of a first design, t
 LEAD, SAMPLED_LEAD = 1.1, 1.6
 FASTEST = 100  # times the plant's own speed: the same where there is no period
 IMPROVEMENTS, BOX_ROUNDS = 30, 6
+MUCH_BETTER = 0.8
 BOX_STEP, FINEST_BOX_STEP = 1.25, 1.05
 MOST_CHANNELS = 40  # that an enclosure of higher degree may bring
 NEGLIGIBLE = 1e-8  # a disturbance, beside the start box and the loop's speed
@@ -142,15 +143,15 @@ class LoopSearch:
                 choices = filter(None, [again, self.first(near.box, near.shape, aim)])
                 again = min(choices, key=lambda one: one.load, default=None)
             return self._if_enough(self._improved(again, aim, tune_gain)) if again else None
-        best: dict[int, Candidate] = {}
         for degree in sorted({degree for _, degree in self.claims.shapes}):
+            least = np.inf
             for box in self._boxes(aim):
-                if (shape := self.narrowest(box, degree)) and (found := self.first(box, shape, aim)):
-                    if found.load <= ENOUGH:
-                        return found
-                    best[degree] = min(found, best.get(degree, found), key=lambda one: one.load)
-            if degree in best and (found := self._if_enough(self._improved(best[degree], aim, tune_gain))):
-                return found
+                found = self.first(box, shape, aim) if (shape := self.narrowest(box, degree)) else None
+                # A box that is only a little better would be improved to the same end.
+                if found and found.load < max(MUCH_BETTER * least, ENOUGH):
+                    least = found.load
+                    if enough := self._if_enough(self._improved(found, aim, tune_gain)):
+                        return enough
         return None
 
     def _if_enough(self, found: Candidate) -> Candidate | None:
