@@ -7,7 +7,7 @@ reader's own. A mark after the block's language says how:
     sh               each command must succeed
     sh coq           the same, but compiling is left to tests/export/coq/
     console          each `$` command must print what follows it; a line `...` stands for any lines
-    console varies   a search whose numbers depend on the solver and the machine: all but the formulas match
+    console varies   a search whose numbers depend on the solver and the machine: formulas and decimals may differ
     toml             a problem file, which must load; `toml alone` is the same, where a page has other parts
     toml tables      tables, which must load after a small system
     LANG file=NAME   is saved under that name for later blocks
@@ -114,8 +114,11 @@ def matches(shown, printed, varies=False):
     def pattern(line):
         if line == "...":
             return r"(?:.*\n)*"
-        formula = varies and re.match(r"  \w+ = ", line)
-        return (re.escape(formula[0]) + ".+" if formula else re.escape(line)) + "\n"
+        if not varies:
+            return re.escape(line) + "\n"
+        if formula := re.match(r"  \w+ = ", line):
+            return re.escape(formula[0]) + ".+\n"
+        return r"\d+\.\d+".join(map(re.escape, re.split(r"\d+\.\d+", line))) + "\n"
 
     return bool(re.fullmatch("".join(map(pattern, shown.splitlines())), printed))
 
