@@ -35,7 +35,9 @@ def cell(polynomial: Polynomial, reductions: list[str]) -> str:
     while len(seconds) < 3 and sum(seconds) < 1:
         start = time.perf_counter()
         try:
-            outcome = str(max(program.solve(Settings.start(reductions=reductions).impatient(2_000)).sizes))
+            outcome = str(
+                max(program.solve(Settings.start(reductions=reductions).with_step_limit(2_000)).sizes)
+            )
         except NoSolution:
             outcome = "lost"
         seconds.append(time.perf_counter() - start)

@@ -38,8 +38,8 @@ class Result:
         self.message = message
         self.warnings: list[str] = []
         self.blocks = [int(size) for size in blocks]
-        self.equations = clock.equations
-        self.seconds = dict(clock.seconds)
+        self.equations = clock.totals.equations
+        self.seconds = dict(clock.totals.seconds)
 
     @classmethod
     def unknown(cls, message: str, clock: Clock, blocks: Iterable[int] = ()) -> Self:

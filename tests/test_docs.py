@@ -7,7 +7,7 @@ reader's own. A mark after the block's language says how:
     sh               each command must succeed
     sh coq           the same, but compiling is left to tests/export/coq/
     console          each `$` command must print what follows it; a line `...` stands for any lines
-    console varies   a search whose numbers depend on the solver and the machine: formulas and decimals may differ
+    console varies   a search whose numbers depend on the solver: formulas and decimals may differ
     toml             a problem file, which must load; `toml alone` is the same, where a page has other parts
     toml tables      tables, which must load after a small system
     LANG file=NAME   is saved under that name for later blocks

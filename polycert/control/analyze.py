@@ -29,6 +29,7 @@ from polycert.control.search.region import largest_region
 from polycert.errors import InputError
 from polycert.result import entry_point
 from polycert.rounding.gram_system import NoSolution
+from polycert.runtime import budget
 from polycert.sos.settings import Settings
 
 
@@ -141,13 +142,9 @@ def _task(problem: Problem, only_global: bool = False) -> Task:
             return climb_for_goals(climb, _rungs(problem, family, laws), goals, settings)
         if only_global:
             return climb.run(_rungs(problem, family, laws), settings)
-        if proposal := climb.run(
-            _rungs(problem, family, laws), settings.limited_to(settings.clock.remaining * 0.4)
-        ):
+        if proposal := climb.run(_rungs(problem, family, laws), settings.part(budget.GLOBAL_ANALYSIS)):
             return proposal
-        quadratic = climb.run(
-            first_rungs(problem, family), settings.limited_to(settings.clock.remaining * 0.6)
-        )
+        quadratic = climb.run(first_rungs(problem, family), settings.part(budget.QUADRATIC_REGION))
         frame = next(frames(family))[0]
         grow = partial(largest_region, frame, _in_frame(laws, frame))
         return climb.run([Rung("a region", "a region of attraction", 0, grow)], settings) or quadratic

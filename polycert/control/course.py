@@ -22,11 +22,11 @@ from polycert.control.uncertainty.sets import BALL_CONDITIONS, UncertaintySet, e
 from polycert.control.uncertainty.warnings import data_warnings, region_warnings
 from polycert.errors import InputError
 from polycert.rounding.gram_system import NoSolution
+from polycert.runtime import budget
 from polycert.runtime.clock import OutOfTime, without_deadline
 from polycert.sos.settings import Settings
 
 MUCH_SMALLER = log(3)
-GLOBAL_SHARE = 0.5  # of the time limit, where a region would do too
 
 
 @dataclass(frozen=True)
@@ -82,7 +82,7 @@ def _search(
     settings: Settings,
 ) -> tuple[Proposal | None, list[str]]:
     """A proposal, or else what stands in the way, and last what to try."""
-    before_a_region = settings.limited_to(settings.clock.remaining * GLOBAL_SHARE)
+    before_a_region = settings.part(budget.GLOBAL_DESIGN)
     start, designs = (problem.goals or Goals()).start, problem.system.inputs and problem.controller is None
     if problem.is_standard:
         task, alone = tasks(problem), start or not designs or problem.asks_for_global_design
@@ -117,7 +117,7 @@ def _standard(task: Task, fitting: FittingSet | None, climb: Climb, settings: Se
 
 def _for_model(task: Task, climb: Climb, settings: Settings) -> Proposal | None:
     system = task.problem.system
-    part = settings.limited_to(settings.clock.remaining / 5)
+    part = settings.part(budget.REFUTATION)
     with suppress(OutOfTime), part.clock.enforced():
         if refutation := task.refute(system, part):
             return refutation
@@ -126,11 +126,11 @@ def _for_model(task: Task, climb: Climb, settings: Settings) -> Proposal | None:
 
 def _for_data(task: Task, fitting: FittingSet, climb: Climb, settings: Settings) -> Proposal | None:
     if refutation := refute_some_system(
-        fitting, task.likely, task.refute, settings.limited_to(settings.clock.remaining / 2)
+        fitting, task.likely, task.refute, settings.part(budget.REFUTATION_WITH_DATA)
     ):
         return refutation
     for unknowns, share in _sets(fitting):
-        part = settings.limited_to(settings.clock.remaining * share)
+        part = settings.part(share)
         with suppress(OutOfTime):
             if proposal := task.prove(Family(task.problem.system, unknowns, settings), climb, part):
                 return proposal
@@ -140,7 +140,7 @@ def _for_data(task: Task, fitting: FittingSet, climb: Climb, settings: Settings)
 
 
 def _sets(fitting: FittingSet) -> Iterator[tuple[UncertaintySet, float]]:
-    """The sets to design for, each with its share of the time that is left.
+    """The sets to design for, each with its share of the work that is left.
 
     A claim about the energy set says most, so it comes first, unless that set lets an input gain be zero.
     """
@@ -149,16 +149,17 @@ def _sets(fitting: FittingSet) -> Iterator[tuple[UncertaintySet, float]]:
     tight = [] if whole else sorted(tight_sets(fitting), key=lambda unknowns: unknowns.log_size)
     tight = [unknowns for unknowns in tight if unknowns.log_size < energy.log_size - 0.05]
     if not tight:
-        yield energy, 0.95
+        yield energy, budget.ONLY_SET
         return
     gains = [k for k, name in enumerate(system.unknowns) if name in system.input_matrix.variables]
     hopeless = any(abs(energy.cover.centre[k]) <= fitting.widths[k] for k in gains)
     if not hopeless:
-        yield energy, 0.25 if tight[0].log_size < energy.log_size - MUCH_SMALLER else 0.6
+        is_much_larger = tight[0].log_size < energy.log_size - MUCH_SMALLER
+        yield energy, budget.MUCH_LARGER_SET if is_much_larger else budget.EARLIER_SET
     for unknowns in tight:
-        yield unknowns, 0.9 if unknowns is tight[-1] else 0.6
+        yield unknowns, budget.LAST_SET if unknowns is tight[-1] else budget.EARLIER_SET
     if hopeless:
-        yield energy, 0.9
+        yield energy, budget.LAST_SET
 
 
 def _unused_bounds(problem: Problem) -> str:

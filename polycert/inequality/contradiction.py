@@ -14,6 +14,7 @@ from polycert.inequality.identity import Ansatz, Found, Step, written_step
 from polycert.inequality.statement import Fact
 from polycert.inequality.view import ONE, View
 from polycert.rounding.gram_system import NoSolution
+from polycert.runtime import budget
 from polycert.runtime.clock import OutOfTime
 from polycert.sos.settings import Settings
 
@@ -57,14 +58,17 @@ def settle(given: Sequence[Fact], tried: Tried, settings: Settings) -> Outcome:
     )
     # At first no attempt may take long. Those that were cut short get a second, patient pass.
     postponed: list[Attempt] = []
-    first = settings.impatient(FIRST_PASS_STEPS).limited_to(settings.clock.remaining * 0.8)
-    for attempts, own, share in ((waiting, first, 0.6), (postponed, settings, 0.8)):
+    first = settings.with_step_limit(FIRST_PASS_STEPS).part(budget.PROOF_FIRST_PASS)
+    for attempts, own, share in (
+        (waiting, first, budget.FIRST_PASS_ATTEMPT),
+        (postponed, settings, budget.SECOND_PASS_ATTEMPT),
+    ):
         for attempt in attempts:
-            if own.clock.remaining <= 0:
+            if own.clock.is_over:
                 tried.unfinished = True
                 break
             try:
-                outcome = attempt(own.limited_to(own.clock.remaining * share))
+                outcome = attempt(own if postponed[-1:] == [attempt] else own.part(share))
             except (NoSolution, OutOfTime) as failure:
                 if isinstance(failure, OutOfTime) or failure.cut_short:
                     postponed += [attempt] * (own is first)

@@ -33,7 +33,7 @@ def decide(statement: Statement, settings: Settings) -> Proof:
     cases, tried, clock = statement.cases(), Tried(), settings.clock
     settled: list[list[Step]] = []
     for k, facts in enumerate(cases):
-        outcome = settle(facts, tried, settings.limited_to(clock.remaining / (len(cases) - k)))
+        outcome = settle(facts, tried, settings.part(1 / (len(cases) - k)))
         if isinstance(outcome, dict):
             point = {x: format_number(outcome.get(x, 0)) for x in statement.variables}
             return Proof.certified(

@@ -46,7 +46,7 @@ def lowest_value(p: Polynomial, given: Sequence[Fact], clock: Clock) -> Lowest |
     random, best, where = np.random.default_rng(0), np.inf, None
     with np.errstate(all="ignore"):
         for k in range(STARTS):
-            if clock.remaining <= 0:
+            if clock.is_over:
                 break
             start = random.normal(size=len(names)) * RADII[k % len(RADII)]
             end = minimize(

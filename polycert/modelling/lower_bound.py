@@ -31,6 +31,7 @@ from polycert.modelling.optimum import (
 from polycert.result import entry_point
 from polycert.rounding.gram_system import NoSolution
 from polycert.rounding.optimum import Unbounded
+from polycert.runtime import budget
 from polycert.runtime.clock import OutOfTime
 from polycert.sos.program import Program
 from polycert.sos.settings import Settings
@@ -39,7 +40,6 @@ from polycert.sos.solution import Solution
 MOST_LEVELS = 6
 IDLE_LEVELS = 2  # The climb ends after so many levels that bring nothing.
 LARGEST_BASIS = 400  # beyond the first level
-SECONDS_FOR_A_GUESS = 3
 WIDENINGS = (1, 30, 1000)  # of the tolerance, since a weaker bound is better than none
 
 
@@ -93,9 +93,7 @@ class Climb:
         p, self.given = statement.goal.fact.polynomial, [relation.fact for relation in statement.given]
         self.variables = sorted(variables_of([p, *(fact.polynomial for fact in self.given)]))
         self.frames = [frame := Frame(p, self.given, for_bound=True)]
-        self.lowest = lowest_value(
-            frame.p, frame.given, settings.clock.limited_to(settings.clock.remaining / 4)
-        )
+        self.lowest = lowest_value(frame.p, frame.given, settings.clock.part(budget.LOCAL_SEARCH))
         # Around its minimum, a polynomial is often better conditioned, though no longer sparse.
         if self.lowest and not self.lowest.runs_away and (centre := frame.short_point(self.lowest.point)):
             self.frames.append(Frame(p, self.given, centre, for_bound=True))
@@ -105,7 +103,7 @@ class Climb:
 
     def run(self) -> str:
         """Search, and say why the bound may not be the best. That is empty if it is."""
-        reason = self._climb(self.settings.limited_to(self.settings.clock.remaining * 0.85))
+        reason = self._climb(self.settings.part(budget.BOUND_SEARCH))
         if reason and self.lowest and not self.lowest.runs_away:
             self._prove_lowest(self.lowest.value)
         return "" if self._is_tight() else reason
@@ -150,7 +148,7 @@ class Climb:
             self._keep(value, Certificate(self._at_least(value).claim("inequality"), witness), solution.sizes)
 
         try:
-            estimate = -estimate_minimum(program, -bound, _half(settings), self.tolerance)
+            estimate = -estimate_minimum(program, -bound, settings.part(budget.BOUND_STEP), self.tolerance)
         except Unbounded:  # Every bound holds if the set is empty.
             program.zero(bound)
             with suppress(NoSolution, NotACertificate):
@@ -169,14 +167,18 @@ class Climb:
             if self.bound is not None and estimate - allowance(estimate, tolerance) <= self.bound:
                 return
             with suppress(NoSolution, NotACertificate, OutOfTime):
-                return keep(solve_near(program, -bound, -estimate, _half(settings), tolerance))
+                return keep(
+                    solve_near(program, -bound, -estimate, settings.part(budget.BOUND_STEP), tolerance)
+                )
         settings.clock.require_time()
 
     def _prove_lowest(self, lowest: Fraction) -> None:
         """Once the bound is a number, it may have multipliers too, as in any other inequality."""
         for value in (-target for target in targets(-lowest, self.tolerance)):
             with suppress(OutOfTime, NotACertificate):
-                proof = decide(self._at_least(value), _half(self.settings).limited_to(SECONDS_FOR_A_GUESS))
+                proof = decide(
+                    self._at_least(value), self.settings.part(budget.BOUND_STEP, budget.SIDE_QUESTION)
+                )
                 if proof and proof.certificate:
                     return self._keep(value, proof.certificate, proof.blocks)
 
@@ -218,12 +220,8 @@ class Climb:
         else:
             remark = "A local search found a value within the tolerance of that."
         self.best.message = f"The polynomial is at least {format_number(self.bound)}{where}. {remark}"
-        self.best.seconds = dict(clock.seconds)
+        self.best.seconds = dict(clock.totals.seconds)
         return self.best
-
-
-def _half(settings: Settings) -> Settings:
-    return settings.limited_to(settings.clock.remaining / 2)
 
 
 def _witness(solution: Solution, part: OnSet, denominator: Polynomial, frame: Frame) -> dict[str, Any]:

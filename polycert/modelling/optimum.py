@@ -9,6 +9,7 @@ from polycert.algebra import Expression, Polynomial, as_number
 from polycert.algebra.short_numbers import shortest_between, to_digits
 from polycert.errors import InputError
 from polycert.rounding.gram_system import NoSolution
+from polycert.runtime import budget
 from polycert.runtime.clock import OutOfTime
 from polycert.sos.program import Program
 from polycert.sos.settings import Settings
@@ -45,11 +46,14 @@ def solve_near(
 ) -> Solution:
     """An exact solution whose objective exceeds the estimated minimum by less than the tolerance allows."""
     *guesses, backed_off = targets(estimate, tolerance)
-    for value, share in [*((guess, 0.3) for guess in guesses), (backed_off, 0.7)]:
+    for value, share in [
+        *((guess, budget.GUESSED_OPTIMUM) for guess in guesses),
+        (backed_off, budget.BACKED_OFF_OPTIMUM),
+    ]:
         with suppress(NoSolution, OutOfTime):
             fixed = deepcopy(program)
             fixed.zero(objective - value)
-            return fixed.solve(settings.limited_to(settings.clock.remaining * share), short=True)
+            return fixed.solve(settings.part(share), short=True)
     # The constraints may leave the objective less room than it was backed off by.
     settings.clock.require_time()
     bounded = deepcopy(program)

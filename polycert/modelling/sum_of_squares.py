@@ -33,6 +33,7 @@ from polycert.modelling.frame import Frame
 from polycert.modelling.on_set import OnSet
 from polycert.result import entry_point
 from polycert.rounding.gram_system import NoSolution
+from polycert.runtime import budget
 from polycert.runtime.clock import OutOfTime
 from polycert.runtime.isolation import call_in_time
 from polycert.sos.grams import GramBlock, monomial_grams
@@ -40,7 +41,6 @@ from polycert.sos.program import Program
 from polycert.sos.settings import Settings
 
 # The search for a negative value is a last resort, and would otherwise use up the time limit.
-SECONDS_FOR_A_POINT = 3
 
 
 class Squares(Proof):
@@ -85,9 +85,13 @@ def sum_of_squares(
     except InputError as error:
         raise error.at("the polynomial") from None
     question, reasons = Question(Statement.read(f"{text} >= 0"), settings), []
-    for search, share in ((question.by_squares, 0.6), (question.by_moments, 0.8), (question.by_point, 1)):
+    for search, share in (
+        (question.by_squares, budget.SQUARES),
+        (question.by_moments, budget.MOMENTS),
+        (question.by_point, 1),
+    ):
         try:
-            return search(settings.limited_to(settings.clock.remaining * share))
+            return search(settings.part(share))
         except OutOfTime:
             reasons.append("the time limit passed")
         except (NoSolution, NotACertificate) as failure:
@@ -140,7 +144,7 @@ class Question:
 
     def by_point(self, settings: Settings) -> Squares:
         """Evaluation at a point is a functional too. It finds negative values too slight for a solver."""
-        proof = decide(self.statement, settings.limited_to(SECONDS_FOR_A_POINT))
+        proof = decide(self.statement, settings.part(most=budget.SIDE_QUESTION))
         if proof or proof.certificate is None:
             raise NoSolution("the polynomial is nonnegative" if proof else "no negative value was found")
         point = {x: as_number(value) for x, value in proof.certificate.claim["point"].items()}

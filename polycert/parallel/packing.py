@@ -14,17 +14,19 @@ from polycert.runtime.clock import Clock
 class _Packer(cloudpickle.Pickler):
     names: Mapping[int, str]
 
-    def persistent_id(self, value: Any) -> float | str | None:
-        # A deadline means nothing on another machine, so a clock travels as the time that it has left.
-        return value.remaining if isinstance(value, Clock) else self.names.get(id(value))
+    def persistent_id(self, value: Any) -> Any:
+        # A deadline means nothing on another machine, so a clock travels as what it has left.
+        return (
+            (value.remaining, value.work_allowed) if isinstance(value, Clock) else self.names.get(id(value))
+        )
 
 
 class _Unpacker(pickle.Unpickler):
     clock: Clock
     known: Mapping[str, Any]
 
-    def persistent_load(self, token: float | str) -> Any:
-        return self.known[token] if isinstance(token, str) else self.clock.limited_to(token)
+    def persistent_load(self, token: Any) -> Any:
+        return self.known[token] if isinstance(token, str) else self.clock.limited_to(*token)
 
 
 def pack(value: Any, known: Mapping[str, Any] | None = None) -> bytes:

@@ -6,8 +6,9 @@ from polycert.algebra.flint_bridge import to_fmpq
 from polycert.rounding.embedding import Embedding
 from polycert.rounding.gram_system import GramSystem, NoSolution
 from polycert.rounding.linear import LinearForm, Rational
+from polycert.runtime import budget
 from polycert.runtime.clock import Clock
-from polycert.sdp.backend import Solvers, run, too_large
+from polycert.sdp.backend import Solvers, run_within, too_large
 from polycert.sdp.conic import Status
 
 # An optimum costs a first-order method many more steps than an interior point does.
@@ -29,10 +30,10 @@ def estimate_optimum(
             raise Unbounded
         problem = embedding.optimisation_problem(objective)
     reason = too_large()
-    for backend in solvers.in_order(problem, clock.remaining / 2, FIRST_ORDER_PENALTY):
+    for backend in solvers.in_order(problem, clock.work_left * budget.NEXT_SOLVER, FIRST_ORDER_PENALTY):
         with clock.stage("solve"):
             accuracy = min(tolerance, 1e-8) if backend.interior_point else tolerance
-            solution = run(backend, problem, accuracy, clock.remaining, max_steps=solvers.max_steps)
+            solution = run_within(clock, backend, problem, accuracy, max_steps=solvers.max_steps)
         clock.require_time()
         if solution.status is Status.PRIMAL_INFEASIBLE:
             raise NoSolution("the solver found no feasible point")

@@ -9,7 +9,7 @@ from polycert.rounding.kernel import narrower_faces
 from polycert.rounding.witness import LARGEST_READABLE
 from polycert.rounding.zoom import zoom
 from polycert.runtime.clock import Clock
-from polycert.sdp.backend import Backend, run
+from polycert.sdp.backend import Backend, run_within
 from polycert.sdp.conic import Status, triangle
 
 FEWEST_SOLVES, MOST_SOLVES = 3, 24
@@ -37,8 +37,8 @@ def recover(
             continue
         solves += 1
         with clock.stage("solve"):
-            solution = run(
-                backend, current.centre_problem(), 1e-12 if backend.interior_point else 1e-9, clock.remaining
+            solution = run_within(
+                clock, backend, current.centre_problem(), 1e-12 if backend.interior_point else 1e-9
             )
         if solution.status not in (Status.SOLVED, Status.STOPPED):
             continue

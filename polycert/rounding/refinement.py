@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from polycert.rounding.face import QUICK_ENTRIES, Centre, Face
-from polycert.runtime.clock import Clock
+from polycert.runtime import budget
+from polycert.runtime.clock import Clock, poll
 from polycert.runtime.isolation import call_in_time
 from polycert.sdp.conic import Floats, triangle
 
@@ -47,6 +48,7 @@ def refined_duals(face: Face, centre: Centre, clock: Clock) -> list[Any] | None:
         clock.require_time()
         values, duals = point[:count], to_duals @ point[count:]
         jacobian = _jacobian(face, E, to_duals, values, duals)
+        poll(budget.FLOATING_OPERATION * jacobian.size * min(jacobian.shape))
         inverse = call_in_time(np.linalg.pinv, jacobian, 1e-7, quick=jacobian.size < 3 * QUICK_ENTRIES)
         step = inverse @ residual(values, E @ values, duals)
         point -= step
@@ -65,6 +67,7 @@ def refined_duals(face: Face, centre: Centre, clock: Clock) -> list[Any] | None:
     exact, last = np.array([mp.mpf(value) for value in point]), 1e-6
     while True:
         clock.require_time()
+        poll(budget.PRECISE_OPERATION * (inverse.shape[0] + sum(size**3 for size in face.sizes)))
         errors, duals = (
             np.array([mp.fdot((c, exact[j]) for j, c in line.items()) for line in lines])
             for lines in (rows, columns)

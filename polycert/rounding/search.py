@@ -8,30 +8,28 @@ from polycert.rounding.embedding import Embedding
 from polycert.rounding.gram_system import ExactPoint, GramSystem, NoSolution
 from polycert.rounding.projection import round_point
 from polycert.rounding.recovery import recover, round_coarsely, solves_for
+from polycert.runtime import budget
 from polycert.runtime.clock import Clock
-from polycert.sdp.backend import Backend, Solvers, run, too_large
+from polycert.sdp.backend import Backend, Solvers, run_within, too_large
 from polycert.sdp.conic import ConicProblem, ConicSolution, Status
 
 # Blocks are asked to be at least I, so a residual well below 1 can be absorbed.
 ROUGH_TOLERANCES = (0.3, 0.1, 0.03, 0.01, 1e-3, 1e-4)
 INTERIOR_TOLERANCE = 1e-9
-# Who allows one solver few steps will not wait long for a second.
-SECONDS_PER_STEP = 1e-3
 
 
 def find_exact_point(system: GramSystem, solvers: Solvers, clock: Clock, short: bool = False) -> ExactPoint:
     with clock.stage("reduce"):
         embedding = Embedding(system)
         problem = embedding.interior_problem()
-    backends = solvers.in_order(problem, min(clock.remaining / 2, solvers.max_steps * SECONDS_PER_STEP))
+    most_work = min(clock.work_left * budget.NEXT_SOLVER, solvers.max_steps * budget.WORK_PER_ALLOWED_STEP)
+    backends = solvers.in_order(problem, most_work)
     if not backends:
         raise NoSolution(too_large())
     for backend in backends:
-        # Leave the next backend the time that it needs.
-        reserve = backends[-1].seconds(problem) if backend is not backends[-1] else 0
-        share = clock.limited_to(
-            min(clock.remaining - reserve, max(2 * reserve, 1)) if reserve else clock.remaining
-        )
+        # A first-order method may go on for long, so it has to leave the next backend the work that it needs.
+        reserve = 0 if backend.interior_point or backend is backends[-1] else backends[-1].seconds(problem)
+        share = clock.part(most=min(clock.work_left - reserve, max(2 * reserve, 1))) if reserve else clock
         for solution in _ever_closer(backend, problem, share, solvers.max_steps):
             if solution.status in (Status.SOLVED, Status.STOPPED):
                 with clock.stage("round"):
@@ -61,7 +59,7 @@ def _ever_closer(
     solution = None
     for tolerance in (INTERIOR_TOLERANCE,) if backend.interior_point else ROUGH_TOLERANCES:
         with clock.stage("solve"):
-            solution = run(backend, problem, tolerance, clock.remaining, solution, max_steps)
+            solution = run_within(clock, backend, problem, tolerance, solution, max_steps)
         yield solution
         if solution.status is not Status.SOLVED:
             return

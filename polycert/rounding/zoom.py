@@ -15,7 +15,7 @@ from polycert.rounding.face import Face
 from polycert.rounding.gram_system import ExactPoint
 from polycert.rounding.witness import Integers, to_integers
 from polycert.runtime.clock import Clock
-from polycert.sdp.backend import Backend, run
+from polycert.sdp.backend import Backend, run_within
 from polycert.sdp.conic import ConicProblem, Floats, Status, pack, triangle
 
 MOST_VARIABLES = 260
@@ -42,7 +42,7 @@ def zoom(face: Face, blocks: list[Floats], backend: Backend, clock: Clock) -> Ex
             solutions, images = _product(solutions, change), _product(images, change)
             directions = _floats(images)
         with clock.stage("solve"):
-            answer = run(backend, _centre_problem(face, directions), 1e-9, clock.remaining)
+            answer = run_within(clock, backend, _centre_problem(face, directions), 1e-9)
         if answer.status not in (Status.SOLVED, Status.STOPPED) or answer.x[-1] < -10 * FLOOR:
             return None
         weights, room = answer.x[:-1], answer.x[-1]

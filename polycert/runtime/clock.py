@@ -1,7 +1,8 @@
-"""A run's time limit, and where its time went.
+"""A run's time limit and its counted work, and where its time went.
 
-A search asks its clock how much time is left. Code that knows of no clock, such as arithmetic, calls `poll`
-in its long loops, which ends them once the deadline that is in force has passed.
+A search gives each of its parts a share of the work that it has left; `budget` names the shares. Code that
+knows of no clock, such as arithmetic, calls `poll` in its long loops. That counts their work, and ends them
+once the clock that is in force has run out of either.
 """
 
 import math
@@ -9,47 +10,76 @@ import time
 from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from contextvars import ContextVar
-from typing import Self, TypeVar
+from dataclasses import dataclass, field
+from typing import NamedTuple, Self, TypeVar
+
+from polycert.runtime.budget import ALWAYS_LEFT, LAST_RESORT, LOOP_STEP, OPERATION
 
 Item = TypeVar("Item")
 
 # Work is broken off this long after its limit, so that an answer that came just in time can be finished.
 GRACE = 0.5
 
-_in_force: ContextVar[float] = ContextVar("deadline", default=math.inf)
+
+@dataclass
+class Totals:
+    """What all clocks of one run add to. `equations` is the number in its largest program."""
+
+    work: float = 0
+    equations: int = 0
+    seconds: dict[str, float] = field(
+        default_factory=lambda: dict.fromkeys(("reduce", "solve", "round", "check"), 0.0)
+    )
+
+    def add(self, other: "Totals") -> None:
+        self.work, self.equations = self.work + other.work, max(self.equations, other.equations)
+        self.seconds.update({stage: spent + other.seconds[stage] for stage, spent in self.seconds.items()})
+
+
+class _Limits(NamedTuple):
+    deadline: float
+    last_work: float
+    totals: Totals
+
+
+_UNLIMITED = _Limits(math.inf, math.inf, Totals())
+_in_force: ContextVar[_Limits] = ContextVar("limits", default=_UNLIMITED)
 
 
 class OutOfTime(Exception):
-    """The time limit has passed."""
+    """The time limit has passed, or a part of the search has done its share of the work."""
 
 
 def time_left() -> float:
     """Until the deadline that is in force. Outside a search there is none."""
-    return _in_force.get() - time.monotonic()
+    return _in_force.get().deadline - time.monotonic()
 
 
-def poll() -> None:
-    if time.monotonic() > _in_force.get():
+def poll(work: float = OPERATION) -> None:
+    deadline, last_work, totals = _in_force.get()
+    totals.work += work
+    if totals.work > last_work or time.monotonic() > deadline:
         raise OutOfTime
 
 
 def polled(items: Iterable[Item]) -> Iterator[Item]:
-    """The items, for a loop that must end at the deadline."""
-    deadline, now = _in_force.get(), time.monotonic
+    """The items, with a poll before each."""
+    (deadline, last_work, totals), now = _in_force.get(), time.monotonic
     for item in items:
-        if now() > deadline:
+        totals.work += LOOP_STEP
+        if totals.work > last_work or now() > deadline:
             raise OutOfTime
         yield item
 
 
 def without_deadline() -> AbstractContextManager[None]:
     """For the little work of reporting an answer."""
-    return _deadline_at(math.inf)
+    return _held_to(_UNLIMITED)
 
 
 @contextmanager
-def _deadline_at(moment: float) -> Iterator[None]:
-    token = _in_force.set(moment)
+def _held_to(limits: _Limits) -> Iterator[None]:
+    token = _in_force.set(limits)
     try:
         yield
     finally:
@@ -57,38 +87,59 @@ def _deadline_at(moment: float) -> Iterator[None]:
 
 
 class Clock:
-    """A deadline, with the seconds spent in each stage."""
+    """A deadline and, for a part of a run, the most work that it may do."""
 
     def __init__(self, limit: float = math.inf) -> None:
         self._deadline = time.monotonic() + limit
-        self.seconds = {"reduce": 0.0, "solve": 0.0, "round": 0.0, "check": 0.0}
-        self._shared = {"equations": 0}
-
-    @property
-    def equations(self) -> int:
-        """The number of coefficient equations in the largest program of the run."""
-        return self._shared["equations"]
+        self._first_work, self._last_work = limit, math.inf
+        self.totals = Totals()
 
     def note_equations(self, count: int) -> None:
-        self._shared["equations"] = max(self.equations, count)
+        self.totals.equations = max(self.totals.equations, count)
 
     @property
     def remaining(self) -> float:
+        """In seconds. Only what must stop at the time limit may depend on this."""
         return self._deadline - time.monotonic()
 
+    @property
+    def work_allowed(self) -> float:
+        """How much more work this clock allows. A whole run is limited by its time alone."""
+        return self._last_work - self.totals.work
+
+    @property
+    def work_left(self) -> float:
+        """The work that there is to share out."""
+        if self._last_work < math.inf:
+            return self.work_allowed
+        return max(self._first_work - self.totals.work, ALWAYS_LEFT * self._first_work)
+
+    @property
+    def is_over(self) -> bool:
+        return self.work_allowed <= 0 or self.remaining <= 0
+
     def require_time(self) -> None:
-        if self.remaining <= 0:
+        if self.is_over:
             raise OutOfTime
 
-    def limited_to(self, limit: float) -> "Clock":
-        """A clock for one part of the run: it ends no later, and adds to the same totals."""
-        part = Clock(min(limit, self.remaining))
-        part.seconds, part._shared = self.seconds, self._shared
+    def part(self, share: float = 1, most: float = math.inf) -> "Clock":
+        """A clock for this share of the work that is left, and at `most` so much."""
+        if share >= 1 and most == math.inf:
+            return self
+        return self.limited_to(self.remaining * LAST_RESORT, min(share * self.work_left, most))
+
+    def limited_to(self, seconds: float, work: float = math.inf) -> "Clock":
+        """A clock that ends no later than this one, and adds to the same totals."""
+        part = Clock(min(seconds, self.remaining))
+        part.totals, part._first_work = self.totals, min(self._first_work, seconds)
+        part._last_work = min(self._last_work, self.totals.work + work)
         return part
 
     def enforced(self) -> AbstractContextManager[None]:
         """Within this block, `poll` holds the work to this clock too."""
-        return _deadline_at(min(_in_force.get(), self._deadline + GRACE))
+        outer = _in_force.get()
+        last_work = min(outer.last_work if outer.totals is self.totals else math.inf, self._last_work + GRACE)
+        return _held_to(_Limits(min(outer.deadline, self._deadline + GRACE), last_work, self.totals))
 
     @contextmanager
     def stage(self, name: str) -> Iterator[None]:
@@ -98,7 +149,7 @@ class Clock:
             with self.enforced() if name in ("reduce", "round") else nullcontext():
                 yield
         finally:
-            self.seconds[name] += time.monotonic() - start
+            self.totals.seconds[name] += time.monotonic() - start
 
 
 class Run(ExitStack):

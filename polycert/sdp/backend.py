@@ -2,12 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from math import ceil
 
 import numpy as np
 
 from polycert.checker.core.limits import excess, limit
 from polycert.errors import InputError
 from polycert.runtime import isolation
+from polycert.runtime.budget import TYPICAL_STEPS
+from polycert.runtime.clock import Clock, OutOfTime
 from polycert.sdp.clarabel import Clarabel
 from polycert.sdp.conic import MAX_STEPS, Backend, ConicProblem, ConicSolution, Request, Status
 from polycert.sdp.scs import SCS
@@ -36,19 +39,37 @@ class Solvers:
             raise InputError(f"solver: {name!r} is not one of auto, {', '.join(BACKENDS)}")
         return cls((BACKENDS[name],))
 
-    def in_order(
-        self, problem: ConicProblem, seconds: float, first_order_penalty: float = 1
-    ) -> list[Backend]:
-        """The cheapest backend that fits in memory, then the others that could finish in time."""
+    def in_order(self, problem: ConicProblem, work: float, first_order_penalty: float = 1) -> list[Backend]:
+        """The cheapest backend that fits in memory, then the others that would take no more than this
+        `work`."""
         fitting = [
             backend for backend in self.backends if not excess("memory", int(backend.memory(problem) / 1e6))
         ]
         fitting.sort(key=lambda b: b.seconds(problem) * (1 if b.interior_point else first_order_penalty))
-        return fitting[:1] + [backend for backend in fitting[1:] if backend.seconds(problem) <= seconds]
+        return fitting[:1] + [backend for backend in fitting[1:] if backend.seconds(problem) <= work]
 
 
 def too_large() -> str:
     return f"the solver's memory, in megabytes, would be {excess('memory', limit('memory') + 1)}"
+
+
+def run_within(
+    clock: Clock,
+    backend: Backend,
+    problem: ConicProblem,
+    tolerance: float,
+    start: ConicSolution | None = None,
+    max_steps: int = MAX_STEPS,
+) -> ConicSolution:
+    """`run`, with its work counted. Raises OutOfTime in place of a run that the clock could not allow."""
+    estimate, allowed = backend.seconds(problem), clock.work_allowed
+    if backend.interior_point and estimate > allowed:
+        raise OutOfTime
+    if not backend.interior_point and estimate * max_steps > allowed * TYPICAL_STEPS:
+        max_steps = max(ceil(allowed * TYPICAL_STEPS / (estimate or 1)), 1)
+    solution = run(backend, problem, tolerance, clock.remaining, start, max_steps)
+    clock.totals.work += estimate * (solution.steps / TYPICAL_STEPS or 1)
+    return solution
 
 
 def run(

@@ -47,6 +47,7 @@ class ConicSolution:
     s: Floats
     detail: str = ""
     restart: Any = None  # whatever else the solver needs to go on from here
+    steps: int = 0  # that a first-order method took
 
     @classmethod
     def failed(cls, detail: str) -> "ConicSolution":

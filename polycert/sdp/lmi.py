@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from polycert.runtime.clock import Clock
-from polycert.sdp.backend import Solvers, run
+from polycert.sdp.backend import Solvers, run_within
 from polycert.sdp.conic import ConicProblem, Floats, Status, triangle
 
 # An interior-point method gets there in a few more steps. A first-order one would take too long.
@@ -32,11 +32,11 @@ def minimise(cost: Floats, blocks: Sequence[Floats], solvers: Solvers, clock: Cl
     problem = ConicProblem(
         cost, sparse.csc_matrix(-packed[1:].T), packed[0], 0, len(sizes) - len(large), large
     )
-    for backend in solvers.in_order(problem, clock.remaining, FIRST_ORDER_PENALTY)[:1]:
+    for backend in solvers.in_order(problem, 0, FIRST_ORDER_PENALTY)[:1]:
         with clock.stage("solve"):
             steps = min(solvers.max_steps, MOST_STEPS)
-            solution = run(
-                backend, problem, TOLERANCES[backend.interior_point], clock.remaining, max_steps=steps
+            solution = run_within(
+                clock, backend, problem, TOLERANCES[backend.interior_point], max_steps=steps
             )
         if solution.status is Status.SOLVED:
             return solution.x

@@ -53,4 +53,5 @@ class SCS(Backend):
             raise KeyboardInterrupt
         x, y, s = (np.asarray(answer[name]) for name in "xys")
         status = STATUSES.get(info["status_val"], Status.FAILED)
-        return ConicSolution(status, x, y, s, f"SCS: {info['status']} in {info['iter']} steps", info["scale"])
+        detail = f"SCS: {info['status']} in {info['iter']} steps"
+        return ConicSolution(status, x, y, s, detail, info["scale"], info["iter"])

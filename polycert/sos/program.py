@@ -171,7 +171,7 @@ class Program:
                     system, sizes = program.to_system(), program.sizes
                 settings.clock.note_equations(sum(len(part.targets) for part in system))
                 # A gamble that fails must not cost much. An optimum takes many steps in any case.
-                own = settings.impatient(GAMBLE_STEPS) if used and not observed else settings
+                own = settings.with_step_limit(GAMBLE_STEPS) if used and not observed else settings
                 return attempt(program, system, own.solvers)
             except NoSolution as failure:
                 if not used or isinstance(failure, Unbounded):

@@ -30,9 +30,10 @@ class Settings:
         isolation.prepare()
         return cls(start_clock(time_limit), Solvers.named(solver), Selection.of(reductions))
 
-    def impatient(self, max_steps: int) -> "Settings":
+    def with_step_limit(self, max_steps: int) -> "Settings":
         """For a program whose solution would be welcome, but is not worth a long wait."""
         return replace(self, solvers=replace(self.solvers, max_steps=min(max_steps, self.solvers.max_steps)))
 
-    def limited_to(self, seconds: float) -> "Settings":
-        return replace(self, clock=self.clock.limited_to(seconds))
+    def part(self, share: float = 1, most: float = math.inf) -> "Settings":
+        """For a part of the search, with this share of the work that is left, and at `most` so much."""
+        return replace(self, clock=self.clock.part(share, most))

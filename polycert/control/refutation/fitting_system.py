@@ -23,7 +23,7 @@ from polycert.sos.settings import Settings
 Refute = Callable[[System, Settings], Proposal | None]
 Zeros = Sequence[Polynomial]
 
-CHECK_SECONDS_PER_SAMPLE = 2e-4
+CHECK_WORK_PER_SAMPLE = 2e-4
 MOST_CORNERS = 32
 
 
@@ -54,7 +54,7 @@ def refute_some_system(
     """
     system = fitting.problem.system
     samples = fitting.regression.count if fitting.noise_norm is not None else 0
-    if samples * CHECK_SECONDS_PER_SAMPLE > settings.clock.remaining:
+    if samples * CHECK_WORK_PER_SAMPLE > settings.clock.work_left:
         return None
     with suppress(OutOfTime):
         for values in (values for zeros in choices for values in _members(fitting, zeros, corners, settings)):

@@ -54,7 +54,7 @@ def marginal_chetaev(
         margin = vanishing_margin(obligations, "rise", states, highest + field_degree - 1)
         obligations.nonnegative("rise", rise - margin, [radius**2 - dot(x, x)])
         try:
-            solution = obligations.program.solve(settings.impatient(SOLVER_STEPS))
+            solution = obligations.program.solve(settings.with_step_limit(SOLVER_STEPS))
             W = solution.value(W)
             v = next((v for v in _directions(W, states, marginal.nrows()) if _rises(W, states, v)), None)
             if v is None:

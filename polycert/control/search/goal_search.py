@@ -16,6 +16,7 @@ from polycert.control.search.frames import rescaled
 from polycert.control.search.ladder import Climb, Rung
 from polycert.control.search.shapes import Draft
 from polycert.rounding.gram_system import NoSolution
+from polycert.runtime import budget
 from polycert.runtime.clock import OutOfTime
 from polycert.sos.settings import Settings
 
@@ -47,11 +48,9 @@ def climb_for_goals(climb: Climb, rungs: Iterable[Rung], goals: Goals, settings:
         return climb.run(rungs, settings)
     # A rung with no shape finds its own least value.
     ladder, key = list(rungs), "input_limit" if goals.input_limit == "minimize" else "input_energy"
-    own = climb.run(
-        [rung for rung in ladder if not rung.shape], settings.limited_to(settings.clock.remaining / 4)
-    )
+    own = climb.run([rung for rung in ladder if not rung.shape], settings.part(budget.FIRST_RUNG_OPTIMUM))
     shaped = [rung for rung in ladder if rung.shape]
-    estimates = _estimates(climb, shaped, goals, settings.limited_to(settings.clock.remaining / 2))
+    estimates = _estimates(climb, shaped, goals, settings.part(budget.ALL_ESTIMATES))
     attempts = []
     for optimum, rung in estimates:
         # Of two templates with nearly the same optimum, the cheaper gives the simpler controller.
@@ -85,7 +84,7 @@ def _estimates(
             break
         assert rung.shape is not None
         in_vain += rung.cost if rung.cost > DEAR * its_cost else 0
-        own = settings.limited_to(settings.clock.remaining / 3)
+        own = settings.part(budget.ONE_ESTIMATE)
         try:
             own.clock.require_time()
             with own.clock.enforced():

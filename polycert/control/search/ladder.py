@@ -8,10 +8,9 @@ from polycert.control.conditions.proposal import Proposal
 from polycert.control.problem.problem import Goals
 from polycert.control.search.shapes import Shape
 from polycert.rounding.gram_system import NoSolution
+from polycert.runtime import budget
 from polycert.runtime.clock import OutOfTime
 from polycert.sos.settings import Settings
-
-FIRST_PASS_STEPS = 1_500
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,17 +36,20 @@ class Climb:
     unfinished: int = 0
 
     def run(self, rungs: Iterable[Rung], settings: Settings) -> Proposal | None:
-        """At first no rung may take long. Those that were cut short get a second, patient pass."""
+        """At first no rung may take long. Those that were cut short get a second pass, with more."""
         waiting = list(rungs)
-        for share, patience in ((0.15, settings.impatient(FIRST_PASS_STEPS)), (0.5, settings)):
+        hasty = settings.with_step_limit(budget.FIRST_PASS_STEPS)
+        for share, allowed in ((budget.FIRST_PASS_RUNG, hasty), (budget.SECOND_PASS_RUNG, settings)):
+            # Every rung of a pass gets the same, so it need not wait to learn what those before it used.
+            each = share * settings.clock.work_left
             postponed: list[Rung] = []
-            while waiting and settings.clock.remaining > 0:
+            while waiting and not settings.clock.is_over:
                 rung = min(waiting, key=lambda rung: rung.cost)
                 waiting.remove(rung)
                 alone = not waiting and not postponed
-                own = settings if alone else patience.limited_to(settings.clock.remaining * share)
+                own = settings if alone else allowed.part(most=each)
                 try:
-                    outcome = self.attempt(rung, own, waiting, share, patience)
+                    outcome = self.attempt(rung, own, waiting, each, allowed)
                 except OutOfTime:
                     postponed.append(rung)
                 except NoSolution as failure:
@@ -57,16 +59,17 @@ class Climb:
                         self.failed.append((rung, failure))
                 else:
                     if isinstance(outcome, Proposal):
-                        return outcome.refined(settings.limited_to(settings.clock.remaining / 2))
+                        return outcome.refined(settings.part(budget.REFINEMENT))
                     waiting += outcome
             waiting += postponed
         self.unfinished += len(waiting)
         return None
 
     def attempt(
-        self, rung: Rung, own: Settings, waiting: list[Rung], share: float, patience: Settings
+        self, rung: Rung, own: Settings, waiting: list[Rung], each: float, allowed: Settings
     ) -> Proposal | list[Rung]:
-        """A parallel climb meanwhile starts `waiting` rungs, each with that `share` of `patience`."""
+        """A parallel climb meanwhile starts `waiting` rungs, with `each` so much work under the `allowed`
+        settings."""
         return rung.attempt(own)
 
     @property

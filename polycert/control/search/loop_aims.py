@@ -16,13 +16,13 @@ from polycert.control.conditions.targets import LEAST_COST
 from polycert.control.problem.problem import Goals
 from polycert.control.search.loop_search import ENOUGH, Aim, Candidate, LoopSearch
 from polycert.rounding.gram_system import NoSolution
+from polycert.runtime import budget
 from polycert.runtime.clock import OutOfTime
 from polycert.sos.settings import Settings
 
 FIRST_STEP, FINEST_STEP, COARSE_STEP = 1.5, 1.015, 1.1  # factors by which a goal is tightened
 MOST_STEPS = 30
 FIRST_PERIODS = (0.02, 0.002, 0.0002)  # times the plant's unit of time
-SEARCH_SHARE = 0.8  # of the time limit. The rest is for the certificate.
 FIRST_SIZES = (1, 1 / 4, 4, 1 / 16, 1 / 64, 1 / 256, 1e-3, 1e-4, 1e-5)  # of a box, in the states' units
 LARGEST_SIZE = 16
 
@@ -48,7 +48,7 @@ def certify_loop(claims: Claims, settings: Settings) -> Proposal:
     """Raises NoSolution or OutOfTime."""
     goals, states = claims.problem.goals or Goals(), claims.system.states
     units = goals.start or {x: max(abs(claims.centre[x]), Fraction(1)) for x in states}
-    search = LoopSearch(claims, units, settings.limited_to(settings.clock.remaining * SEARCH_SHARE))
+    search = LoopSearch(claims, units, settings.part(budget.LOOP_SEARCH))
     steps = [_first(search, goals)]
     with suppress(OutOfTime):
         _tighten(search, goals, steps)

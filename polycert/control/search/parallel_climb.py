@@ -1,14 +1,14 @@
 """The ladder on several processes.
 
 Workers try the next cheapest rungs ahead of time, but their outcomes are taken in the serial order. So the
-design is the serial one, unless a time limit cuts a rung short in one run and not in the other.
+design is the serial one, unless the time limit is reached.
 """
 
 import time
 from collections.abc import Iterable, Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from importlib import import_module
 from math import inf
 from typing import Any
@@ -20,7 +20,7 @@ from polycert.parallel import open_workers, require_valid
 from polycert.parallel.workers import Call, Report, Workers
 from polycert.rounding.gram_system import NoSolution
 from polycert.runtime import isolation
-from polycert.runtime.clock import Clock, OutOfTime
+from polycert.runtime.clock import Clock, OutOfTime, Totals
 from polycert.sdp.backend import BACKENDS
 from polycert.sos.reductions import REDUCTIONS
 from polycert.sos.settings import Settings
@@ -49,12 +49,12 @@ def open_climb(settings: Settings, jobs: int | None, scheduler: str | None) -> I
 
 @dataclass
 class _Trial:
-    """A rung on a worker. `spent` gets its seconds and equations."""
+    """A rung on a worker."""
 
     future: Future[Report]
     settings: Settings
     outcome: Outcome | None = None
-    spent: tuple[dict[str, float], int] | None = None
+    spent: Totals = field(default_factory=Totals)
 
 
 class ParallelClimb(Climb):
@@ -72,53 +72,50 @@ class ParallelClimb(Climb):
                 self._workers.stop(self._trials.popitem()[1].future)
 
     def attempt(
-        self, rung: Rung, own: Settings, waiting: list[Rung], share: float, patience: Settings
+        self, rung: Rung, own: Settings, waiting: list[Rung], each: float, allowed: Settings
     ) -> Proposal | list[Rung]:
         if self._head_start > 0:
-            return self._attempt_here(rung, own, waiting, share, patience)
+            return self._attempt_here(rung, own, waiting, each, allowed)
         if rung not in self._trials:
             self._start(rung, own)
         trial = self._trials[rung]
         while True:
-            self._collect(patience.clock)
-            self._look_ahead(waiting, share, patience)
+            self._collect(allowed.clock)
+            self._look_ahead(waiting, each, allowed)
             if trial.outcome is not None:
                 break
-            patience.clock.require_time()
+            allowed.clock.require_time()
             running = [other.future for other in self._trials.values() if other.outcome is None]
-            self._workers.wait(running, patience.clock.remaining)
+            self._workers.wait(running, allowed.clock.remaining)
         del self._trials[rung]
-        seconds, equations = trial.spent or ({}, 0)
-        for stage, spent in seconds.items():
-            patience.clock.seconds[stage] += spent
-        patience.clock.note_equations(equations)
+        allowed.clock.totals.add(trial.spent)
         if not isinstance(trial.outcome, Exception):
             return trial.outcome
         # When it began, nobody knew that it would be the last rung left, and have all the time that remains.
-        hurried = own.clock is patience.clock and trial.settings is not own
+        hurried = own.clock is allowed.clock and trial.settings is not own
         if hurried and (isinstance(trial.outcome, OutOfTime) or getattr(trial.outcome, "cut_short", False)):
-            return self.attempt(rung, own, waiting, share, patience)
+            return self.attempt(rung, own, waiting, each, allowed)
         raise trial.outcome
 
     def _attempt_here(
-        self, rung: Rung, own: Settings, waiting: list[Rung], share: float, patience: Settings
+        self, rung: Rung, own: Settings, waiting: list[Rung], each: float, allowed: Settings
     ) -> Proposal | list[Rung]:
         start = time.monotonic()
         if rung in self._trials:  # To stop it would end a process that is warming up, so it runs on unheeded.
             self._trials[replace(rung, cost=inf)] = self._trials.pop(rung)
-        self._collect(patience.clock)
-        self._look_ahead(waiting, share, patience)
+        self._collect(allowed.clock)
+        self._look_ahead(waiting, each, allowed)
         try:
             return rung.attempt(own)
         finally:
             self._head_start -= time.monotonic() - start
 
-    def _look_ahead(self, waiting: list[Rung], share: float, patience: Settings) -> None:
+    def _look_ahead(self, waiting: list[Rung], each: float, allowed: Settings) -> None:
         free = self._workers.slots - sum(trial.outcome is None for trial in self._trials.values())
         best = next((rung.cost for rung, _ in self._successes()), inf)
         untried = [rung for rung in waiting if rung not in self._trials and rung.cost < best]
         for rung in sorted(untried, key=lambda rung: rung.cost)[: max(free, 0)]:
-            self._start(rung, patience.limited_to(patience.clock.remaining * share))
+            self._start(rung, allowed.part(most=each))
 
     def _start(self, rung: Rung, own: Settings) -> None:
         from polycert.parallel.packing import pack
@@ -165,4 +162,4 @@ def _attempt(packed: bytes) -> bytes:
             outcome: Any = attempt(settings)
     except (NoSolution, OutOfTime, InputError, MemoryError, RecursionError, isolation.Crashed) as failure:
         outcome = failure
-    return pack((outcome, (clock.seconds, clock.equations)), BUILT_IN)
+    return pack((outcome, clock.totals), BUILT_IN)

@@ -21,6 +21,7 @@ from polycert.control.conditions.polynomial_design import ClosedLoop, Laws, Poly
 from polycert.control.conditions.proposal import Proposal
 from polycert.control.search.frames import rescaled
 from polycert.rounding.gram_system import NoSolution
+from polycert.runtime import budget
 from polycert.runtime.clock import OutOfTime
 from polycert.sos.obligations import Obligations
 from polycert.sos.program import Program
@@ -47,7 +48,7 @@ class _Certified:
 
 def largest_region(family: Family, laws: Laws, settings: Settings) -> Proposal:
     """Raises NoSolution or OutOfTime if there is no region at all."""
-    search = _Search(family, laws, settings.limited_to(settings.clock.remaining * 0.75))
+    search = _Search(family, laws, settings.part(budget.REGION_GROWTH))
     best = search.first_region()
     # Go on in units of the region's own size.
     reach = search.radii(best.V, np.eye(len(search.states)))
@@ -63,7 +64,7 @@ def largest_region(family: Family, laws: Laws, settings: Settings) -> Proposal:
             search, best = scaled, scaled.certify(moved(best.V))
         for larger in search.ever_larger(best):
             best = larger
-    search.settings = settings.limited_to(settings.clock.remaining * 0.7)
+    search.settings = settings.part(budget.REGION_SHORTENING)
     with suppress(OutOfTime):
         best = search.shortened(best)
     return best.design.proposal(best.solution, settings, Fraction(1))
@@ -75,7 +76,7 @@ def _to_digits(polynomial: Polynomial, digits: int) -> Polynomial:
 
 class _Search:
     def __init__(self, family: Family, laws: Laws, settings: Settings) -> None:
-        self.family, self.laws, self.settings = family, laws, settings.impatient(2_000)
+        self.family, self.laws, self.settings = family, laws, settings.with_step_limit(2_000)
         self.states = family.system.states
         field = ClosedLoop(family.system, laws).field
         degrees = {degree(monomial) for row in field for monomial in row.collect(self.states)}

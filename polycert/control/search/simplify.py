@@ -12,6 +12,7 @@ from polycert.control.problem.problem import Goals
 from polycert.control.search.ladder import Rung
 from polycert.control.search.shapes import Draft, Key, Numbers, Shape, Solved
 from polycert.rounding.gram_system import NoSolution
+from polycert.runtime import budget
 from polycert.runtime.clock import OutOfTime
 from polycert.sos.settings import Settings
 
@@ -44,20 +45,16 @@ def attempt(shape: Shape, settings: Settings) -> Proposal:
 
     def refine(settings: Settings) -> Proposal:
         # Whatever time simplifying takes, some must be left to write the certificate.
-        return simplified(shape, solved, settings.limited_to(settings.clock.remaining * 0.8)).proposal(
-            settings
-        )
+        return simplified(shape, solved, settings.part(budget.SIMPLIFICATION)).proposal(settings)
 
     return replace(first, refine=refine)
 
 
 def simplified(shape: Shape, solved: Solved, settings: Settings) -> Solved:
     """The simplest solution that is found in time. It is `solved` at worst."""
-    settings = settings.impatient(STEPS)
+    settings = settings.with_step_limit(STEPS)
     with suppress(OutOfTime):
-        for sparser in _ever_sparser(
-            shape, solved.numbers, settings.limited_to(settings.clock.remaining * 0.7)
-        ):
+        for sparser in _ever_sparser(shape, solved.numbers, settings.part(budget.DROPPING_TERMS)):
             solved = sparser
     with suppress(OutOfTime):
         solved = _with_fewest_digits(

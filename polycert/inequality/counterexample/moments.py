@@ -45,7 +45,7 @@ def moment_starts(facts: Facts, budget: Budget, settings: Settings) -> list[Floa
             basis = monomials_up_to(names, room // 2)
             program.sos(PolyMatrix([mean(polynomial, multiply(a, b)) for a in basis] for b in basis))
     try:
-        values = program.estimate(-mean(facts[-1].polynomial), settings.impatient(MOST_STEPS))
+        values = program.estimate(-mean(facts[-1].polynomial), settings.with_step_limit(MOST_STEPS))
         first = np.array([float(values.number(moments[((x, 1),)])) for x in names])
         second = [
             [float(values.number(moments[multiply(((x, 1),), ((y, 1),))])) for x in names] for y in names

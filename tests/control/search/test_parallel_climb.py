@@ -52,7 +52,7 @@ def test_rungs_run_at_once_and_the_cheapest_success_wins(workers, tmp_path):
     climb, settings = ParallelClimb(workers), Settings.start(300, reductions="facial")
     assert climb.run(rungs, settings) == Proposal(Certificate({"same": True}, {}), [1])
     assert "killed by SIGKILL" in str(climb.failed[0][1])
-    assert (climb.blocks, settings.clock.equations) == ([5], 7)
+    assert (climb.blocks, settings.clock.totals.equations) == ([5], 7)
 
 
 def test_a_bug_on_a_worker_is_not_taken_for_a_failed_template(workers):

@@ -1,0 +1,54 @@
+"""How a search shares out its effort. Every share is named here.
+
+Effort is counted as *work*, not read from the clock, so the same input takes the same course on a slow
+machine as on a quick one. A unit of work is about a second on the machine of docs/benchmarks.md, and a run
+starts with as many units as its time limit has seconds. Each share is of the work that its caller has left.
+"""
+
+# What is counted. A solver's run costs its own estimate of its time.
+OPERATION = 7e-5  # a step that polls the clock, such as a product of polynomials
+LOOP_STEP = 3e-6  # an item of a polled loop, such as one term
+FLOATING_OPERATION, PRECISE_OPERATION = 1e-9, 2e-6  # in doubles, and in numbers of many digits
+TYPICAL_STEPS = 1_000  # of a first-order solver, in its estimate
+
+# The clock is the last resort. A part of a search also ends when it has used this share of the time that was
+# left.
+LAST_RESORT = 0.9
+# A run goes on until its time limit. However much work it has done by then, it shares out this much of its
+# first.
+ALWAYS_LEFT = 0.25
+
+# stabilize and analyze
+REFUTATION = 0.2  # of a model, before any search for a proof
+REFUTATION_WITH_DATA = 0.5
+GLOBAL_DESIGN = 0.5  # where a region would do too
+GLOBAL_ANALYSIS = 0.4
+QUADRATIC_REGION = 0.6
+REGION_GROWTH, REGION_SHORTENING = 0.75, 0.7
+LOOP_SEARCH = 0.8  # The rest is for the certificate.
+
+# The sets of unknowns, which are tried in turn
+ONLY_SET, LAST_SET, EARLIER_SET = 0.95, 0.9, 0.6
+MUCH_LARGER_SET = 0.25  # the energy set, where a far smaller one is still to come
+
+# The ladder. In its first pass no rung may take long, or many of a solver's steps.
+FIRST_PASS_RUNG, SECOND_PASS_RUNG = 0.15, 0.5
+FIRST_PASS_STEPS = 1_500
+REFINEMENT = 0.5  # of the design that won
+SIMPLIFICATION, DROPPING_TERMS = 0.8, 0.7
+
+# A goal that is to be least
+FIRST_RUNG_OPTIMUM, ALL_ESTIMATES, ONE_ESTIMATE = 0.25, 0.5, 1 / 3
+
+# prove
+PROOF_FIRST_PASS, FIRST_PASS_ATTEMPT, SECOND_PASS_ATTEMPT = 0.8, 0.6, 0.8
+
+# Optima, lower bounds and sums of squares
+LOCAL_SEARCH, BOUND_SEARCH, BOUND_STEP = 0.25, 0.85, 0.5
+GUESSED_OPTIMUM, BACKED_OFF_OPTIMUM = 0.3, 0.7
+SQUARES, MOMENTS = 0.6, 0.8
+SIDE_QUESTION = 3  # units of work, not a share: for proving a guessed bound, or finding a negative point
+
+# Where two solvers may be tried
+NEXT_SOLVER = 0.5  # It is tried only if its estimate is within this share.
+WORK_PER_ALLOWED_STEP = 1e-3  # and within this for each step that the caller allows: few steps mean haste
