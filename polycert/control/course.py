@@ -6,11 +6,12 @@ from dataclasses import dataclass, replace
 from math import log
 from typing import Protocol
 
+from polycert.checker.claims.loop import LoopClaim
 from polycert.control.conditions.family import Family
 from polycert.control.conditions.proposal import Proposal
 from polycert.control.design.design import Design
 from polycert.control.design.numeric.law import region_extent
-from polycert.control.loop_course import centred, loop_claims, obstacles, uncentred
+from polycert.control.loop_course import centred, loop_claims, loop_warnings, obstacles, uncentred
 from polycert.control.problem.problem import Goals, Problem
 from polycert.control.refutation.fitting_system import Refute, Zeros, refute_some_system
 from polycert.control.search.ladder import Climb, Rung
@@ -62,6 +63,8 @@ def conclude(problem: Problem, tasks: Tasks, climb: Climb, settings: Settings) -
         design = Design.unknown(
             " ".join(filter(None, [*parts, longer, causes[-1]])), settings.clock, climb.blocks
         )
+    if design.certificate and design.certificate.claim["kind"] == "loop":
+        warnings += loop_warnings(problem, LoopClaim(design.certificate.claim))
     if log and design:
         with (
             without_deadline(),
@@ -97,14 +100,14 @@ def _search(
                 return uncentred(claims, proposal), []
         return certify_loop(claims, settings), []
     except OutOfTime:
-        climb.unfinished += 1
-        return None, [""]
-    except NoSolution as failure:
-        climb.failed = [
-            (Rung("", "a quadratic V on boxes about the operating point", 0, lambda _: []), failure)
-        ]
-        causes = obstacles(failure.search) if isinstance(failure, NotMet) else []
-        return None, [*causes, "Try milder goals, or a smaller start box." if start else ""]
+        failure, causes = NoSolution("the search did not end in time, so a longer time limit may help"), []
+    except NoSolution as error:
+        failure, causes = error, obstacles(error.search) if isinstance(error, NotMet) else []
+    climb.unfinished = 0
+    climb.failed = [(Rung("", "a quadratic V on boxes about the operating point", 0, lambda _: []), failure)]
+    cures = ["milder goals", "a smaller start box"] if start else []
+    cures += ["a shorter period"] if problem.loop.period else []
+    return None, [*causes, f"Try {', or '.join(cures)}." if cures else ""]
 
 
 def _standard(task: Task, fitting: FittingSet | None, climb: Climb, settings: Settings) -> Proposal | None:

@@ -9,9 +9,10 @@ import numpy as np
 from polycert.algebra import Polynomial, Quotient, format_number
 from polycert.certificate import Certificate
 from polycert.checker.claims.centred import recentred
+from polycert.checker.claims.loop import LoopClaim
 from polycert.checker.core.intervals import Interval
-from polycert.control.conditions.loop.claims import LoopClaims
 from polycert.control.conditions.loop.cover import Cover
+from polycert.control.conditions.loop.loop_claims import LoopClaims
 from polycert.control.conditions.proposal import Proposal
 from polycert.control.plant.system import System
 from polycert.control.plant.validation import located
@@ -117,3 +118,23 @@ def _linearisation_does_not_decay(search: LoopSearch) -> list[str]:
     if slowest < 0:
         return []
     return [f"The linearised loop has a mode that does not decay: its real part is {slowest:.3g}."]
+
+
+def loop_warnings(problem: Problem, claim: LoopClaim) -> list[str]:
+    """Where a claim that meets the problem may still be less than was meant."""
+    found, asked = [], problem.operating_point
+    moved = [
+        f"{x} = {float(claim.centre[x]):.9g}"
+        for x in claim.plant.states
+        if abs(Fraction(claim.centre[x] - asked.get(x, 0))) > abs(asked.get(x, Fraction(0))) / 10**9
+    ]
+    if moved:
+        found.append(
+            f"The operating point was moved to the nearest equilibrium, which has {', '.join(moved)}."
+        )
+    if claim.start and claim.band and all(claim.band[x] >= width for x, width in claim.start.items()):
+        found.append(
+            "The band holds the whole start box, so the claim does not say that the state comes any nearer. "
+            "The disturbance may be large, or the operating point far from an equilibrium."
+        )
+    return found

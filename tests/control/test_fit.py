@@ -72,13 +72,16 @@ def test_each_state_has_a_bound_of_its_own():
         ("t,q,u\nms,rad,V", 1e3, {}),
         ("%time,q,u", 1e9, {}),
         ("t_us,q,u", 1e6, {"columns": {"t": "t_us"}}),
+        ("millis,q,u", 1e3, {"columns": {"t": "millis"}}),
+        ("timeMs,q,u", 1e3, {"columns": {"t": "timeMs"}}),
+        ("times,q,u", 1, {"columns": {"t": "times"}}),
         ("t,q,u", 1e3, {"time_unit": "ms"}),
         ("tick,q,u", 50, {"dt": 0.02}),
     ],
 )
 def test_time_is_in_seconds(header, factor, keys, tmp_path):
     log = swing()
-    assert is_true(from_text(tmp_path, as_csv(log | {"t": (log["t"] * factor).round()}, header), **keys))
+    assert is_true(from_text(tmp_path, as_csv(log | {"t": (log["t"] * factor).round(2)}, header), **keys))
 
 
 def test_an_unknown_unit_of_time_is_not_guessed(tmp_path):
@@ -162,3 +165,11 @@ def test_the_command(tmp_path, capsys):
         and (tmp_path / "fit.png").stat().st_size > 10_000
     )
     assert main(["fit", str(problem), "--plot", str(tmp_path / "log.csv")]) == 2
+
+
+def test_a_log_that_is_far_slower_than_the_loop_may_be_in_another_unit():
+    log = swing()
+    data = {"samples": log | {"t": log["t"] * 1000}, "noise": "fit"}
+    assert warns(
+        polycert.stabilize(PENDULUM, data=data, loop={"period": 0.02}, time_limit=5), "set time_unit"
+    )

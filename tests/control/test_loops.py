@@ -224,3 +224,47 @@ def test_a_range_may_cut_through_the_set_that_fits():
     assert (
         design and design.unknowns["d"]["low"] == sympy.Rational(1, 2) and design.unknowns["b"]["high"] == 4
     )
+
+
+def test_a_stable_plant_allows_any_period():
+    lag = System({"x": "-x + u"}, ["u"])
+    assert stabilize(lag, loop={"period": "maximize"}, goals={"start": {"x": 1}}).period > 100
+    assert stabilize(lag, loop={"period": 5}, goals={"start": {"x": 1}})
+
+
+def test_a_fast_pole_needs_no_fast_clock():
+    motor = System({"q": "w", "w": "-0.1*w + 20*i", "i": "-2000*i - 20*w + 1000*u"}, ["u"])
+    assert stabilize(motor, loop={"period": 0.01}, goals={"start": {"q": 1, "w": 1, "i": 1}})
+
+
+def test_a_stable_plant_gets_feedback_to_narrow_its_band():
+    heater = System({"T": "(20 - T)/100 + 0.006*Q"}, ["Q"])
+    goals = {"start": {"T": 5}, "input_limit": [0, 100], "settle": {"T": "minimize"}}
+    design = stabilize(heater, operating_point={"T": 60}, disturbance={"T": 0.015}, goals=goals)
+    assert design.settles["within"]["T"] < 1.15 * 0.015 / (0.01 + 0.006 * (100 - 200 / 3) / 5)
+
+
+def test_a_large_disturbance_gets_a_large_region():
+    result = analyze(System({"x": "x + u"}, ["u"]), controller={"u": "-3*x"}, disturbance={"x": 100})
+    assert 50 <= result.settles["within"]["x"] < 60
+
+
+def test_a_slope_that_all_but_vanishes_needs_a_slow_rate():
+    assert analyze(System({"x": "-tanh(x)"}), goals={"start": {"x": 2.5}})
+
+
+def test_a_move_of_the_operating_point_is_said_and_is_small_beside_the_goals():
+    oven, asked = System({"T": "350.3 - T"}), {"T": 350}
+    result = analyze(oven, operating_point=asked, goals={"start": {"T": 10}})
+    assert result.warnings == [
+        "The operating point was moved to the nearest equilibrium, which has T = 350.3."
+    ]
+    with pytest.raises(polycert.InputError, match=r"There is one at T = 350\.3"):
+        analyze(oven, operating_point=asked, goals={"start": {"T": 10}, "settle": {"T": 0.01}})
+
+
+def test_a_band_that_holds_the_start_box_is_pointed_out():
+    result = analyze(
+        System({"x": "-x"}), operating_point={"x": 5}, disturbance={"x": 1e-9}, goals={"start": {"x": 1}}
+    )
+    assert "The band holds the whole start box" in result.warnings[0]

@@ -3,29 +3,24 @@
 The claim may say more than the problem asks, such as a longer period or a narrower band, but never less.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import suppress
 from fractions import Fraction
 from functools import cache
 from typing import Any
 
-from polycert.algebra import Polynomial, as_number, as_polynomial, as_quotient, format_number
+from polycert.algebra import as_number, as_quotient
 from polycert.certificate import Certificate
 from polycert.checker.claims.loop import LoopClaim
 from polycert.checker.core.expressions import Node
-from polycert.checker.core.polynomial import Number
-from polycert.control.design.agreement import compare_ranges
-from polycert.control.plant.equations import Scope
-from polycert.control.plant.validation import shown
-from polycert.control.problem.operating_point import may_move
+from polycert.control.design.loop_agreement import at_least, unknowns_differences, versus
+from polycert.control.plant.equations import Scope, has_sign
+from polycert.control.plant.validation import located, shown
+from polycert.control.problem.operating_point import operating_point
 from polycert.control.problem.problem import Goals, Problem
-from polycert.control.uncertainty.log_fit import FIT_FACTOR, LogFit
-from polycert.control.uncertainty.sets import loop_claim
-from polycert.errors import ExpressionError, InputError
+from polycert.errors import ExpressionError
 
-# Functions and splines are computed in floating point, where machines differ in the last digits. A residual
-# may be off by this share of its bound, or by the second share of its own terms.
-BOUND_TOLERANCE, TERM_TOLERANCE = Fraction(1, 10**4), Fraction(1, 10**9)
+POINT_TOLERANCE, ROUNDING_BAND = Fraction(1, 10**12), Fraction(1, 10**6)
 
 
 def loop_difference(certificate: Certificate, problem: Problem) -> str | None:
@@ -35,24 +30,28 @@ def loop_difference(certificate: Certificate, problem: Problem) -> str | None:
 
 def _differences(claim: LoopClaim, certificate: Certificate, problem: Problem) -> Iterator[str]:
     yield from _equations(claim, problem)
-    for name, there in claim.centre.items():
-        here = problem.operating_point.get(name, Fraction(0))
-        is_named = name in problem.system.states or name in problem.operating_point
-        if is_named and abs(there - here) > (0 if problem.system.unknowns else may_move(problem, name)):
-            yield _versus(f"[operating_point] {name}", there, here)
+    if problem.candidate is not None:
+        yield "[candidate]: the certificate has no P and L"
+    system, named = problem.system, problem.operating_point
+    with located(problem.source):
+        centre = named if system.unknowns else operating_point(problem, {}, {})
+    for name in (*system.states, *(u for u in system.inputs if u in named)):
+        there, here = claim.centre[name], centre.get(name, Fraction(0))
+        if abs(there - here) > POINT_TOLERANCE * (abs(here) + _scale(problem, name)):
+            yield versus(f"[operating_point] {name}", there, here)
     disturbance = problem.disturbance or {}
     if problem.system.unknowns:
-        yield from _unknowns(certificate, problem)
+        yield from unknowns_differences(certificate, problem)
         if problem.data and problem.data.noise == "fit" and problem.disturbance is None:
             noise = certificate.claim["uncertainty"]["data"]["noise"]
             disturbance = {x: as_number(bound) for x, bound in noise.items()}
-    yield from _at_least("[disturbance] ", claim.disturbance, disturbance)
-    yield from _at_least("[loop] sensor_error.", claim.sensor_error, problem.loop.sensor_error)
+    yield from at_least("[disturbance] ", claim.disturbance, disturbance)
+    yield from at_least("[loop] sensor_error.", claim.sensor_error, problem.loop.sensor_error)
     period = problem.loop.period
     if (period is None) != (claim.period is None):
         yield f"[loop] period: only the {'problem' if period else 'certificate'} has one"
     elif isinstance(period, Fraction) and claim.period and claim.period < period:
-        yield _versus("[loop] period", claim.period, period)
+        yield versus("[loop] period", claim.period, period)
     yield from _goals(claim, problem)
 
 
@@ -90,10 +89,13 @@ def _goals(claim: LoopClaim, problem: Problem) -> Iterator[str]:
     goals, inputs = problem.goals or Goals(), problem.system.inputs
     if problem.asks_for_global_design and claim.level is not None:
         yield "the certificate is regional, and a problem without a start box asks for global stability"
-    if claim.band and problem.is_standard:
+    widest = max(
+        (b / (abs(Fraction(claim.centre[x])) + _scale(problem, x)) for x, b in claim.band.items()), default=0
+    )
+    if widest > ROUNDING_BAND and not _may_have_a_band(problem):
         yield "the certificate claims only a band, and the problem asks for stability"
-    yield from _at_least("[goals] start.", claim.start, goals.start)
-    yield from _at_least(
+    yield from at_least("[goals] start.", claim.start, goals.start)
+    yield from at_least(
         "[goals] ", {"decay_rate": claim.decay_rate or 0}, {"decay_rate": goals.decay_rate or 0}
     )
     bounds: list[tuple[str, Any, Any]] = [
@@ -108,7 +110,7 @@ def _goals(claim: LoopClaim, problem: Problem) -> Iterator[str]:
         if there is None:
             yield f"[goals] {goal}: the certificate makes no such claim"
         elif here != "minimize" and there > here:
-            yield _versus(f"[goals] {goal}", there, here)
+            yield versus(f"[goals] {goal}", there, here)
     for u, (low, high) in goals.limits(inputs).items():
         if u not in claim.limits:
             yield f"[goals] input_limit: the certificate makes no such claim about {u}"
@@ -116,85 +118,17 @@ def _goals(claim: LoopClaim, problem: Problem) -> Iterator[str]:
             yield f"[goals] input_limit: the certificate allows {u} a wider range than the problem"
 
 
-def _unknowns(certificate: Certificate, problem: Problem) -> Iterator[str]:
-    claim = certificate.claim["uncertainty"]
-    ranges = {
-        name: (None if low is None else as_number(low), None if high is None else as_number(high))
-        for name, (low, high) in claim.get("ranges", {}).items()
-    }
-    if cause := compare_ranges(ranges, problem.ranges):
-        yield cause
-    if ("data" in claim) != (problem.data is not None):
-        yield f"only the {'problem' if problem.data else 'certificate'} has data"
-    elif problem.data is not None:
-        reach = {
-            name: max(abs(as_number(end)) for end in ends)
-            for name, ends in certificate.witness["ranges"].items()
-        }
-        yield from _data(claim["data"], reach, problem)
+def _scale(problem: Problem, name: str) -> Fraction:
+    return (problem.goals or Goals()).start.get(name, Fraction(1))
 
 
-def _data(data: Mapping[str, Any], reach: Mapping[str, Fraction], problem: Problem) -> Iterator[str]:
-    """`reach` bounds the size of each unknown in the claimed set."""
-    assert problem.data is not None
-    measurements = problem.data.measurements
-    if (data["count"], data["digest"]) != (measurements.count, measurements.digest):
-        yield "the certificate rests on other samples than the problem's: their digests differ"
-    chosen = bool(measurements.times) and problem.data.noise is not None and "window" in data
-    try:
-        log = LogFit(problem, as_number(data["window"]), data.get("held")) if chosen else LogFit(problem)
-    except InputError as error:
-        if not chosen:
-            raise
-        yield f"the certificate's window does not suit the problem's log: {error}"
-        return
-    ours = loop_claim(log.fitting, log, [])["data"]
-    for key in sorted(ours.keys() | data.keys()):
-        if (key in ours) != (key in data):
-            yield f"[data]: only the {'problem' if key in ours else 'certificate'} has {key}"
-        elif key in ("window", "noise_norm", "noise_energy") and as_number(ours[key]) != as_number(data[key]):
-            yield _versus(f"[data] {key}", as_number(data[key]), as_number(ours[key]))
-    listed: list[tuple[str, list[str], list[Polynomial], Fraction]] = []
-    if log.bounds:
-        fitted = {x: FIT_FACTOR * least * (1 - BOUND_TOLERANCE) for x, least in log.least.items()}
-        noise = {x: as_number(bound) for x, bound in data["noise"].items()}
-        yield from _at_least("[data] noise.", noise, fitted if problem.data.noise == "fit" else log.bounds)
-        for x, residuals in data["residuals"].items():
-            for number, texts in residuals.items():
-                own = log.residual(x, int(number) - 1)
-                listed.append((f"the error of {x} at sample {number}", texts, [own] if own else [], noise[x]))
-    else:
-        fitting, states = log.fitting, problem.system.states
-        listed.append(("the energy", [data["energy"]], [fitting.regression.energy], fitting.phi))
-        for number, texts in data.get("residuals", {}).items():
-            noises = dict(zip(states, fitting.regression.noise(int(number) - 1), strict=True))
-            # The states may be listed in another order, which leaves the norm as it is.
-            nearest = [
-                min(noises.values(), key=lambda w: _size(w - as_polynomial(text), reach)) for text in texts
-            ]
-            distinct = sorted(map(str, nearest)) == sorted(map(str, noises.values()))
-            listed.append(
-                (f"the noise at sample {number}", texts, nearest if distinct else [], fitting.bound)
-            )
-    for place, texts, polynomials, bound in listed:
-        gaps = (
-            _size(as_polynomial(text) - own, reach) - TERM_TOLERANCE * _size(own, reach)
-            for text, own in zip(texts, polynomials, strict=True)
-        )
-        if len(texts) != len(polynomials) or any(gap > BOUND_TOLERANCE * bound for gap in gaps):
-            yield f"{place} is not the one that the problem's log gives"
-
-
-def _size(polynomial: Polynomial, reach: Mapping[str, Fraction]) -> Fraction:
-    sizes = Polynomial({monomial: abs(value) for monomial, value in polynomial.terms.items()})
-    return sizes.evaluate(reach)
-
-
-def _at_least(place: str, claimed: Mapping[str, Number], asked: Mapping[str, Number]) -> Iterator[str]:
-    for name, bound in asked.items():
-        if claimed.get(name, 0) < bound:
-            yield _versus(place + name, claimed.get(name, 0), bound)
-
-
-def _versus(subject: str, there: Number, here: Number) -> str:
-    return f"{subject} is {format_number(there)} in the certificate, but {format_number(here)} in the problem"
+def _may_have_a_band(problem: Problem) -> bool:
+    """Whether anything but rounding may keep the state from its operating point."""
+    system = problem.system
+    laws = [system.scope.parse(law.text) for law in (problem.controller or {}).values()]
+    causes: list[object] = [problem.disturbance, problem.loop.sensor_error, (problem.goals or Goals()).settle]
+    causes.append(
+        None if system.is_standard and not any(problem.operating_point.values()) else system.unknowns
+    )
+    fitted = problem.data is not None and problem.data.noise == "fit"
+    return fitted or any(causes) or any(map(has_sign, [*system.expressions.values(), *laws]))

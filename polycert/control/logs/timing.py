@@ -15,13 +15,14 @@ from polycert.errors import InputError
 TIME_UNITS = {f"{prefix}s": Fraction(1, 1000**k) for prefix, k in (("n", 3), ("u", 2), ("m", 1), ("", 0))}
 TIME_UNITS |= {"min": Fraction(60), "h": Fraction(3600)}
 SPELLINGS = {
-    "ns": "ns(ec)?s?|nanoseconds?",
-    "us": "[uµμ]s(ec)?s?|microseconds?",
+    "ns": "ns(ec)?s?|nanos(econds?)?",
+    "us": "[uµμ]s(ec)?s?|micros(econds?)?",
     "ms": "ms(ec)?s?|millis(econds?)?",
     "s": "s(ec(ond)?s?)?",
     "min": "min(ute)?s?",
     "h": "h(rs?|ours?)?",
 }
+LAST_WORD = re.compile("[A-Z]?[a-zµμ]+$|[A-Z]+$")  # of time_ms, timeMs, TIME_MS or millis
 GAP = 3  # times the usual step
 
 
@@ -38,7 +39,7 @@ def seconds_per_unit(time: Series, given: str | None, convert: bool, warnings: l
     """Unless asked to `convert`, the file's own unit only brings a warning: the numbers stay as they are."""
     if given:
         return TIME_UNITS[given]
-    marked = UNIT.search(time.name) or re.search("(?<=[_/ ])[^_/ ]+$", time.name)
+    marked = UNIT.search(time.name) or LAST_WORD.search(time.name)
     stated = (time.unit or (marked[0] if marked else "")).strip(" []{}()")
     if time.name == "%time":  # as ROS writes it
         stated = "ns"

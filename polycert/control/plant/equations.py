@@ -113,3 +113,8 @@ def regressors(node: Node, unknowns: Sequence[str]) -> dict[str, Node]:
                 "Make an unknown of each product or quotient, such as b for 1/m"
             )
     return found
+
+
+def has_sign(node: Node) -> bool:
+    """Whether the expression can jump."""
+    return bool(node.names) and (node.kind == "sign" or any(map(has_sign, node.parts)))

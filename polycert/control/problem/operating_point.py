@@ -18,16 +18,18 @@ from polycert.control.problem.tables import POINT_DIGITS
 from polycert.errors import InputError
 from polycert.runtime.clock import poll
 
-NEAR = Fraction(1, 1000)
+NEAR, SHARE_OF_A_GOAL = Fraction(1, 1000), Fraction(1, 10)
 NEWTON_STEPS = 60
 UNCERTAIN_DIGITS = 6  # of an input that only balances the estimates of unknowns
 Point = dict[str, Fraction]
 
 
-def may_move(problem: Problem, name: str) -> Fraction:
-    """How far an equilibrium may be from the point that was named: about 0.1%."""
-    width = (problem.goals or Goals()).start.get(name, 1)
-    return NEAR * (abs(problem.operating_point.get(name, Fraction(0))) + min(width, 1))
+def _may_move(problem: Problem, x: str) -> Fraction:
+    """How far an equilibrium may be from the point that was named: about 0.1%, and little beside any goal."""
+    goals = problem.goals or Goals()
+    widths = [width for box in (goals.start, goals.settle) if isinstance(width := box.get(x), Fraction)]
+    near = NEAR * (abs(problem.operating_point.get(x, Fraction(0))) + min([Fraction(1), *widths]))
+    return min([near, *(SHARE_OF_A_GOAL * width for width in widths)])
 
 
 def operating_point(
@@ -47,6 +49,9 @@ def operating_point(
         return evaluate(nodes, completed(point) | theta)
 
     point = _balanced(problem, rates, {name: as_float(value) for name, value in named.items()}, free)
+    for u in laws.keys() & asked.keys():
+        if not np.isclose(given := completed(point)[u], as_float(asked[u]), rtol=float(NEAR), atol=1e-9):
+            raise InputError(f"[operating_point] {u}: the [controller] gives {given + 0.0:.6g} there")
     if not (defined := np.isfinite(rates(point))).all():
         raise InputError(
             f"[dynamics] {system.states[defined.argmin()]}: it is undefined at the operating point"
@@ -56,7 +61,7 @@ def operating_point(
     if system.unknowns:
         return _rounded(named, completed(point), UNCERTAIN_DIGITS)
     rest, converged = _newton(rates, point, [*system.states, *free])
-    if converged and all(abs(rest[x] - point[x]) <= may_move(problem, x) for x in system.states):
+    if converged and all(abs(rest[x] - point[x]) <= _may_move(problem, x) for x in system.states):
         point = completed(rest)
         return _exactly_at_rest(nodes, named, point, ranges) or _rounded(named, point, POINT_DIGITS)
     stated = _rounded(named, completed(point), POINT_DIGITS)
@@ -64,6 +69,10 @@ def operating_point(
         return stated
     worst = int(abs(rates(point)).argmax())
     there = f"there {system.states[worst]}' = {rates(point)[worst]:.4g}" + (" at best" if free else "")
+    # An equilibrium that keeps what the user named is the more likely to be meant.
+    others = [x for x in system.states if x not in asked]
+    tries = (_newton(rates, point | dict.fromkeys(others, guess), [*others, *free]) for guess in (0.0, 1.0))
+    rest, converged = next((found for found in tries if found[1] and asked), (rest, converged))
     nearby = ", ".join(f"{x} = {value:.6g}" for x, value in completed(rest).items())
     advice = f"There is one at {nearby}" if converged else "None was found nearby"
     listed = ", ".join(f"{x} = {format_number(named[x])}" for x in system.states)

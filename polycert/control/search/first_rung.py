@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from polycert.control.conditions.family import Family
-from polycert.control.conditions.loop.claims import StabilityClaims
+from polycert.control.conditions.loop.stability_claims import StabilityClaims
 from polycert.control.conditions.proposal import Proposal
 from polycert.control.problem.problem import Problem, Template
 from polycert.control.search.ladder import Rung

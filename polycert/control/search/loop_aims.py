@@ -10,10 +10,10 @@ import numpy as np
 
 from polycert.algebra.short_numbers import to_digits
 from polycert.control.conditions.loop.claims import Claims
-from polycert.control.conditions.loop.inequality import Tuning
 from polycert.control.conditions.proposal import Proposal
 from polycert.control.conditions.targets import LEAST_COST
 from polycert.control.problem.problem import Goals
+from polycert.control.search.loop_rounding import certify
 from polycert.control.search.loop_search import ENOUGH, Aim, Candidate, LoopSearch
 from polycert.rounding.gram_system import NoSolution
 from polycert.runtime import budget
@@ -23,8 +23,9 @@ from polycert.sos.settings import Settings
 FIRST_STEP, FINEST_STEP, COARSE_STEP = 1.5, 1.015, 1.1  # factors by which a goal is tightened
 MOST_STEPS = 30
 FIRST_PERIODS = (0.02, 0.002, 0.0002)  # times the plant's unit of time
-FIRST_SIZES = (1, 1 / 4, 4, 1 / 16, 1 / 64, 1 / 256, 1e-3, 1e-4, 1e-5)  # of a box, in the states' units
-LARGEST_SIZE = 16
+# Sizes of a box, in the states' units. A function may need a small one, and a disturbance a large one.
+FIRST_SIZES = (1, 1 / 4, 4, 1 / 16, 16, 1 / 64, 64, 1 / 256, 256, 1e-3, 1e3, 1e-4, 1e4, 1e-5, 1e5)
+LARGEST_SIZE = 16  # times the first that works, or 1
 
 Found = tuple[Candidate, Aim]
 
@@ -57,7 +58,7 @@ def certify_loop(claims: Claims, settings: Settings) -> Proposal:
     failure: Exception = OutOfTime()
     for found, aim in reversed(steps[-3:]):
         try:
-            return search.certify(found, aim, replace(aim.goals, settle=goals.settle))
+            return certify(search, found, aim, replace(aim.goals, settle=goals.settle))
         except NoSolution as error:
             failure = error
     raise failure
@@ -164,7 +165,8 @@ def _largest_region(search: LoopSearch, aim: Aim) -> Found | None:
             }
             whole = replace(aim, goals=replace(aim.goals, start={x: box[x] for x in states}))
             shape = search.narrowest(box, search.claims.shapes[0][1])
-            tunings: list[Tuning] = [replace(tuning, rate=rate) for rate in search.rates(aim, tuning.gain)]
+            rates = search.rates(aim, tuning.gain)
+            tunings = [replace(tuning, rate=rate) for rate in (rates if search.disturbed else rates[:1])]
             found = (
                 [search.judged(box, shape, whole, one, fixed_disturbance=True) for one in tunings]
                 if shape
@@ -174,11 +176,12 @@ def _largest_region(search: LoopSearch, aim: Aim) -> Found | None:
             tried[size] = (size / best.load**0.5 if best else 0), best
         return tried[size][0]
 
-    size = next((size for size in FIRST_SIZES if covered(size)), 0)
+    size = next((size for size in FIRST_SIZES if (size <= 1 or search.disturbed) and covered(size)), 0)
+    largest = LARGEST_SIZE * max(size, 1)
     with suppress(OutOfTime):
         for step in (2, 2**0.5, 2**0.25) if size else ():
             for factor in (step, 1 / step):
-                while size * factor <= LARGEST_SIZE and covered(size * factor) > 1.01 * covered(size):
+                while size * factor <= largest and covered(size * factor) > 1.01 * covered(size):
                     size *= factor
     if not size or not (best := tried[size][1]):
         return None

@@ -16,7 +16,6 @@ from polycert.checker import NotACertificate, Rejected
 from polycert.checker.claims.loop import Loop
 from polycert.checker.core.polynomial import Poly
 from polycert.control.conditions.loop.claims import Claims, Shape, saturates
-from polycert.control.conditions.loop.exact import ExactDesign
 from polycert.control.conditions.loop.inequality import (
     HIGHEST_INNER_LEVEL,
     Answer,
@@ -25,7 +24,6 @@ from polycert.control.conditions.loop.inequality import (
     Tuning,
 )
 from polycert.control.conditions.loop.model import LoopModel
-from polycert.control.conditions.proposal import Proposal
 from polycert.control.problem.problem import Goals
 from polycert.rounding.gram_system import NoSolution
 from polycert.sos.settings import Settings
@@ -239,6 +237,9 @@ class LoopSearch:
         self, box: Box, shape: Shape, aim: Aim, tuning: Tuning, fixed_disturbance: bool = False
     ) -> Candidate | None:
         """The least load under a given tuning."""
+        tuning = replace(tuning, rate=self._allowed(aim, [tuning.rate])[0])
+        if tuning.rate * (aim.period or 0) > 0.99:
+            return None
         if not (inequality := self._inequality(box, shape, tuning.gain, max(self.speed, tuning.rate))):
             return None
         tuning = replace(tuning, friction=np.resize(tuning.friction, len(inequality.facts)))
@@ -248,16 +249,14 @@ class LoopSearch:
 
     def first(self, box: Box, shape: Shape, aim: Aim, slower: float = 1) -> Candidate | None:
         """From the plant's own speed on, the first of a few rates that meets the aim, or else the best."""
-        period, tried = float(aim.period or 0), []
+        tried = []
         bands = [float(aim.goals.settle.get(x, np.inf)) for x in self.system.states]
         inner_level = min(HIGHEST_INNER_LEVEL, *(np.array(bands) / (1.3 * self.units)) ** 2)
-        poles = [share / period for share in POLE_SHARES] if period and self.claims.designs else [np.inf]
-        runs = self._design_rates(aim, slower) if self.claims.designs else [self.rates(aim, self.no_gain)]
-        for fastest, rates in product(poles, runs):
+        for fastest, rates in self._first_trials(aim, slower):
             loads: list[float] = []
             for rate in rates:
                 tuning = Tuning(self.no_gain, rate, inner_level, np.zeros(1))
-                tuned = self._designed(box, shape, aim, tuning, fastest) if self.claims.designs else tuning
+                tuned = self._designed(box, shape, aim, tuning, fastest) if fastest else tuning
                 if found := self.judged(box, shape, aim, tuned) if tuned else None:
                     if found.load <= ENOUGH:
                         return found
@@ -266,6 +265,15 @@ class LoopSearch:
                 if len(loads) > 2 and 0.99 * min(loads[:-2]) < min(loads[-2:]):
                     break  # The last two gained nothing.
         return min(tried, key=lambda one: one.load, default=None)
+
+    def _first_trials(self, aim: Aim, slower: float) -> Iterator[tuple[float | None, list[float]]]:
+        """Bounds on a design's poles, each with rates to try. With None, the ports stay empty."""
+        if self.claims.designs:
+            bounds = [share / float(aim.period) for share in POLE_SHARES] if aim.period else [np.inf]
+            # A fast pole that is stable can be left where it is.
+            bounds += [2 * self.speed] if 2 * self.speed > bounds[-1] else []
+            yield from product(bounds, self._design_rates(aim, slower))
+        yield None, self.rates(aim, self.no_gain)
 
     def _design_rates(self, aim: Aim, slower: float) -> list[list[float]]:
         """Values of α: falling ones, and rising ones too where a band may need them."""
@@ -277,7 +285,7 @@ class LoopSearch:
     def rates(self, aim: Aim, gain: Floats) -> list[float]:
         """Values of α under a given gain. A band needs a high one; with none, the least is easiest."""
         decay = min(-np.linalg.eigvals(self.linear_part(gain)).real.max(), _highest_rate(aim))
-        steps = range(5) if self.disturbed else [4]
+        steps = (0, 1, 2, 3, 4, 7) if self.disturbed else (4, 7)
         return self._allowed(aim, (decay / RATE_STEP**k for k in steps)) if decay > 0 else []
 
     def _allowed(self, aim: Aim, rates: Iterable[float]) -> list[float]:
@@ -343,40 +351,6 @@ class LoopSearch:
         poles = abs(np.linalg.eigvals(inequality.linear_part(tuning.gain))).max()
         return self.claims.designs and not aim.period and poles > FASTEST * self.speed
 
-    def certify(self, found: Candidate, aim: Aim, stated: Goals | None = None) -> Proposal:
-        """Round the gain, solve once more for the loop as the checker will see it, and round V."""
-        failure, tuning = NoSolution("rounding the gain used up its margin"), found.answer.tuning
-        rate = max(to_digits(tuning.rate, 3), 2 * (aim.goals.decay_rate or Fraction(0)))
-        tuning = replace(tuning, gain=self.no_gain, rate=float(rate))
-        for digits in (3, 4, 6) if self.claims.designs else (0,):
-            gain = _rounded_gain(found, digits) if digits else None
-            model = self.claims.model(Loop(self.claims.assumptions(gain, aim.period)), found.box, found.shape)
-            final = Inequality(model, self.units, found.inequality.speed, self.no_gain)
-            demands = replace(self.demands(model, aim), least_load=1 if final.w else 0.5)
-            answer = final.solve(demands, tuning, self.settings, "band" if final.w else "load", 1.001)
-            for places in range(3, 11) if answer else ():
-                assert answer is not None
-                try:
-                    with self.settings.clock.stage("round"):
-                        design = ExactDesign(model, answer, rate, places)
-                        return self.claims.proposal(
-                            design, stated or aim.goals, gain, found.shape, self.settings
-                        )
-                except NoSolution as error:
-                    if (failure := error).late:
-                        raise
-        raise failure
-
 
 def _highest_rate(aim: Aim) -> float:
     return HIGHEST_RATE / float(aim.period) if aim.period else np.inf
-
-
-def _rounded_gain(found: Candidate, digits: int) -> list[list[Fraction]]:
-    """An entry that adds next to nothing to its input is dropped."""
-    gain = found.answer.tuning.gain
-    shares = abs(gain) * np.sqrt(found.answer.Q.diagonal())
-    floors = np.maximum(shares.max(axis=1), found.inequality.scales[found.inequality.model.ports]) / 10 ** (
-        digits + 1
-    )
-    return [[to_digits(k, digits) for k in row] for row in np.where(shares > floors[:, None], gain, 0)]

@@ -64,7 +64,7 @@ class LogFit:
         if self.data.noise is None or not self.data.measurements.times:
             states = self.system.states if self.data.noise is None else self.system.uncertain_states
             return {x: self.log.sampled(x) for x in states}
-        lengths = [self.window] if self.window else self._possible_windows()
+        lengths = [self.window] if self.window else self.possible_windows()
         if self.held is None:
             self.held = self._input_was_held(lengths[len(lengths) // 2])
         self.window = min(lengths, key=self._looseness) if len(lengths) > 1 else lengths[0]
@@ -84,7 +84,7 @@ class LogFit:
                 )
         return rows
 
-    def _possible_windows(self) -> list[Fraction]:
+    def possible_windows(self) -> list[Fraction]:
         order = max(len(self.system.chain(x)) for x in self.system.uncertain_states)
         lengths = list(map(len, self.log.times))
         most = min(sum(lengths) / FEWEST_SPANS, max(lengths) / 2) / order

@@ -15,12 +15,14 @@ from polycert.errors import InputError
 
 # Fewer samples than so many for each unknown say too little about what is least, or about halves of the log.
 FEWEST_SAMPLES = 5
+SLOWEST_LOG = 100  # times the period, between its rows
 
 
 def data_warnings(fit: LogFit) -> list[str]:
     found = [
         *fit.data.measurements.warnings,
         *_unmeasured(fit),
+        *_slow_log(fit),
         *_near_the_least(fit),
         *_outside_the_set(fit),
     ]
@@ -45,6 +47,16 @@ def _unmeasured(fit: LogFit) -> list[str]:
         if x not in fit.data.measurements.states
         and fit.system.inputs
         and x not in fit.problem.loop.sensor_error
+    ]
+
+
+def _slow_log(fit: LogFit) -> list[str]:
+    period = fit.problem.loop.period
+    if not (fit.window and isinstance(period, Fraction) and fit.log.step >= SLOWEST_LOG * period):
+        return []
+    return [
+        f"The log's rows are {fit.log.step:.4g} s apart, and the period is {as_float(period):.4g} s. The log "
+        "cannot show what happens that fast. If its time is not in seconds, set time_unit in [data]."
     ]
 
 

@@ -98,3 +98,38 @@ def test_a_machine_with_another_sine_agrees():
     tables, design = sampled_design()
     with patch.dict(evaluation.FUNCTIONS, sin=lambda x: np.sin(x) * (1 + 1e-14)):
         assert check(design.certificate, PENDULUM, **tables)
+
+
+def test_a_nearby_point_is_another_problem():
+    system, goals = System({"T": "u"}, ["u"]), {"start": {"T": 100}}
+    certificate = polycert.stabilize(system, operating_point={"T": 350.3}, goals=goals).certificate
+    assert (
+        "[operating_point] T" in check(certificate, system, operating_point={"T": 350}, goals=goals).message
+    )
+
+
+def test_a_band_does_not_answer_a_problem_that_nothing_disturbs():
+    system = System({"x": "-sin(x)"})
+    certificate = polycert.analyze(system, disturbance={"x": 0.1}).certificate
+    assert "claims only a band" in check(certificate, system).message
+    assert check(
+        polycert.analyze(system, operating_point={"x": "2*pi"}).certificate,
+        system,
+        operating_point={"x": "2*pi"},
+    )
+
+
+def test_a_loop_is_no_candidate():
+    system, goals = System({"x": "x + u"}, ["u"]), {"start": {"x": 1}}
+    certificate = polycert.stabilize(system, goals=goals | {"input_limit": [-5, 6]}).certificate
+    assert (
+        "[candidate]" in check(certificate, system, goals=goals, candidate={"P": [[1]], "L": [[7]]}).message
+    )
+
+
+def test_a_certificate_cannot_choose_a_window_that_hides_the_disturbance():
+    data, goals = {"samples": swing(), "noise": "fit"}, {"start": {"q": 0.1, "w": 0.1}}
+    certificate = polycert.stabilize(PENDULUM, data=data | {"window": 1.5}, goals=goals).certificate
+    assert (
+        "longer than any that would be chosen" in check(certificate, PENDULUM, data=data, goals=goals).message
+    )

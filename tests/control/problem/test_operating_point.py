@@ -54,3 +54,14 @@ def test_a_given_law_sets_the_input():
 def test_an_enclosure_that_is_merely_too_wide_is_no_fault():
     problem = as_problem(System({"x": "-x/(1.01 + x^2 - 2*x)"}), goals={"start": {"x": 3}})
     assert require_defined(problem, {"x": Fraction(0)}, {}) is None
+
+
+def test_the_equilibrium_that_is_offered_keeps_what_was_named():
+    tanks = {"a": "u - sqrt(a)", "b": "sqrt(a) - 0.8*sqrt(b)"}
+    with pytest.raises(InputError, match=r"There is one at a = 0\.64, b = 1, u = 0\.8"):
+        point(tanks, ["u"], operating_point={"b": 1})
+
+
+def test_a_named_input_must_be_what_the_law_gives():
+    with pytest.raises(InputError, match=r"\[operating_point\] u: the \[controller\] gives 0 there"):
+        point({"x": "u"}, ["u"], controller={"u": "-x"}, operating_point={"u": 3})

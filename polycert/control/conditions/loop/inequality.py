@@ -133,7 +133,9 @@ class Inequality:
         """For each entry of the tuning, a change that is large. It is 0 for one that is to stay."""
         tuning, reach = answer.tuning, np.sqrt(answer.Q.diagonal())
         shares = abs(tuning.gain) * reach
-        gain = (shares + 0.1 * shares.max(axis=1, keepdims=True, initial=0)) / reach
+        # With no gain yet, one that would about double the rate is large.
+        doubling = self.scales[self.model.ports] * (reach / self.units).max() * tuning.rate / self.speed
+        gain = (shares + np.maximum(0.1 * shares.max(axis=1, initial=0), doubling / 2)[:, None]) / reach
         # A weight of about this size cancels what a friction term adds to V'.
         friction = [
             2 * abs(right[: self.n] @ self.F @ abs(left)) / (right[: self.n] @ answer.Q @ right[: self.n])

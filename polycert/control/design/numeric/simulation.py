@@ -11,10 +11,10 @@ from scipy.integrate import LSODA
 
 from polycert.algebra import as_number
 from polycert.algebra.numeric import Floats
-from polycert.checker.core.expressions import Node
 from polycert.control.design.formulas import Formulas, LoopFormulas, StabilityFormulas, as_double
 from polycert.control.design.numeric.law import ControlLaw, as_floats, in_doubles, region_edge
 from polycert.control.design.numeric.sampled import STEPS_PER_TIME_CONSTANT, fixed_steps
+from polycert.control.plant.equations import has_sign
 from polycert.control.plant.evaluation import evaluate
 from polycert.control.plant.validation import by_name, located, require_keys, require_known
 from polycert.errors import InputError
@@ -53,7 +53,7 @@ class ClosedLoop:
             nodes = self._nodes = formulas.claim.plant.dynamics
             # An adaptive method would take ever smaller steps at an update, or where friction sticks.
             self.in_fixed_steps = bool(self.period) or any(
-                map(_has_sign, [*nodes, *formulas.claim.laws.values()])
+                map(has_sign, [*nodes, *formulas.claim.laws.values()])
             )
             self._dynamics: Callable[[Floats], Floats] = self._by_expressions
         else:
@@ -156,10 +156,6 @@ class ClosedLoop:
             yield solver
             if solver.status == "finished":
                 return
-
-
-def _has_sign(node: Node) -> bool:
-    return bool(node.names) and (node.kind == "sign" or any(map(_has_sign, node.parts)))
 
 
 def _at_times(run: Trajectory, times: Floats, law: ControlLaw) -> Trajectory:
