@@ -57,9 +57,29 @@ def check(
 ) -> Verification:
     """Verify a certificate in exact arithmetic.
 
-    With a `problem`, the certificate must also be about its system, data and ranges, and about its
-    candidate, controller and goals where it has them. The keywords give those tables, as for `stabilize`.
-    Raises InputError for a file that is no certificate, or a problem that cannot be read.
+    Parameters
+    ----------
+    certificate : path or Certificate
+    problem : path or System, optional
+        If given, the certificate must also be about its system, data and ranges, and about its candidate,
+        controller and goals where it has them.
+    **tables : mapping
+        Tables of the problem, as for `stabilize`.
+
+    Returns
+    -------
+    Verification
+        True only if the certificate is valid. Its `message` states the claim, or why it is not established.
+
+    Raises
+    ------
+    InputError
+        For a file that is no certificate, or a problem that cannot be read.
+
+    Examples
+    --------
+    >>> print(check(prove("x^2 + 1 >= 2*x").certificate).verdict)
+    proved
     """
     stated = _read_problem(problem, tables)
     try:

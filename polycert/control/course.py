@@ -1,9 +1,9 @@
 """The common course of `stabilize` and `analyze`: refute or certify, or say what was tried."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+import math
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from math import log
 from typing import Protocol
 
 from polycert.checker.claims.loop import LoopClaim
@@ -16,7 +16,8 @@ from polycert.control.problem.problem import Goals, Problem
 from polycert.control.refutation.fitting_system import Refute, Zeros, refute_some_system
 from polycert.control.search.ladder import Climb, Rung
 from polycert.control.search.loop_aims import NotMet, certify_loop
-from polycert.control.uncertainty.estimates import Estimate, estimates
+from polycert.control.uncertainty.advice import loosest_unknown, unused_bounds
+from polycert.control.uncertainty.estimates import estimates
 from polycert.control.uncertainty.fitting_set import FittingSet
 from polycert.control.uncertainty.log_fit import LogFit
 from polycert.control.uncertainty.sets import BALL_CONDITIONS, UncertaintySet, energy_set, tight_sets
@@ -27,7 +28,7 @@ from polycert.runtime import budget
 from polycert.runtime.clock import OutOfTime, without_deadline
 from polycert.sos.settings import Settings
 
-MUCH_SMALLER = log(3)
+MUCH_SMALLER = math.log(3)
 
 
 @dataclass(frozen=True)
@@ -51,29 +52,31 @@ class Tasks(Protocol):
 def conclude(problem: Problem, tasks: Tasks, climb: Climb, settings: Settings) -> Design:
     log = LogFit(problem) if problem.data else None
     fitting = log.fitting if log else FittingSet(problem) if problem.system.unknowns else None
-    found, warnings = estimates(fitting) if fitting else {}, data_warnings(log) if log else []
-    proposal, causes = _search(problem, tasks, fitting, log, climb, settings)
+    found = estimates(fitting) if fitting else {}
+    warnings = data_warnings(log) if log else []
+    proposal, causes, advice = _search(problem, tasks, fitting, log, climb, settings)
     if proposal is not None:
         design = Design.certified(proposal.certificate, settings.clock, proposal.blocks)
+        warnings += _claim_warnings(problem, design, log)
     else:
         with without_deadline():
-            loose = _too_loose(problem, found)
+            causes += [loosest_unknown(problem, found), unused_bounds(problem), climb.report()]
         longer = "A longer time limit may help." if climb.unfinished else ""
-        parts = ["No certificate was found.", *causes[:-1], loose, _unused_bounds(problem), climb.report()]
-        design = Design.unknown(
-            " ".join(filter(None, [*parts, longer, causes[-1]])), settings.clock, climb.blocks
-        )
+        message = " ".join(filter(None, ["No certificate was found.", *causes, longer, advice]))
+        design = Design.unknown(message, settings.clock, climb.blocks)
+    return design._with_findings({name: estimate.to_json() for name, estimate in found.items()}, warnings)
+
+
+def _claim_warnings(problem: Problem, design: Design, log: LogFit | None) -> list[str]:
+    warnings = []
     if design.certificate and design.certificate.claim["kind"] == "loop":
         warnings += loop_warnings(problem, LoopClaim(design.certificate.claim))
     if log and design:
-        with (
-            without_deadline(),
-            suppress(InputError),
-        ):  # Its numbers may be beyond the range of floating point.
-            warnings += region_warnings(
-                log, region_extent(design.law) if design.scope == "regional" else None
-            )
-    return design._with_findings({name: estimate.to_json() for name, estimate in found.items()}, warnings)
+        # An InputError here means that the design's numbers are beyond the range of floating point.
+        with without_deadline(), suppress(InputError):
+            extent = region_extent(design.law) if design.scope == "regional" else None
+            warnings += region_warnings(log, extent)
+    return warnings
 
 
 def _search(
@@ -83,22 +86,22 @@ def _search(
     log: LogFit | None,
     climb: Climb,
     settings: Settings,
-) -> tuple[Proposal | None, list[str]]:
-    """A proposal, or else what stands in the way, and last what to try."""
+) -> tuple[Proposal | None, list[str], str]:
+    """A proposal, or else None with what stands in the way and what to try."""
     before_a_region = settings.part(budget.GLOBAL_DESIGN)
     start, designs = (problem.goals or Goals()).start, problem.system.inputs and problem.controller is None
     if problem.is_standard:
         task, alone = tasks(problem), start or not designs or problem.asks_for_global_design
         if (proposal := _standard(task, fitting, climb, settings if alone else before_a_region)) or alone:
-            return proposal, [task.advice]
+            return proposal, [], task.advice
     try:
         claims = loop_claims(problem, fitting, log)
         if not problem.is_standard and (shifted := centred(claims)):
             # A refutation would be about the deviations, and not about what the user wrote.
             task = replace(tasks(shifted, only_global=True), refute=lambda *_: None, likely=[], unlikely=[])
             if proposal := _standard(task, fitting and FittingSet(shifted), climb, before_a_region):
-                return uncentred(claims, proposal), []
-        return certify_loop(claims, settings), []
+                return uncentred(claims, proposal), [], ""
+        return certify_loop(claims, settings), [], ""
     except OutOfTime:
         failure, causes = NoSolution("the search did not end in time, so a longer time limit may help"), []
     except NoSolution as error:
@@ -107,7 +110,7 @@ def _search(
     climb.failed = [(Rung("", "a quadratic V on boxes about the operating point", 0, lambda _: []), failure)]
     cures = ["milder goals", "a smaller start box"] if start else []
     cures += ["a shorter period"] if problem.loop.period else []
-    return None, [*causes, f"Try {', or '.join(cures)}." if cures else ""]
+    return None, causes, f"Try {', or '.join(cures)}." if cures else ""
 
 
 def _standard(task: Task, fitting: FittingSet | None, climb: Climb, settings: Settings) -> Proposal | None:
@@ -155,47 +158,11 @@ def _sets(fitting: FittingSet) -> Iterator[tuple[UncertaintySet, float]]:
         yield energy, budget.ONLY_SET
         return
     gains = [k for k, name in enumerate(system.unknowns) if name in system.input_matrix.variables]
-    hopeless = any(abs(energy.cover.centre[k]) <= fitting.widths[k] for k in gains)
-    if not hopeless:
+    gain_may_vanish = any(abs(energy.cover.centre[k]) <= fitting.widths[k] for k in gains)
+    if not gain_may_vanish:
         is_much_larger = tight[0].log_size < energy.log_size - MUCH_SMALLER
         yield energy, budget.MUCH_LARGER_SET if is_much_larger else budget.EARLIER_SET
     for unknowns in tight:
         yield unknowns, budget.LAST_SET if unknowns is tight[-1] else budget.EARLIER_SET
-    if hopeless:
+    if gain_may_vanish:
         yield energy, budget.LAST_SET
-
-
-def _unused_bounds(problem: Problem) -> str:
-    if problem.data is None or (condition := problem.template.condition) not in BALL_CONDITIONS:
-        return ""
-    given = {"the bound on each sample": problem.data.noise_norm, "[ranges]": problem.ranges}
-    unused = " and ".join(name for name, bound in given.items() if bound)
-    advice = f'The condition "{condition}" covers the whole energy set; condition = "box" also uses {unused}.'
-    return advice if unused else ""
-
-
-def _too_loose(problem: Problem, found: Mapping[str, Estimate]) -> str:
-    """Which unknown most likely stands in the way."""
-    system, verb = problem.system, "narrow" if problem.ranges else "give"
-    more = f"Measure more widely or with less noise, or {verb} [ranges]."
-    more = more if problem.data else "Narrow [ranges], or add [data]."
-    gains = system.input_gains if found else ()
-    for name, estimate in found.items():
-        if estimate.may_vanish and name in gains:
-            gain = f"input gain {name}"
-            doubt = f"sign of the {gain} is not known" if estimate.sign_is_open else f"{gain} may be zero"
-            return f"The {doubt}: it lies in {estimate.interval()}. {more}"
-    # An input can outweigh a doubt in its own equation, but not one elsewhere.
-    rows = system.expressions.values() if found else ()
-    unmatched = {name for row in rows if row.names.isdisjoint(system.inputs) for name in row.names}
-
-    def looseness(name: str) -> float:
-        estimate = found[name]
-        size = max(abs(e.estimate) for e in found.values()) if estimate.may_vanish else abs(estimate.estimate)
-        return float((estimate.high - estimate.low) / (size or 1)) * (1 if name in unmatched else 0.3)
-
-    loosest = max(found, key=looseness, default=None)
-    if loosest is None or looseness(loosest) < 0.05:
-        return ""
-    sign = ", so its sign is not known" * found[loosest].sign_is_open
-    return f"The loosest unknown is {loosest}, in {found[loosest].interval()}{sign}. {more}"

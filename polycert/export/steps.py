@@ -66,7 +66,8 @@ def read_cases(certificate: Certificate) -> list[Case]:
     claim, witness = certificate.claim, certificate.witness
     given, (larger, smaller, relation) = [*map(_fact, claim["given"])], _fact(claim["goal"])
     failures = [Fact(smaller, larger, ">=" if relation == ">" else ">")]
-    failures += [Fact(larger, smaller, ">")] * (relation == "=")
+    if relation == "=":
+        failures.append(Fact(larger, smaller, ">"))
     cases = []
     for i, (failure, steps) in enumerate(zip(failures, witness["cases"], strict=True)):
         read = [

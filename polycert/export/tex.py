@@ -30,7 +30,7 @@ def polynomial(p: Polynomial) -> str:
     for monomial in sorted(p.terms, key=graded_order):
         value = p.terms[monomial]
         factors = [number(abs(value))] if abs(value) != 1 or not monomial else []
-        factors += [symbol(x) + f"^{{{k}}}" * (k > 1) for x, k in monomial]
+        factors += [symbol(x) + (f"^{{{k}}}" if k > 1 else "") for x, k in monomial]
         written += ((" + ", " - ") if written else ("", "-"))[value < 0] + r"\,".join(factors)
     return written or "0"
 

@@ -25,12 +25,14 @@ def paragraphs(result: Result) -> list[str]:
     opening = f"For all real {names}" if names else "It holds that"
     if given:
         opening = f"{opening} such that" if names else "If"
-    statement = [opening, *map(_relation, given), *["it holds that"] * bool(given), _relation(claim["goal"])]
+    hypotheses = [*map(_relation, given), "it holds that"] if given else []
+    statement = [opening, *hypotheses, _relation(claim["goal"])]
     if claim["kind"] == "counterexample":
         point = [
             f"${tex.symbol(x)} = {tex.polynomial(read_polynomial(v))}$" for x, v in claim["point"].items()
         ]
-        outcome = f"The {'hypotheses hold and the ' * bool(given)}goal fails{' at' if point else '.'}"
+        outcome = "The hypotheses hold and the goal fails" if given else "The goal fails"
+        outcome += " at" if point else "."
         blocks = tex.part("False statement", statement) + tex.part("Counterexample", [outcome, *point])
     else:
         proof = [paragraph for case in read_cases(certificate) for paragraph in _case(case)]
@@ -42,7 +44,8 @@ def paragraphs(result: Result) -> list[str]:
 
 
 def _case(case: Case) -> list[str]:
-    lines = ["Suppose that " + "the hypotheses hold and " * (len(case.facts) > 1) + "the goal fails, with"]
+    hypotheses = "the hypotheses hold and " if len(case.facts) > 1 else ""
+    lines = [f"Suppose that {hypotheses}the goal fails, with"]
     lines += [
         f"${FACT(i)} = {tex.polynomial(fact.polynomial)} {SIGNS[fact.relation]} 0$"
         for i, fact in enumerate(case.facts)

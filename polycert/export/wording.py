@@ -32,7 +32,8 @@ def sections(result: Result) -> dict[str, list[str]]:
                 line if len(line) <= LONGEST_LINE else f"{line[:80].rpartition(' ')[0]} {CUT}"
                 for line in lines
             ]
-            lines[MOST_LINES:] = [f"  {CUT}"] * (len(lines) > MOST_LINES)
+            if len(lines) > MOST_LINES:
+                lines[MOST_LINES:] = [f"  {CUT}"]
         found[heading] = lines
     return found
 
@@ -60,7 +61,7 @@ def preamble(result: Result, formulas: Formulas, usage: list[str], entry: str, f
         lines += [heading, *body]
     wrapped = []
     for line in lines:
-        indent = "      " * line.startswith(" ")
+        indent = "      " if line.startswith(" ") else ""
         wrapped += textwrap.wrap(in_ascii(line), 96, subsequent_indent=indent, break_on_hyphens=False) or [""]
     return wrapped
 

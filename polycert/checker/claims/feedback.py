@@ -29,7 +29,7 @@ def read_controller(value: Any, system: System) -> dict[str, Quotient]:
 
 
 def describe_controller(controller: dict[str, Quotient]) -> list[str]:
-    return ["Controller:", *(f"  {u} = {law}" for u, law in controller.items())] * bool(controller)
+    return ["Controller:", *(f"  {u} = {law}" for u, law in controller.items())] if controller else []
 
 
 class ClosedLoop:

@@ -47,7 +47,8 @@ class Goals:
         if self.level is not None:
             region = ", ".join(filter(None, [f"{V} <= {show(self.level)}", sides(self.within)]))
             lines += ["Region, which solutions never leave:", f"  {region}"]
-            lines += [f"  it holds every start with {sides(self.start)}"] * bool(self.start)
+            if self.start:
+                lines.append(f"  it holds every start with {sides(self.start)}")
         promises = [f"  {PROMISES[key].format(show(value), V=V)}" for key, value in self.promises.items()]
-        heading = "Along every solution" + " that starts in the region" * bool(lines) + ":"
-        return lines + [heading, *promises] * bool(promises)
+        heading = "Along every solution that starts in the region:" if lines else "Along every solution:"
+        return [*lines, heading, *promises] if promises else lines

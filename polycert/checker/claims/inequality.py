@@ -43,7 +43,7 @@ def _read_claim(claim: dict[str, Any], *others: str) -> tuple[list[str], list[Fa
     variables = reading.names(reading.items(claim["variables"], "the variables"))
     given = [read_relation(relation, variables) for relation in reading.items(claim["given"], "given")]
     goal, text = read_relation(claim["goal"], variables)
-    lines = ["Given:", *(f"  {line}" for _, line in given)] * bool(given) + ["Goal:", f"  {text}"]
+    lines = (["Given:", *(f"  {line}" for _, line in given)] if given else []) + ["Goal:", f"  {text}"]
     return variables, [fact for fact, _ in given], goal, lines
 
 
@@ -58,7 +58,7 @@ def inequality(claim: dict[str, Any], witness: dict[str, Any], proofs: Proofs) -
         for k, step in enumerate(reading.items(steps, "a case")):
             facts += _deduce(step, facts, variables, proofs, f"case {case} step {k}")
         require(facts[-1] == Fact(as_poly(1), "="), "contradiction", "a case does not end in 1 = 0")
-    where = " that meet the hypotheses" * bool(given)
+    where = " that meet the hypotheses" if given else ""
     return Statement("proved", "inequality", f"The goal holds for all real values{where}.", lines)
 
 
@@ -99,6 +99,6 @@ def counterexample(claim: dict[str, Any], witness: dict[str, Any], proofs: Proof
     point = reading.point(claim["point"], "the point", variables)
     require(all(fact.holds(point) for fact in given), "hypotheses", "the point breaks a hypothesis")
     require(not goal.holds(point), "goal-fails", "the goal holds at the point")
-    at = " at " * bool(point) + ", ".join(f"{x} = {show(value)}" for x, value in point.items())
-    where = ", where the hypotheses hold" * bool(given)
+    at = (" at " if point else "") + ", ".join(f"{x} = {show(value)}" for x, value in point.items())
+    where = ", where the hypotheses hold" if given else ""
     return Statement("refuted", "counterexample", f"The goal is false{at}{where}.", lines)

@@ -21,8 +21,9 @@ def program(claim: dict[str, Any], witness: dict[str, Any], proofs: Proofs) -> S
     names = reading.names([*variables, *claim["values"]])
     values = reading.point(claim["values"], "the values", claim["values"])
     constraints = reading.items(claim["constraints"], "the constraints")
-    lines = ["Values:", *(f"  {x} = {show(value)}" for x, value in values.items())] * bool(values)
-    lines += [f"Constraints{', for all real ' * bool(variables)}{', '.join(variables)}:"] * bool(constraints)
+    lines = ["Values:", *(f"  {x} = {show(value)}" for x, value in values.items())] if values else []
+    if constraints:
+        lines.append(f"Constraints, for all real {', '.join(variables)}:" if variables else "Constraints:")
     for k, multipliers in enumerate(reading.items(witness["multipliers"], "multipliers", len(constraints))):
         name = f"constraint {k}"
         constraint = reading.fields(constraints[k], name, ["type", "matrix"], ["given"])
@@ -47,7 +48,7 @@ def program(claim: dict[str, Any], witness: dict[str, Any], proofs: Proofs) -> S
         text = "; ".join(", ".join(map(str, row)) for row in written)
         words = WORDS[constraint["type"]]
         said = f"{text} {words}" if size == width == 1 else f"[{text}] {words} as a matrix"
-        lines.append(f"  {said}" + " where " * bool(given) + " and ".join(line for _, line in given))
+        lines.append(f"  {said}" + (" where " if given else "") + " and ".join(line for _, line in given))
     summary = "The values meet every constraint."
     if "objective" in claim:
         objective = reading.polynomial(claim["objective"], "the objective", values)

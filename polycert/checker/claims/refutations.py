@@ -16,7 +16,7 @@ def _one_system(claim: dict[str, Any], *others: str) -> tuple[System, str, list[
 
     A proof may be about more systems than fit. A refutation may not: its one system must meet every bound.
     """
-    unknown = ["uncertainty", "values"] * ("values" in claim)
+    unknown = ["uncertainty", "values"] if "values" in claim else []
     reading.fields(claim, "the claim", ["kind", "system", *others, *unknown])
     system = System(claim["system"])
     require(bool(system.unknowns) == bool(unknown), "shape", "a refutation is about one system")
@@ -58,7 +58,7 @@ def unstable_origin(claim: dict[str, Any], witness: dict[str, Any], proofs: Proo
     require(rate >= 0, "rate", "the rate cannot be negative")
     ball = as_poly(reading.positive(witness["radius"], "the radius") ** 2) - dot(x, x)
     proofs.definite("rise", loop.rate(W) - W * loop.D * rate, system.states, [ball])
-    summary = "The origin is unstable" + " under this controller" * bool(controller)
+    summary = "The origin is unstable" + (" under this controller" if controller else "")
     summary += ": some solutions that start as near to it as we like leave a fixed ball around it."
     return Statement("refuted", "unstable_origin", which + summary, lines + describe_controller(controller))
 
@@ -95,8 +95,9 @@ def second_equilibrium(claim: dict[str, Any], witness: dict[str, Any], proofs: P
     require(
         all(row.substitute(point) == 0 for row in system.dynamics), "at-rest", "the point is no equilibrium"
     )
+    always = " whatever the input" if system.inputs else ""
     summary = (
-        f"The point {_listed(point)} is an equilibrium{' whatever the input' * bool(system.inputs)}, "
+        f"The point {_listed(point)} is an equilibrium{always}, "
         "so the origin cannot attract every start, nor every start of a region that holds this point."
     )
     return Statement("refuted", "second_equilibrium", which + summary, lines)

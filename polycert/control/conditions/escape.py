@@ -66,7 +66,7 @@ def rule_out_escape(
         if not left:
             return written, evidence
         passive = [x for x in left if x in system.unactuated] if may_grow else []
-        groups = [passive] * bool(passive) + [[x] for x in passive if len(passive) > 1]
+        groups = ([passive] if passive else []) + [[x] for x in passive if len(passive) > 1]
         for group in groups:
             if found := _growth_bound(f"growth {len(written)}", family, group, done, settings):
                 written.append({"growth": group, "gamma": str(found[0])})

@@ -98,7 +98,7 @@ class PolynomialDesign:
         If a goal is "minimize", `cost` is a decision that grows with it.
         """
         coordinates, goals = family.coordinates, targets.goals
-        where = box_region(targets.box, coordinates, before=(1 - V,) * targets.regional)
+        where = box_region(targets.box, coordinates, before=(1 - V,) if targets.regional else ())
         design = cls(family, program, V, laws, where, multiplier)
         design.targets, obligations, loop = targets, design.obligations, design.loop
         for x, width in targets.box.items():

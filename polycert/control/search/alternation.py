@@ -53,9 +53,10 @@ def _seeded(family: Family, weight: float, settings: Settings) -> list[Rung]:
     for top in (2, 4, 6):
         size = comb(count + (top + max(drift, 3)) // 2, count)
         description = f"V of degree {top} in turn with the controller, from {about}"
-        rungs += [Rung(KIND, description, 100 * weight * size**2, partial(_alternate, family, laws, top))] * (
-            size <= 120
-        )
+        if size <= 120:
+            rungs.append(
+                Rung(KIND, description, 100 * weight * size**2, partial(_alternate, family, laws, top))
+            )
     return rungs
 
 

@@ -21,7 +21,8 @@ from polycert.control.search.shapes import Key, Shape
 from polycert.control.search.simplify import shape_rung
 from polycert.sos.program import Program
 
-# Of the linear regulator. |α| stays below half of its gain.
+# The shares of the linear regulator's gain that are tried. The virtual law α stays below half of that gain in
+# size.
 SHARES = (Fraction(1), Fraction(1, 10))
 
 

@@ -22,7 +22,7 @@ from polycert.sos.settings import Settings
 
 def design_rungs(problem: Problem, family: Family) -> Iterator[Rung]:
     template, goals = problem.template, problem.goals or Goals()
-    # These are written in the user's coordinates, so they rule out any others.
+    # These are written in the user's coordinates, so if one is given, the search may not change coordinates.
     given = (
         problem.candidate,
         template.Z,

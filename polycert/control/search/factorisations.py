@@ -9,7 +9,8 @@ from polycert.algebra.monomials import divide
 from polycert.control.conditions.escape import farthest_first
 from polycert.control.plant.system import System
 
-# From how often each entry of Z divides a term, farthest from the input first, each entry's share of it.
+# How a term of the drift is split among the entries of Z. It gets the number of times that each entry divides
+# the term, from the entry farthest from the input to the nearest, and returns each entry's weight.
 Sharing = Callable[[list[int]], list[int]]
 
 

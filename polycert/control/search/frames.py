@@ -119,7 +119,7 @@ def isolating_nonlinear_terms(coordinates: Coordinates) -> list[Coordinates]:
         if nonlinear_terms(better.system) >= nonlinear_terms(best.system):
             break
         best = better
-    return [best] * (best is not coordinates)
+    return [best] if best is not coordinates else []
 
 
 def _nonlinear_parts(system: System) -> list[Polynomial]:

@@ -23,10 +23,11 @@ from polycert.sos.settings import Settings
 # A value is certified this far above the numerical optimum: enough to round, and within 5%.
 BACK_OFF = ((1.01, 1.03), (1.04, 1.049))
 MOST_ESTIMATES = 40
-# Dearer templates seldom lower the optimum. These are multiples of the cost of the last rung that gained a
-# percent.
-DEAR, TOO_DEAR = 2, 20
-MOST_IN_VAIN = 25  # times the cheapest rung: spent on dear ones that gain nothing
+# Larger templates seldom lower the optimum. A rung counts as costly, or is not tried, if it costs this many
+# times as much as the last one that lowered the optimum by a percent.
+COSTLY, TOO_COSTLY = 2, 20
+# The search ends when costly rungs that gained nothing have together cost this many times the cheapest rung.
+MOST_WASTED = 25
 
 
 def goal_frames(family: Family, goals: Goals, rescale: bool) -> Iterator[tuple[Family, Targets, float]]:
@@ -38,7 +39,8 @@ def goal_frames(family: Family, goals: Goals, rescale: bool) -> Iterator[tuple[F
     boxes = [dict(goals.within)]
     for times in (4, 2, 10, 40, Fraction(5, 4)):
         box = {x: min(width * times, goals.within.get(x, width * times)) for x, width in goals.start.items()}
-        boxes += [box] * (box not in boxes)
+        if box not in boxes:
+            boxes.append(box)
     for i, box in enumerate(boxes):
         yield family, Targets(goals, box), 1 + i / 2
 
@@ -75,28 +77,31 @@ def _estimates(
 ) -> list[tuple[float, Rung]]:
     """The numerical optimum of each rung that is worth the effort, from the cheapest on."""
     estimates: list[tuple[float, Rung]] = []
-    best, its_cost, in_vain = inf, inf, 0.0
+    best, best_cost, wasted = inf, inf, 0.0
     ladder = sorted(rungs, key=lambda rung: rung.cost)
     for rung in ladder:
-        if len(estimates) >= MOST_ESTIMATES or rung.cost > TOO_DEAR * its_cost:
+        if len(estimates) >= MOST_ESTIMATES or rung.cost > TOO_COSTLY * best_cost:
             break
-        if in_vain > MOST_IN_VAIN * ladder[0].cost:
+        if wasted > MOST_WASTED * ladder[0].cost:
             break
         assert rung.shape is not None
-        in_vain += rung.cost if rung.cost > DEAR * its_cost else 0
+        waste = rung.cost if rung.cost > COSTLY * best_cost else 0
+        wasted += waste
         own = settings.part(budget.ONE_ESTIMATE)
         try:
             own.clock.require_time()
             with own.clock.enforced():
                 shape = rung.shape(goals)
                 optimum = Draft(shape, shape.prices).design.least_goal(own)
-            if optimum > 1.1 * best:  # Its condition is looser, so it says nothing about higher degrees.
-                in_vain -= rung.cost if rung.cost > DEAR * its_cost else 0
+            if optimum > 1.1 * best:
+                # A clearly worse optimum comes from a looser condition, and is no sign that degrees are
+                # exhausted.
+                wasted -= waste
             estimates.append((optimum, rung))
             if optimum < 0.99 * best:
                 # A program with no interior has an optimum too, but nothing near it can be certified.
                 rung.attempt(own, goals=_aiming_at(goals, shortest_between(1.1 * optimum, 1.2 * optimum)))
-                best, its_cost, in_vain = optimum, rung.cost, 0.0
+                best, best_cost, wasted = optimum, rung.cost, 0.0
         except OutOfTime:
             climb.unfinished += 1
         except NoSolution as failure:

@@ -38,8 +38,8 @@ class Climb:
     def run(self, rungs: Iterable[Rung], settings: Settings) -> Proposal | None:
         """At first no rung may take long. Those that were cut short get a second pass, with more."""
         waiting = list(rungs)
-        hasty = settings.with_step_limit(budget.FIRST_PASS_STEPS)
-        for share, allowed in ((budget.FIRST_PASS_RUNG, hasty), (budget.SECOND_PASS_RUNG, settings)):
+        few_steps = settings.with_step_limit(budget.FIRST_PASS_STEPS)
+        for share, allowed in ((budget.FIRST_PASS_RUNG, few_steps), (budget.SECOND_PASS_RUNG, settings)):
             # Every rung of a pass gets the same, so it need not wait to learn what those before it used.
             each = share * settings.clock.work_left
             postponed: list[Rung] = []
@@ -68,8 +68,8 @@ class Climb:
     def attempt(
         self, rung: Rung, own: Settings, waiting: list[Rung], each: float, allowed: Settings
     ) -> Proposal | list[Rung]:
-        """A parallel climb meanwhile starts `waiting` rungs, with `each` so much work under the `allowed`
-        settings."""
+        """Try the rung under its `own` settings. The other arguments are for a parallel climb, which
+        meanwhile starts the `waiting` rungs, and gives `each` that much work under the `allowed` settings."""
         return rung.attempt(own)
 
     @property
@@ -77,7 +77,9 @@ class Climb:
         return next((failure.sizes for _, failure in reversed(self.failed) if failure.sizes), [])
 
     def report(self) -> str:
-        late = f"The time limit left {_count(self.unfinished, 'template')} undecided." * bool(self.unfinished)
+        late = (
+            f"The time limit left {_count(self.unfinished, 'template')} undecided." if self.unfinished else ""
+        )
         if not self.failed:
             return late or "No template fits this problem."
         # A failure that came after the main condition was met tells the user most.
@@ -90,4 +92,4 @@ class Climb:
 
 
 def _count(number: int, noun: str) -> str:
-    return f"{number} {noun}{'s' * (number != 1)}"
+    return f"1 {noun}" if number == 1 else f"{number} {noun}s"

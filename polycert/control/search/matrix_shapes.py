@@ -71,7 +71,7 @@ def matrix_shape(
         prices[("P", *pair), m] = (1 + degree(m)) / 2
     nominal, monomials = form.family.nominal, degrees.monomials_of_L(form, degrees.L_degree)
     for i, column in enumerate(nominal.input_matrix.T.rows):
-        # An input is as dear as it is strong.
+        # The price of a gain grows with its input's effect on the state, so that units do not matter.
         strength = max((abs(c) for entry in column for c in entry.terms.values()), default=1) / typical_rate(
             nominal
         )
@@ -149,7 +149,7 @@ def _short_gain(form: MatrixForm, numbers: Numbers, digits: int) -> Numbers:
     """With a constant P the user sees K = L P⁻¹. So round that, and let L = K P."""
     size, inputs = range(len(form.Z)), range(len(form.family.system.inputs))
     P, _, K = _constant_design(form, numbers)
-    # Gains far below the largest of their row go, where the digits are few.
+    # A gain is dropped if it is too small to show in these digits beside the largest of its row.
     least = [
         max((abs(c) for entry in row for c in entry.terms.values()), default=Fraction(0)) / 10**digits
         for row in K.rows

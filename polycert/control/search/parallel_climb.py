@@ -91,9 +91,9 @@ class ParallelClimb(Climb):
         allowed.clock.totals.add(trial.spent)
         if not isinstance(trial.outcome, Exception):
             return trial.outcome
-        # When it began, nobody knew that it would be the last rung left, and have all the time that remains.
-        hurried = own.clock is allowed.clock and trial.settings is not own
-        if hurried and (isinstance(trial.outcome, OutOfTime) or getattr(trial.outcome, "cut_short", False)):
+        # The last rung left may use all the remaining work. If it was started early with less, it runs again.
+        had_less = own.clock is allowed.clock and trial.settings is not own
+        if had_less and (isinstance(trial.outcome, OutOfTime) or getattr(trial.outcome, "cut_short", False)):
             return self.attempt(rung, own, waiting, each, allowed)
         raise trial.outcome
 

@@ -28,8 +28,8 @@ from polycert.sos.program import Program
 from polycert.sos.settings import Settings
 from polycert.sos.solution import Solution
 
-ROUNDS = 30  # for each degree of V
-LEAST_GAIN = 1.006  # in volume, for a round to be worth another
+ROUNDS = 30  # The most rounds of alternation for each degree of V.
+LEAST_GAIN = 1.006  # Rounds end once the volume grows by less than this factor.
 WORTH_A_DEGREE = 1.01
 HIGHEST_DEGREE = 6
 LARGEST_BASIS = 60

@@ -35,11 +35,11 @@ class Shape:
     # The least margins to ask for, in turn, when the coefficients are made small.
     floors: tuple[Fraction, ...] = (Fraction(1), Fraction(1, 100), Fraction(1, 10_000))
     regional: bool = False  # Goals fix the scale of V, so only the last floor can be asked for.
-    # From short numbers and a count of digits, others that make what the user sees short too.
+    # Given rounded coefficients and their number of digits, returns others for which u and V print short too.
     polish: Callable[[Numbers, int], Numbers] | None = None
     # Small supports that often suffice, to try before anything is minimised.
     guesses: tuple[frozenset[Key], ...] = ()
-    # From a simplified solution, the same design in another shape, where it can be made simpler still.
+    # Given a simplified solution, returns the same design in a shape that can be simplified further.
     restate: Callable[[Numbers, Settings], "tuple[Shape, Solved] | None"] | None = None
 
 

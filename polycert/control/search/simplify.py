@@ -16,9 +16,11 @@ from polycert.runtime import budget
 from polycert.runtime.clock import OutOfTime
 from polycert.sos.settings import Settings
 
-STEPS = 400  # of a first-order solver, for each trial
-ALLOWANCES = (2, 10)  # times the least price: spent on having fewer terms and room to round
-# A trial that fails is the dear one. They end after this many, or after this many Gram entries in all.
+STEPS = 400  # The most iterations that a first-order solver may take in one trial.
+# The coefficients may cost this many times their least total price, which leaves room to drop terms and
+# round.
+ALLOWANCES = (2, 10)
+# A trial that fails takes longest, so trials end after this many failures, or this many Gram entries in them.
 MOST_FAILURES, FAILED_WORK = 30, 8_000.0
 MOST_IN_A_ROW = 8  # The least useful terms are tried first, so after so many failures the rest will fail too.
 MOST_DIGITS = 5
@@ -118,21 +120,22 @@ def _ever_sparser(shape: Shape, support: Collection[Key], settings: Settings) ->
             support, budget = modest.numbers, trial
             break
     order = sorted(support, key=lambda key: spent.get(key, 0) / shape.prices[key] ** 2)
-    # Many terms go in groups, which are halved when they cannot.
+    # Terms are removed in groups. A group that cannot be removed is tried again as two halves.
     size = max(len(order) // 8, 1)
     groups = [order[i : i + size] for i in range(0, len(order), size)]
     # Goals leave little room, so most trials fail.
-    patience = FAILED_WORK / 5 if shape.regional else FAILED_WORK
+    work_for_failures = FAILED_WORK / 5 if shape.regional else FAILED_WORK
     in_a_row = 0
-    while groups and patience > 0 and in_a_row < MOST_IN_A_ROW:
+    while groups and work_for_failures > 0 and in_a_row < MOST_IN_A_ROW:
         group = [key for key in groups.pop(0) if key in support]
         if group and (sparser := solve(set(support).difference(group), floor, budget)):
             yield sparser
             support, in_a_row = sparser.numbers, 0
         elif group:
             in_a_row += 1
-            patience -= max(work[-1], FAILED_WORK / MOST_FAILURES)
-            groups += [group[: len(group) // 2], group[len(group) // 2 :]] * (len(group) > 1)
+            work_for_failures -= max(work[-1], FAILED_WORK / MOST_FAILURES)
+            if len(group) > 1:
+                groups += [group[: len(group) // 2], group[len(group) // 2 :]]
 
 
 def _cheapest(

@@ -103,9 +103,14 @@ class LeastSquares:
         size = len(centre)
         error = _to_flint([[*row, centre[k] - self.centre[k]] for k, row in enumerate(scale)])
         weighted = _to_flint([[multiplier * entry for entry in row] for row in self.gram])
-        diagonal = [Fraction(-1)] * size + [1 - multiplier * rho]
-        rest = _to_flint([[value * (i == j) for j in range(size + 1)] for i, value in enumerate(diagonal)])
+        rest = _to_flint(diagonal([Fraction(-1)] * size + [1 - multiplier * rho]))
         return len(_ldl(error.transpose() * (weighted * error) + rest)[1]) == size + 1
+
+
+def diagonal(entries: Sequence[Fraction]) -> Matrix:
+    return [
+        [entry if i == j else Fraction(0) for j in range(len(entries))] for i, entry in enumerate(entries)
+    ]
 
 
 def _require_full_rank(gram: Any, regression: Regression) -> None:

@@ -13,7 +13,7 @@ from polycert.control.plant.validation import located
 from polycert.control.problem.problem import Data, Ends, Problem
 from polycert.control.uncertainty.best_fit import best_fit, clip, noise_of, range_limits, whitened
 from polycert.control.uncertainty.decimals import round_up
-from polycert.control.uncertainty.ellipsoid import LeastSquares, Matrix
+from polycert.control.uncertainty.ellipsoid import LeastSquares, Matrix, diagonal
 from polycert.control.uncertainty.fitting_point import fitting_point, too_small_a_bound
 from polycert.control.uncertainty.regression import Point, Regression
 from polycert.errors import InputError
@@ -47,9 +47,7 @@ class FittingSet:
             ranges = self.closed_ranges
             self.centre = self.point = {name: (low + high) / 2 for name, (low, high) in ranges.items()}
             self.widths = [(high - low) / 2 for low, high in ranges.values()]
-            self.axes = [
-                [width * (i == j) for j in range(len(self.widths))] for i, width in enumerate(self.widths)
-            ]
+            self.axes = diagonal(self.widths)
             return
         self.regression = regression or Regression.of(problem.system, data.measurements)
         self.bound = data.noise_bound[1] if bound is None else bound
@@ -156,7 +154,9 @@ class FittingSet:
         Few samples matter, so the cone program takes them in as they are found to be broken.
         """
         size, (X, Y) = len(direction), self._samples
-        ball = [(np.vstack([np.zeros(size), np.eye(size)]), np.eye(1, size + 1)[0])] * bool(self.problem.data)
+        ball = (
+            [(np.vstack([np.zeros(size), np.eye(size)]), np.eye(1, size + 1)[0])] if self.problem.data else []
+        )
         active = np.argsort(-np.linalg.norm(Y, axis=1))[: 4 * (size + 1)]
         for _ in range(100):
             cones = [(np.vstack([np.zeros(size), X[t]]), np.r_[1.0, Y[t]]) for t in active]

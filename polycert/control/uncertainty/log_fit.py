@@ -25,12 +25,12 @@ from polycert.errors import InputError
 
 FIT_FACTOR = Fraction(3, 2)  # noise = "fit" is this many times the least bound that any system meets
 NEAR_THE_LEAST = Fraction(11, 10)
-DIGITS = 12  # that are kept of what was computed in floating point
+DIGITS = 12  # The significant digits that are kept of a value computed in floating point.
 # Below this share of the largest value, an error is that of our own rounding.
 ROUNDING = Fraction(1, 10**8)
 WINDOW_SAMPLES = (2, 3, 5, 10, 20, 50, 100, 200, 500)
 FEWEST_SPANS = 10  # A log must be so many times as long as a window that is chosen for it.
-TRIAL_ROWS = 1_000  # are enough to compare windows
+TRIAL_ROWS = 1_000  # Windows are compared on this many rows at most.
 
 Equations = Mapping[str, Rows]
 

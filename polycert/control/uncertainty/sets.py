@@ -14,7 +14,7 @@ from polycert.algebra.short_numbers import power_of_ten_below
 from polycert.control.logs.measurements import Column
 from polycert.control.problem.problem import Problem
 from polycert.control.uncertainty.decimals import root_up, round_to
-from polycert.control.uncertainty.ellipsoid import Cover, Matrix
+from polycert.control.uncertainty.ellipsoid import Cover, Matrix, diagonal
 from polycert.control.uncertainty.fitting_set import Extreme, FittingSet
 from polycert.control.uncertainty.log_fit import LogFit
 
@@ -66,7 +66,7 @@ def tight_sets(fitting: FittingSet) -> Iterator[UncertaintySet]:
     if fitting.problem.data is None or fitting.is_point or not (fitting.noise_norm or fitting.ranges):
         return
     size = len(fitting.unknowns)
-    own_axes = [[width * (i == j) for j in range(size)] for i, width in enumerate(fitting.widths)]
+    own_axes = diagonal(fitting.widths)
     if fitting.extremes:
         yield _box(fitting, own_axes, fitting.directions, fitting.extremes)
     if np.abs(fitting.directions - np.eye(size)).max() > 0.3 and (

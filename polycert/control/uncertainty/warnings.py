@@ -15,7 +15,7 @@ from polycert.errors import InputError
 
 # Fewer samples than so many for each unknown say too little about what is least, or about halves of the log.
 FEWEST_SAMPLES = 5
-SLOWEST_LOG = 100  # times the period, between its rows
+SLOWEST_LOG = 100  # Rows further apart than this many periods suggest a wrong unit of time.
 
 
 def data_warnings(fit: LogFit) -> list[str]:

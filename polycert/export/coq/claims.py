@@ -68,7 +68,12 @@ def _constraint(claim: Written, witness: Written, k: int) -> list[Inequality]:
     if constraint["type"] == "zero":
         entries = [(f"_{i}_{j}", entry) for i, row in enumerate(rows) for j, entry in enumerate(row)]
         return [
-            stated(f"constraint_{k}{at * (len(entries) > 1)}", [], _sign(e, "="), _directly([[], []], 0, []))
+            stated(
+                f"constraint_{k}{at if len(entries) > 1 else ''}",
+                [],
+                _sign(e, "="),
+                _directly([[], []], 0, []),
+            )
             for at, e in entries
         ]
     equations = [i for i, relation in enumerate(given) if relation["relation"] == "="]
@@ -77,7 +82,7 @@ def _constraint(claim: Written, witness: Written, k: int) -> list[Inequality]:
         for i, matrix in zip(equations, witness["multipliers"][k], strict=True)
     ]
     shown = _directly([witness["proofs"][f"constraint {k}"]], len(given), multipliers)
-    vector = [f"@v{i}" for i in range(len(rows))] * (len(rows) > 1)
+    vector = [f"@v{i}" for i in range(len(rows))] if len(rows) > 1 else []
     return [stated(f"constraint_{k}", vector, _sign(_form(rows), ">="), shown)]
 
 

@@ -32,7 +32,9 @@ def proof(inequality: Inequality, names: Mapping[str, str]) -> list[str] | None:
     if sum(map(_products, cases)) > MOST_PRODUCTS:
         return None
     introduced = [names[x] for x in inequality.variables] + [f"H'{i}" for i in range(len(inequality.given))]
-    lines = ["cbv zeta."] * bool(inequality.values) + [f"intros {' '.join(introduced)}."] * bool(introduced)
+    lines = ["cbv zeta."] if inequality.values else []
+    if introduced:
+        lines.append(f"intros {' '.join(introduced)}.")
     lines += [
         f"pose proof (Sign.{RULES[h['relation']]} H'{i}) as F'{i}." for i, h in enumerate(inequality.given)
     ]

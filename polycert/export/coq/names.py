@@ -22,7 +22,8 @@ def coq_names(names: Iterable[str], reserved: Collection[str] = ()) -> dict[str,
     taken = {*RESERVED, *reserved}
     for name in dict.fromkeys(names):
         identifier = FOREIGN.sub(lambda c: "" if c[0] == "@" else f"U{ord(c[0]):04X}", name)
-        identifier += "'" * (identifier != name)
+        if identifier != name:
+            identifier += "'"
         while identifier in taken:
             identifier += "'"
         taken.add(identifier)

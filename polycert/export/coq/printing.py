@@ -17,7 +17,8 @@ LONGEST_SUM = 200
 
 def number(value: Fraction | int) -> str:
     """Text that may stand as a factor on the left. Decimal prints integers past Python's limit on digits."""
-    text = f"{Decimal(value.numerator)}" + f" / {Decimal(value.denominator)}" * (value.denominator != 1)
+    top, bottom = Decimal(value.numerator), Decimal(value.denominator)
+    text = f"{top}" if bottom == 1 else f"{top} / {bottom}"
     return f"({text})" if value < 0 else text
 
 
@@ -26,7 +27,7 @@ def polynomial(p: Polynomial, names: Mapping[str, str]) -> str:
     for monomial in sorted(p.terms, key=graded_order):
         value = p.terms[monomial]
         factors = [number(abs(value))] if abs(value) != 1 or not monomial else []
-        factors += [names[x] + f"^{k}" * (k > 1) for x, k in monomial]
+        factors += [names[x] + (f"^{k}" if k > 1 else "") for x, k in monomial]
         terms.append(("- " if value < 0 else "+ ") + " * ".join(factors))
     while len(terms) > LONGEST_SUM:
         groups = (terms[i : i + LONGEST_SUM] for i in range(0, len(terms), LONGEST_SUM))
@@ -42,7 +43,7 @@ def written(text: str, names: Mapping[str, str]) -> str:
     parts, previous = [], "("
     for token in TOKEN.findall(text):
         if token in ("+", "-") and previous == "(":
-            parts.append("- " * (token == "-"))
+            parts.append("- " if token == "-" else "")
         elif token in ("+", "-", "*", "/"):
             parts.append(f" {token} ")
         else:

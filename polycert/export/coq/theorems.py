@@ -27,7 +27,8 @@ def proved(certificate: Certificate) -> str:
             modules.append("ReifyClaim")
             data = Encoder(part.variables).cases(part.witness)
             witnesses.append(definition(f"{part.name}_witness", "list (list step)", data, "Squares Steps"))
-            tactics = ["cbv zeta."] * bool(part.values) + [f"ReifyClaim.by_cases {part.name}_witness.data."]
+            tactics = ["cbv zeta."] if part.values else []
+            tactics.append(f"ReifyClaim.by_cases {part.name}_witness.data.")
         theorems.append(_theorem(part, names, tactics))
     return _file(library.inline(*modules), *witnesses, SCOPE, "\n".join(renamings(names)), *theorems)
 
@@ -76,7 +77,7 @@ def _theorem(part: Inequality, names: Mapping[str, str], tactics: Sequence[str])
         [
             f"Theorem {part.name} :",
             *_bindings(part.values, names),
-            *[printing.wrapped(binders)] * bool(binders),
+            *([printing.wrapped(binders)] if binders else []),
             *(printing.wrapped(f"{_relation(h, names)} ->") for h in part.given),
             printing.wrapped(f"{_relation(part.goal, names)}."),
             *_proof(tactics),

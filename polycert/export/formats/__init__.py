@@ -22,9 +22,29 @@ FORMATS: dict[str, tuple[str, ...]] = {
 
 
 def export_text(certificate: Source, to: str) -> str:
-    """Verify a certificate (a file, a Certificate or a result), and return its text in the format `to`.
+    """Verify a certificate, and write it as code or as a proof script.
 
-    Raises InputError if the certificate is invalid, or the format does not fit its kind of claim.
+    Parameters
+    ----------
+    certificate : path, Certificate or Result
+    to : str
+        "c", "python" or "matlab" for a controller; "coq", "lean", "smtlib" or "latex" for a proof.
+
+    Returns
+    -------
+    str
+        The text of the file.
+
+    Raises
+    ------
+    InputError
+        If the certificate is invalid, or the format does not fit its kind of claim.
+
+    Examples
+    --------
+    >>> design = stabilize(System({"x": "x + u"}, inputs=["u"]))
+    >>> "void polycert_control(" in export_text(design, "c")
+    True
     """
     require_known([to], list(FORMATS), "formats")
     result = checked(certificate, Result)

@@ -55,7 +55,7 @@ def render(result: Result) -> str:
     control, lyapunov = _by_matrices(code) if size else _by_formulas(code)
     public = {f"void polycert_control({x}, double u[{m}])": control} if m else {}
     public[f"double polycert_lyapunov({x})"] = lyapunov
-    usage = ["  polycert_control fills u."] * bool(m)
+    usage = ["  polycert_control fills u."] if m else []
     usage.append("  polycert_lyapunov returns the Lyapunov function's value.")
     if tests := code.region("polycert_lyapunov(x)"):
         conjunction = "return " + "\n    && ".join(tests) + ";"

@@ -78,7 +78,7 @@ def _design(formulas: StabilityFormulas) -> list[str]:
         laws = zip([*inputs, V], [*formulas.laws, formulas.lyapunov], strict=True)
         return [f"${name} = {_quotient(law)}$" for name, law in laws]
     u = inputs[0] if len(inputs) == 1 else rf"({', '.join(inputs)})^\top"
-    lines = [f"${u} = {L} {P}^{{-1}} {Z}$"] * bool(inputs) + [rf"${V} = {Z}^\top {P}^{{-1}} {Z}$"]
+    lines = ([f"${u} = {L} {P}^{{-1}} {Z}$"] if inputs else []) + [rf"${V} = {Z}^\top {P}^{{-1}} {Z}$"]
     lines += _matrix(Z, [[z] for z in formulas.Z]) + _matrix(P, formulas.P)
     return lines + (_matrix(L, formulas.L) if inputs else [])
 
@@ -90,9 +90,10 @@ def _goals(formulas: StabilityFormulas) -> list[str]:
     goals, region = formulas.goals, []
     if goals.level is not None:
         region.append(", ".join([rf"${V} \le {tex.number(goals.level)}$", *sides(goals.within)]) + ".")
-        region += [f"It holds every start with {', '.join(sides(goals.start))}."] * bool(goals.start)
+        if goals.start:
+            region.append(f"It holds every start with {', '.join(sides(goals.start))}.")
     promises = [PROMISES[key].format(tex.number(value), V=V) for key, value in goals.promises.items()]
-    along = "Along every solution" + " that starts in the region" * bool(region)
+    along = "Along every solution" + (" that starts in the region" if region else "")
     return tex.part("Region, which solutions never leave", region) + tex.part(along, promises)
 
 

@@ -69,7 +69,7 @@ def render(result: Result) -> str:
 
 def _counterexample(claim: Mapping[str, Any], variables: Sequence[str]) -> list[str]:
     statement = " → ".join(map(_relation, [*claim["given"], claim["goal"]]))
-    binders = f"∀ {' '.join(map(_name, variables))} : ℝ, " * bool(variables)
+    binders = f"∀ {' '.join(map(_name, variables))} : ℝ, " if variables else ""
     values = [f"({_expression(parse(claim['point'].get(x, '0')))})" for x in variables]
     instance = " ".join(["h", *values, *["(by norm_num)"] * len(claim["given"])])
     return [
@@ -86,11 +86,11 @@ class _Theorem:
 
     def label(self, name: str) -> str:
         """A name of the proof's own. No variable holds a prime."""
-        return name + "'" * (name in self.variables)
+        return name + ("'" if name in self.variables else "")
 
     def lines(self, claim: Mapping[str, Any], cases: Sequence[Case]) -> list[str]:
         given, fails = [self.label(f"h{i}") for i in range(len(claim["given"]))], self.label("fails")
-        binders = [f"({' '.join(map(_name, self.variables))} : ℝ)"] * bool(self.variables)
+        binders = [f"({' '.join(map(_name, self.variables))} : ℝ)"] if self.variables else []
         binders += [f"({h} : {_relation(written)})" for h, written in zip(given, claim["given"], strict=True)]
         head = " ".join(["theorem polycert_inequality", *binders, ":", _relation(claim["goal"]), ":= by"])
         lines = [_line(head, 0), f"  by_contra {fails}"]
@@ -148,7 +148,7 @@ class _Theorem:
         ]
         for k, (root, _) in enumerate(step.zeros):
             alone = small
-            for side in ["left"] * (len(step.zeros) - 1 - k) + ["right"] * (k > 0):
+            for side in ["left"] * (len(step.zeros) - 1 - k) + (["right"] if k > 0 else []):
                 alone = f"(polycert_{side} {alone} {POSITIVITY})"
             lines.append(self.learn(_expression(root), "=", f"polycert_root {alone} {POSITIVITY}"))
         return lines

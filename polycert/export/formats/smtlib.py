@@ -36,7 +36,7 @@ def script(claim: Claim) -> str:
     meaning, variables, commands = QUESTIONS[claim["kind"]](claim)
     lines = [*_comment(meaning), "(set-info :smt-lib-version 2.6)", "(set-logic QF_NRA)"]
     for name in variables:
-        renamed = f" ; renamed from {in_ascii(name)}" * (symbol(name) != name)
+        renamed = f" ; renamed from {in_ascii(name)}" if symbol(name) != name else ""
         lines.append(f"(declare-fun {symbol(name)} () Real){renamed}")
     return "\n".join([*lines, *commands, "(check-sat)", ""])
 
@@ -117,10 +117,12 @@ def _stability(claim: Claim) -> Question:
         f"(=> {joined('and', [f'(not {origin})', *region])} (and (> V.top 0) (< V.rate 0)))",
     ]
     commands.append("\n  ".join(["(assert (not (and", *statements]) + ")))")
+    systems = ", for every system in the claimed set," if system.unknowns else ""
+    points = "every other point of the region" if region else "every other point"
     meaning = (
-        f"`unsat` confirms{', for every system in the claimed set,' * bool(system.unknowns)} that no "
+        f"`unsat` confirms{systems} that no "
         "denominator vanishes, that the origin is an equilibrium with V = 0, and that V > 0 and V' < 0 at "
-        f"every other point{' of the region' * bool(region)}. It says nothing about trajectories or goals. "
+        f"{points}. It says nothing about trajectories or goals. "
         "The gradient of V is polycert's. The claim is about exact arithmetic in continuous time."
     )
     return Question(meaning, system.states + system.unknowns, commands)

@@ -40,7 +40,9 @@ class Scene:
         if len(self.loops) > 1:
             title += f": {len(self.loops)} systems of the claimed set"
         outside = np.count_nonzero(~self.law.in_region(starts)) if self.regional else 0
-        return title + f"\nStarts outside the region, of which nothing is claimed: {outside}" * bool(outside)
+        if outside:
+            return f"{title}\nStarts outside the region, of which nothing is claimed: {outside}"
+        return title
 
     def edge(self, directions: Floats) -> Floats:
         return region_edge(self.law, directions)

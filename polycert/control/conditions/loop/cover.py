@@ -16,7 +16,7 @@ from polycert.algebra.short_numbers import power_of_ten_below, to_digits
 from polycert.checker.claims.residuals import ResidualSet
 from polycert.control.conditions.loop.proofs import Proof, Square
 from polycert.control.uncertainty.decimals import round_to
-from polycert.control.uncertainty.ellipsoid import POINT_WIDTH
+from polycert.control.uncertainty.ellipsoid import POINT_WIDTH, diagonal
 from polycert.control.uncertainty.fitting_set import FittingSet
 from polycert.control.uncertainty.log_fit import LogFit
 from polycert.control.uncertainty.sets import loop_claim
@@ -190,7 +190,7 @@ class Cover:
         fitting, variables = self.fitting, [*map(Polynomial.variable, self.unknowns)]
         halves = [(slab.high - slab.low) / 2 for slab in self.slabs[: len(variables)]]
         if fitting.is_point:
-            axes = [[half * (i == j) for j in range(len(halves))] for i, half in enumerate(halves)]
+            axes = diagonal(halves)
         else:
             share = max(half / width for half, width in zip(halves, fitting.widths, strict=True))
             steps = [power_of_ten_below(row[k] * share) / 100 for k, row in enumerate(fitting.axes)]

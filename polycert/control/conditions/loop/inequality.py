@@ -172,9 +172,12 @@ class Inequality:
         at, free = layout.at(old.decisions), np.flatnonzero(reach)
         base, slopes = list(self._conditions(at, demands, old.tuning)), []
         for k in free:
-            nudged = old.tuning.with_vector(vector + 1e-4 * reach * (np.arange(len(vector)) == k))
+            perturbed = old.tuning.with_vector(vector + 1e-4 * reach * np.eye(len(vector))[k])
             slopes.append(
-                [(new - b) / 1e-4 for new, b in zip(self._conditions(at, demands, nudged), base, strict=True)]
+                [
+                    (new - b) / 1e-4
+                    for new, b in zip(self._conditions(at, demands, perturbed), base, strict=True)
+                ]
             )
         stacks = [np.concatenate([stack, *(slope[i] for slope in slopes)]) for i, stack in enumerate(stacks)]
         stacks += [np.pad(stack, ((0, len(free)), (0, 0), (0, 0))) for stack in near]

@@ -48,7 +48,7 @@ def _at_a_point(e: Evidence) -> None:
         f"V_decreasing{e.system_binder}{binder(e.x, 'R -> R')} (t : R) (Moves : {e.moves('t')})",
         " \\/ ".join(f"{x} <> 0" for x in now)
         + f" -> {_region(e, 't')}exists r : R, is_derive (fun s : R => {call(e.V, e.at('s'))}) t r /\\ r < 0",
-        f"intros Away%V_positive{' Inside' * e.statement.regional}.",
+        "intros Away%V_positive Inside." if e.statement.regional else "intros Away%V_positive.",
         f"eexists. split; [exact {applied('V_rate', *e.a, *e.x, 't', 'Moves')}|].",
         f"apply Ropp_lt_gt_0_contravar. "
         f"exact {applied('falling', *e.system_arguments, *now, given, 'Away')}.",
@@ -126,7 +126,7 @@ def _along_solutions(e: Evidence) -> None:
     e.lemma(
         f"solutions_converge{solution}",
         _region(e, "0") + conjunction([f"is_lim {x} p_infty 0" for x in e.x]),
-        f"exact {applied('settles', *arguments, *['I'] * (not regional))}.",
+        f"exact {applied('settles', *arguments, *([] if regional else ['I']))}.",
     )
     if regional:
         e.parts.append("Definition region_invariant := stays_inside.")

@@ -361,7 +361,7 @@ class MatrixEvidence(Evidence):
         if self.a:
             # With this equation the large polynomials need not be multiplied by ε₃².
             m = [applied(label, *self.x, *v) for label in cover.state_arrow(self, len(v))]
-            spread = inner(["1", *self.d], m) + " * (v0 * v0)" * (len(v) == 1)
+            spread = inner(["1", *self.d], m) + (" * (v0 * v0)" if len(v) == 1 else "")
             fall = call("fall", [*self.terms([*self.family.theta.values()]), *self.x, *v])
             self.parts.append(lemmas.identity("spread", [*self.x, *v, *self.d], fall, spread))
             arrow = cover.arrow_shown(self, v, sides, eps3, [f"(-2 * {entry})" for entry in Pv])
