@@ -1,16 +1,26 @@
 # Every target builds the virtual environment first, if it is missing or older than pyproject.toml.
 PYTHON ?= python3
 BIN := .venv/bin
+PIP_INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+# Marks that polycert is installed with what it needs to run, and with the developers' tools too.
+RUNNABLE := .venv/.runnable
 INSTALLED := .venv/.installed
 
 .PHONY: install test lint demo bench
 
 install: $(INSTALLED)
 
-$(INSTALLED): pyproject.toml
-	$(BIN)/python -m pip --version >/dev/null 2>&1 || $(PYTHON) -m venv --clear .venv
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[dev]'
-	touch $@
+# Python compiles the few modules that a run imports, which is far quicker than pip compiling them all.
+$(RUNNABLE): pyproject.toml
+	@echo "Installing polycert, NumPy, SciPy and the solvers in .venv. Only the first run waits for this."
+	@$(BIN)/python -m pip --version >/dev/null 2>&1 || $(PYTHON) -m venv --clear .venv
+	@$(PIP_INSTALL) --no-compile --editable .
+	@touch $@
+
+$(INSTALLED): $(RUNNABLE)
+	@echo "Installing the extras, and the tools for tests and lint."
+	@$(PIP_INSTALL) --editable '.[dev]'
+	@touch $@
 
 test: $(INSTALLED)
 	$(BIN)/python -m pytest --numprocesses auto --dist worksteal
@@ -21,8 +31,9 @@ lint: $(INSTALLED)
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-demo: $(INSTALLED)
-	mkdir -p build
+demo: $(RUNNABLE)
+	@mkdir -p build
+	@echo "Designing a controller from four noisy samples, then checking its certificate."
 	$(BIN)/polycert stabilize examples/example2_data_only.toml -o build/example2.json
 	$(BIN)/polycert check build/example2.json --problem examples/example2_data_only.toml
 
