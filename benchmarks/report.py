@@ -1,4 +1,7 @@
-"""Run the benchmarks, and write their output into docs/benchmarks.md. Other sections stay as they are."""
+"""Run the benchmarks, and write their output into docs/benchmarks.md. Other sections stay as they are.
+
+Long tables go into files of benchmarks/results/, and the page links to them.
+"""
 
 import argparse
 import re
@@ -15,8 +18,10 @@ from polycert.runtime.files import write_whole
 
 ROOT = EXAMPLES.parent
 PAGE = ROOT / "docs/benchmarks.md"
-# The page without its figures. Each section ends with the command whose output follows it.
+# The page without its figures. In each section, one paragraph names the command whose output follows it.
 METHODS = Path(__file__).with_name("methods.md")
+RESULTS = Path(__file__).with_name("results")
+LONG_TABLE = 15  # lines
 COQ_GOALS, COQ_LIMIT = 8, 300
 
 
@@ -49,7 +54,21 @@ def coq_output() -> str:
         for result, path in zip(results.values(), paths, strict=True):
             result.certificate.save(path)
         table = output_of("coq", "--time-limit", str(COQ_LIMIT), "--examples", *paths)
-    return f"```text\n{table}\n```\n\nCoq {version}."
+    machine, *rows, summary = table.splitlines()
+    return "\n".join(["```text", *rows, "```", "", f"{summary}.", f"{machine}; Coq {version}."])
+
+
+def filled_in(method: str, part: str, output: str) -> str:
+    """The section with the output after its command. This writes the file of its long tables."""
+    paragraphs = output.split("\n\n")
+    tables = [paragraph for paragraph in paragraphs if paragraph.count("\n") >= LONG_TABLE]
+    shown = [paragraph for paragraph in paragraphs if paragraph not in tables]
+    if tables:
+        opening = [f"# benchmarks.{part}", "The method is in [Benchmarks](../../docs/benchmarks.md)."]
+        write_whole(RESULTS / f"{part}.md", "\n\n".join([*opening, *tables]) + "\n")
+        shown.append(f"[Each case's figures](../benchmarks/results/{part}.md).")
+    command = rf"(?m)^`python -m benchmarks\.{part}.*$"
+    return re.sub(command, lambda line: "\n\n".join([line[0], *shown]), method)
 
 
 def main() -> int:
@@ -69,7 +88,7 @@ def main() -> int:
             output, failed = "Not measured: the benchmark failed.", True
         print(output, end="\n\n", flush=True)
         written = sections(PAGE.read_text(encoding="utf-8"))[1] if PAGE.exists() else {}
-        written[part] = f"{methods[part]}\n\n{output}"
+        written[part] = filled_in(methods[part], part, output)
         body = (written.get(name, f"{method}\n\nNot measured.") for name, method in methods.items())
         write_whole(PAGE, "\n\n".join([opening, *body]) + "\n")
     return int(failed)
