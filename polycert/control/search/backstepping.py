@@ -23,7 +23,6 @@ from polycert.control.search.linearisation import linear_laws
 from polycert.control.search.lyapunov_rungs import lyapunov_shape
 from polycert.control.search.shapes import Draft, Key, Shape
 from polycert.control.search.simplify import shape_rung, simplified
-from polycert.errors import InputError
 from polycert.rounding.gram_system import NoSolution
 from polycert.sos.decisions import support
 from polycert.sos.program import Program
@@ -46,9 +45,8 @@ def backstepped(coordinates: Coordinates, nominal: System, settings: Settings) -
     if not virtual:
         yield coordinates
         return
-    try:
-        inner = System(dynamics, virtual)
-    except InputError:  # It is not affine in them.
+    inner = System(dynamics, virtual)
+    if not inner.is_standard:  # It is not affine in the virtual inputs.
         for law in _guessed_laws(dynamics, virtual, settings):
             yield shifted(coordinates, law, KIND)
         return
