@@ -20,6 +20,8 @@ reader's own. A mark after the block's language says how:
 An indented block is for formulas, and may hold no command.
 """
 
+import doctest
+import inspect
 import json
 import os
 import re
@@ -234,6 +236,40 @@ def test_links_and_paths_lead_somewhere(page):
 
 def test_the_readme_lists_every_page():
     assert set(PAGES) - set(links("README.md")) == {"README.md"}
+
+
+def test_each_readers_first_page_leads_to_their_others():
+    rows = re.findall(
+        r"(?m)^\| [\w ]+ \| \[.*?\]\((.*?)\) \| (.*) \|$", (ROOT / "README.md").read_text("utf-8")
+    )
+    assert len(rows) == 4
+    for first, others in rows:
+        assert {*re.findall(r"\(docs/(.*?)\)", others)} <= {link.partition("#")[0] for link in links(first)}
+
+
+PUBLIC = {name: getattr(polycert, name) for name in polycert.__all__}
+FUNCTIONS = [name for name, value in PUBLIC.items() if inspect.isfunction(value)]
+
+
+@pytest.mark.parametrize("name", FUNCTIONS)
+def test_a_functions_help_gives_its_parameters_its_result_and_an_example(name):
+    text = inspect.getdoc(PUBLIC[name])
+    parameters, result = text.split("Parameters\n---")[1].split("Returns\n---")
+    described = re.findall(r"\w+", " ".join(re.findall(r"(?m)^(\S.*?) :", parameters)))
+    assert sorted(described) == sorted(inspect.signature(PUBLIC[name]).parameters)
+    assert ">>> " in result
+
+
+def docstring_examples():
+    finder = doctest.DocTestFinder()
+    found = (test for name, value in PUBLIC.items() for test in finder.find(value, name, globs=PUBLIC))
+    return [pytest.param(test, id=test.name) for test in found if test.examples]
+
+
+@pytest.mark.parametrize("example", docstring_examples())
+def test_the_examples_in_docstrings_run(example, readers_folder):
+    report = []
+    assert not doctest.DocTestRunner().run(example, out=report.append).failed, "".join(report)
 
 
 @pytest.mark.parametrize("name", ["", *(n for n, c in get_command(app).commands.items() if not c.hidden)])

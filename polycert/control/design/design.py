@@ -135,10 +135,28 @@ class Design(Result):
         return ControlLaw(self._exact)
 
     def simulate(self, start: Any, time: Any, unknowns: Mapping[str, Any] | None = None) -> "Trajectory":
-        """The closed loop's `t`, `x`, `u` and `V` from `start`, for a duration or at the given times.
+        """Simulate the closed loop, with no disturbance. With a period, the input is held for that long.
 
-        `unknowns` gives every unknown a value, in the claimed set or not. Without it, the certificate's own
-        point of that set is used. With a period, the input is held for that long. There is no disturbance.
+        Parameters
+        ----------
+        start : sequence of numbers
+            The first state.
+        time : number or sequence of numbers
+            A duration, or the times at which the state is wanted.
+        unknowns : mapping, optional
+            A value for every unknown, in the claimed set or not. The default is the certificate's own point
+            of that set.
+
+        Returns
+        -------
+        Trajectory
+            The arrays `t`, `x`, `u` and `V`, with a row for each time.
+
+        Examples
+        --------
+        >>> run = stabilize(System({"x": "x + u"}, inputs=["u"])).simulate([1], 5)
+        >>> bool(run.V[-1] < run.V[0])
+        True
         """
         from polycert.control.design.numeric.members import witness_point
         from polycert.control.design.numeric.simulation import ClosedLoop
