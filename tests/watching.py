@@ -1,7 +1,11 @@
 """Waiting for other processes."""
 
+import os
+import signal
+import subprocess
+import threading
 import time
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 
 import psutil
 
@@ -12,6 +16,34 @@ def eventually(condition, seconds=60):
         assert time.monotonic() < deadline, "waited in vain"
         time.sleep(0.05)
     return value
+
+
+@contextmanager
+def started(command, seconds=120, **options):
+    """A process in a group of its own, which is killed after `seconds`, or when the block ends."""
+    with subprocess.Popen(command, start_new_session=True, **options) as process:
+        try:
+            with killed_after(seconds, process):
+                yield process
+        finally:
+            _kill_group(process)
+
+
+@contextmanager
+def killed_after(seconds, process):
+    """Killing a `started` process ends any wait for it, and any read or write on its pipes."""
+    timer = threading.Timer(seconds, _kill_group, [process])
+    timer.daemon = True
+    timer.start()
+    try:
+        yield
+    finally:
+        timer.cancel()
+
+
+def _kill_group(process):
+    with suppress(ProcessLookupError, PermissionError):
+        os.killpg(process.pid, signal.SIGKILL)
 
 
 def alive(process):

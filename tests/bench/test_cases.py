@@ -93,7 +93,8 @@ for body, state in [("pass", 1), ("pass", 2), ("program.identities.reverse()", 1
     mine.state = {"a", "b", "c", fractions.Fraction(state, 3)}
     print(keys.key_of(run.Run(reading.read_cases(["paper:2"], [], 0)[0], [mine], "auto", 60)))
 """
-    first, second = (subprocess.check_output([sys.executable, "-c", script]).split() for _ in range(2))
+    command = [sys.executable, "-c", script]
+    first, second = (subprocess.check_output(command, timeout=120).split() for _ in range(2))
     assert first == second and len(set(first)) == 3
 
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import psutil
 import pytest
-from watching import alive, eventually
+from watching import alive, eventually, started
 
 import polycert
 from polycert.cli import main
@@ -52,17 +52,12 @@ def test_a_run_that_fails_is_a_row():
 
 def test_ctrl_c_leaves_no_process_and_the_sweep_resumes(capsys):
     arguments = ["bench", "-x^2 <= 1", "x^2 >= x", "--reductions", "all", "--json", "-o", "r.csv"]
-    command = subprocess.Popen(
-        [sys.executable, "-m", "polycert", *arguments], stderr=subprocess.PIPE, start_new_session=True
-    )
-    try:
+    with started([sys.executable, "-m", "polycert", *arguments], stderr=subprocess.PIPE) as command:
         eventually(lambda: list(Path("cache").rglob("*.json")))
         time.sleep(0.3)  # The second run's process is now starting.
         family = psutil.Process(command.pid).children(recursive=True)
         os.killpg(command.pid, signal.SIGINT)  # As a terminal does.
         assert command.communicate(timeout=60)[1] == b"" and command.returncode == 130
-    finally:
-        command.kill()
     assert family and eventually(lambda: not any(map(alive, family)))
 
     assert main(arguments) == 0

@@ -45,7 +45,7 @@ def scheduler(tmp_path_factory):
         for process in [member for top in started for member in (top, *top.children(recursive=True))]:
             with suppress(psutil.NoSuchProcess):
                 process.kill()
-        psutil.wait_procs(started)
+        psutil.wait_procs(started, timeout=60)
 
 
 def stalling(marker):
@@ -88,13 +88,14 @@ def test_an_interrupted_sweep_leaves_no_process_on_the_cluster(scheduler, tmp_pa
 def test_a_sweep_outlives_a_worker(scheduler, tmp_path, monkeypatch):
     monkeypatch.chdir(EXAMPLES)  # The workers would not find this relative path, or its data file.
     problems, choices = ["example2.toml", "dense-quartic:2"], [["all", stalling(tmp_path / "pid")]]
-    with ThreadPoolExecutor() as threads:
-        sweep = threads.submit(
-            polycert.benchmark, problems, reductions=choices, scheduler=scheduler, store=tmp_path
-        )
-        stalled = process_named_in(tmp_path / "pid")
-        stalled.parent().kill()
-        assert [row.verdict for row in sweep.result().rows] == ["proved", "proved"]
+    threads = ThreadPoolExecutor()  # Not in a `with`, which would wait for a sweep that hangs.
+    sweep = threads.submit(
+        polycert.benchmark, problems, reductions=choices, scheduler=scheduler, store=tmp_path
+    )
+    threads.shutdown(wait=False)
+    stalled = process_named_in(tmp_path / "pid")
+    stalled.parent().kill()
+    assert [row.verdict for row in sweep.result(timeout=200).rows] == ["proved", "proved"]
     assert eventually(lambda: not alive(stalled))
 
 

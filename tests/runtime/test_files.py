@@ -67,7 +67,7 @@ def test_a_pipe_is_written_to_and_not_replaced(tmp_path):
 def test_redirected_stdout_keeps_what_else_is_printed(tmp_path):
     script = "from polycert.runtime.files import *; print(1); write_whole('/dev/stdout', '2\\n'); print(3)"
     with open(tmp_path / "log", "w") as log:
-        subprocess.run([sys.executable, "-c", script], stdout=log, check=True)
+        subprocess.run([sys.executable, "-c", script], stdout=log, check=True, timeout=60)
     assert (tmp_path / "log").read_text() == "1\n2\n3\n"
 
 
@@ -147,7 +147,7 @@ def test_saving_a_certificate_that_is_cut_short_keeps_the_earlier_file(inputs):
         "resource.setrlimit(resource.RLIMIT_FSIZE, (20, 20)); certificate.save('earlier.svg')"
     )
     before = contents()
-    done = subprocess.run([sys.executable, "-B", "-c", script], capture_output=True, text=True)
+    done = subprocess.run([sys.executable, "-B", "-c", script], capture_output=True, text=True, timeout=120)
     assert "earlier.svg: cannot write: File too large" in done.stderr and contents() == before
 
 
@@ -156,7 +156,7 @@ def test_saving_a_certificate_that_is_cut_short_keeps_the_earlier_file(inputs):
 def test_output_that_cannot_be_delivered_gives_no_traceback(inputs, words):
     def run(output):
         command = [sys.executable, "-m", "polycert", *words]
-        done = subprocess.run(command, stdout=output, stderr=subprocess.PIPE, text=True)
+        done = subprocess.run(command, stdout=output, stderr=subprocess.PIPE, text=True, timeout=120)
         return done.returncode, done.stderr
 
     with open("/dev/full", "w") as full:

@@ -9,6 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
+from watching import started
 
 import polycert
 from polycert.runtime import isolation
@@ -24,7 +25,7 @@ def child_id():
 
 def is_running(process_id):
     state = subprocess.run(
-        ["ps", "-o", "stat=", "-p", str(process_id)], capture_output=True, text=True
+        ["ps", "-o", "stat=", "-p", str(process_id)], capture_output=True, text=True, timeout=60
     ).stdout
     return bool(state.strip()) and not state.strip().startswith("Z")
 
@@ -98,7 +99,7 @@ def test_no_child_outlives_a_script_without_a_main_guard(ending, tmp_path):
         f"print(polycert.prove({GOAL!r}).verdict, isolation.call(os.getpid, seconds=30), flush=True)\n"
         "isolation.call(time.sleep, 600, seconds=600)\n"
     )
-    with subprocess.Popen(
+    with started(
         [sys.executable, script], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
     ) as run:
         verdict, child = run.stdout.readline().split()
@@ -121,7 +122,7 @@ def start_script(folder, text, *arguments):
         "import os, sys, polycert\nfrom polycert.runtime import isolation\n" + text
     )
     command = [sys.executable, "script.py", *arguments]
-    return subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+    return started(command, cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
 
 
 @pytest.mark.parametrize("method", ["fork", "spawn"])
@@ -135,8 +136,9 @@ if __name__ == "__main__":
     with multiprocessing.get_context({method!r}).Pool(1) as pool:
         print(own, *pool.map(work, [0]), work(0))
 """
-    own, other, again = map(int, start_script(tmp_path, script).communicate(timeout=120)[0].split())
-    assert own == again != other and ends_soon(own) and ends_soon(other)
+    with start_script(tmp_path, script) as run:
+        own, other, again = map(int, run.communicate(timeout=120)[0].split())
+        assert own == again != other and ends_soon(own) and ends_soon(other)
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="elsewhere the child ends when the native call does")
@@ -186,4 +188,4 @@ def test_ctrl_c_inside_generated_code_exits_with_130(tmp_path):
         "polycert.prove = lambda *arguments, **options: exec('raise KeyboardInterrupt')\n"
         "sys.exit(polycert.cli.main(['prove', 'x = x']))\n"
     )
-    assert subprocess.run([sys.executable, "-m", "interrupted"], cwd=tmp_path).returncode == 130
+    assert subprocess.run([sys.executable, "-m", "interrupted"], cwd=tmp_path, timeout=60).returncode == 130

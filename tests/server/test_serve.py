@@ -12,6 +12,7 @@ from pathlib import Path
 import by_hand
 import pytest
 from sample_inequalities import PROVED
+from watching import killed_after, started
 
 from polycert.algebra import Polynomial
 from polycert.server.requests import LONGEST_LINE, PROTOCOL
@@ -23,17 +24,18 @@ def send():
         [sys.executable, "-m", "polycert", "serve"],
         os.environ | {"PYTHONIOENCODING": "ascii"},
     )
-    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment) as server:
+    with started(command, 3600, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment) as server:
 
         def send(line=None, **request):
-            server.stdin.write(
-                (json.dumps(request, ensure_ascii=False).encode() if request else line) + b"\n"
-            )
-            server.stdin.flush()
-            return json.loads(server.stdout.readline())
+            if request:
+                line = json.dumps(request, ensure_ascii=False).encode()
+            with killed_after(120, server):
+                server.stdin.write(line + b"\n")
+                server.stdin.flush()
+                return json.loads(server.stdout.readline())
 
         yield send
-        assert server.communicate() == (b"", None) and server.returncode == 0
+        assert server.communicate(timeout=60) == (b"", None) and server.returncode == 0
 
 
 def document(certificate):
