@@ -1,0 +1,265 @@
+"""The one way to start, watch and kill a child process.
+
+A child is a fresh interpreter that imports this module. Unlike with `multiprocessing`, nothing of the user's
+is imported again, so a script needs no `__main__` guard and a notebook works. It answers one call at a time,
+in pickles on its standard input and output, and ends when its parent does.
+"""
+
+import os
+import pickle
+import queue
+import signal
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import ExitStack, suppress
+from importlib import import_module
+from typing import IO, Any
+from weakref import WeakSet
+
+START = "import sys; sys.path[:] = sys.argv[2:]; from polycert.runtime.process import serve; serve()"
+POLL_SECONDS = 0.1
+EXIT_SECONDS = 5  # for a child that has closed its pipe, to end with a code of its own
+
+Inbox = queue.SimpleQueue[bytes | None]
+
+
+class Crashed(Exception):
+    """The child process ended without an answer."""
+
+
+class Overran(Exception):
+    """The call was stopped at its time limit."""
+
+
+class Child:
+    def __init__(
+        self, warm_up: Callable[[], None], defaults: Mapping[str, str] | None = None, quiet: bool = False
+    ) -> None:
+        """Start a process that runs `warm_up`, and do not wait for it.
+
+        `defaults` are for environment variables that the user has not set. What the child prints goes to
+        stderr, so that it cannot mix with a command's output, or nowhere if it is `quiet`.
+        """
+        self.ready = False
+        self._descendants: set[Any] = set()
+        self._replies = Inbox()
+        self._pipes = ExitStack()
+        with ExitStack() as childs_ends:
+            lifeline = _open_lifeline(self._pipes, childs_ends)
+            self._process = subprocess.Popen(
+                [sys.executable, "-c", START, str(lifeline), *map(str, sys.path)],
+                bufsize=0,  # A buffer has a lock, which a fork would inherit from the reading thread.
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.DEVNULL if quiet or sys.__stderr__ is None else None,
+                pass_fds=[] if lifeline is None else [lifeline],
+                env={**(defaults or {}), **os.environ},
+                start_new_session=True,  # Ctrl-C reaches the parent alone, which then ends the child.
+            )
+        assert self._process.stdin is not None
+        self._requests = self._pipes.enter_context(self._process.stdin)
+        _children.add(self)
+        threading.Thread(target=_forward, args=(self._process.stdout, self._replies), daemon=True).start()
+        _send(self._requests, pickle.dumps((warm_up, ())))
+
+    @property
+    def exit_code(self) -> int | None:
+        """After `Crashed` or `kill`. It is minus the signal's number if one ended the child."""
+        return self._process.returncode
+
+    def is_alive(self) -> bool:
+        if self._process.poll() is not None:
+            self.kill()  # End what it left running now, before the id of its group can be reused.
+        return self.exit_code is None
+
+    def wait_until_ready(self, seconds: float, watch: Callable[[], None] | None = None) -> None:
+        """Wait for the warm-up, before any `call`. Raises as `call` does, but a slow child lives on."""
+        if not self.ready:
+            reply = self._receive(seconds, watch)
+            self.ready = True
+            _unwrap(reply)
+
+    def call(
+        self,
+        function: Callable[..., Any],
+        *arguments: Any,
+        seconds: float,
+        watch: Callable[[], None] | None = None,
+    ) -> Any:
+        """A module-level function's result. Raises as it does, or kills the child: Crashed or Overran.
+
+        `watch` is called every POLL_SECONDS meanwhile. If it raises, the child is killed too.
+        """
+        request = pickle.dumps((function, arguments))
+        try:
+            _send(self._requests, request)
+            reply = self._receive(seconds, watch)
+        except BaseException:
+            self.kill()
+            raise
+        return _unwrap(reply)
+
+    def _receive(self, seconds: float, watch: Callable[[], None] | None) -> bytes:
+        deadline = time.monotonic() + seconds
+        while True:
+            with suppress(queue.Empty):
+                reply = self._replies.get(timeout=min(max(deadline - time.monotonic(), 0), POLL_SECONDS))
+                break
+            if watch:
+                watch()
+            if time.monotonic() >= deadline:
+                raise Overran
+        if reply is None:
+            with suppress(subprocess.TimeoutExpired):
+                self._process.wait(EXIT_SECONDS)
+            self.kill()
+            raise Crashed(f"its process ended with code {self.exit_code}")
+        return reply
+
+    def process_tree(self) -> list[Any]:
+        """The child and its descendants, as psutil's processes. They are remembered for `kill`."""
+        tree = _process_tree(self._process.pid)
+        self._descendants.update(tree[1:])
+        return tree
+
+    def kill(self) -> None:
+        """End the child, its process group, and any other descendant that `process_tree` has seen."""
+        if self._requests.closed:  # It was killed before, or belongs to the process that forked this one.
+            return
+        if sys.platform != "win32":
+            with suppress(OSError):
+                os.killpg(self._process.pid, signal.SIGKILL)
+        self._process.kill()
+        self._process.wait()
+        _kill_all(self._descendants)
+        self._pipes.close()
+
+    def _disown(self) -> None:
+        self._pipes.close()
+        self._process.returncode = 0
+
+
+_children: WeakSet[Child] = WeakSet()
+
+
+def _disown_children() -> None:
+    """A fork must neither use its parent's children nor keep them alive by holding their pipes."""
+    for child in _children:
+        child._disown()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_disown_children)
+
+
+def preload(modules: Iterable[str]) -> None:
+    """For a warm-up. A module that is missing is left to the call that needs it, which will say so."""
+    for module in modules:
+        with suppress(ImportError):
+            import_module(module)
+
+
+def _process_tree(root: int) -> list[Any]:
+    import psutil  # It is slow to import, and a serial run does without it.
+
+    with suppress(psutil.Error):
+        process = psutil.Process(root)
+        return [process, *process.children(recursive=True)]
+    return []
+
+
+def _kill_all(processes: Iterable[Any]) -> None:
+    for process in processes:
+        with suppress(Exception):  # It has ended already. psutil makes sure that its id was not reused.
+            process.kill()
+
+
+def _unwrap(reply: bytes) -> Any:
+    succeeded, value = pickle.loads(reply)
+    if not succeeded:
+        raise value
+    return value
+
+
+def _send(stream: IO[bytes], message: bytes) -> None:
+    rest = memoryview(len(message).to_bytes(8) + message)
+    with suppress(OSError):  # The other side has gone, which `_forward` reports.
+        while rest:
+            rest = rest[stream.write(rest) :]
+
+
+def _forward(stream: IO[bytes], inbox: Inbox) -> None:
+    """Pass on each message, and None when the other side has gone."""
+
+    def read(count: int) -> bytes:
+        parts = []
+        while count:
+            parts.append(stream.read(min(count, 1 << 20)))
+            if not parts[-1]:
+                raise EOFError
+            count -= len(parts[-1])
+        return b"".join(parts)
+
+    with suppress(EOFError, OSError), stream:
+        while True:
+            inbox.put(read(int.from_bytes(read(8))))
+    inbox.put(None)
+
+
+def _open_lifeline(parents_ends: ExitStack, childs_ends: ExitStack) -> int | None:
+    """On Linux, the child's end of a pipe on which nothing is sent. It closes when the parent ends."""
+    if sys.platform != "linux":
+        return None
+    import fcntl
+
+    reader, writer = os.pipe()
+    parents_ends.enter_context(os.fdopen(writer, "wb", buffering=0))
+    # If this process has no stdin, the pipe has its number, which the child needs for the requests.
+    lifeline = fcntl.fcntl(reader, fcntl.F_DUPFD_CLOEXEC, 3)
+    os.close(reader)
+    childs_ends.callback(os.close, lifeline)
+    return lifeline
+
+
+def _end_with_parent() -> None:
+    """Have Linux send SIGIO, which is fatal, to this process group when the lifeline closes.
+
+    `serve` notices by itself that the parent is gone, but not while native code holds the interpreter.
+    """
+    if sys.platform == "linux":
+        import fcntl
+
+        lifeline = int(sys.argv[1])
+        fcntl.fcntl(lifeline, fcntl.F_SETOWN, -os.getpid())
+        fcntl.fcntl(lifeline, fcntl.F_SETFL, os.O_ASYNC)
+
+
+def serve() -> None:
+    """The child's side."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Windows has no sessions to keep Ctrl-C away.
+    _end_with_parent()
+    # The pipes move to new descriptors, where no solver reads or prints.
+    incoming, replies = os.fdopen(os.dup(0), "rb", buffering=0), os.fdopen(os.dup(1), "wb", buffering=0)
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    sys.stdout = sys.stderr
+    requests = Inbox()
+
+    def listen() -> None:
+        _forward(incoming, requests)
+        try:  # The parent is gone, so stop even in the middle of a call.
+            _kill_all(_process_tree(os.getpid())[1:])
+        finally:
+            os._exit(0)
+
+    threading.Thread(target=listen, daemon=True).start()
+    while request := requests.get():
+        try:
+            function, arguments = pickle.loads(request)
+            reply = pickle.dumps((True, function(*arguments)))
+        except Exception as error:
+            reply = pickle.dumps((False, error))
+        _send(replies, reply)
