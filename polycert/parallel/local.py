@@ -1,10 +1,12 @@
 """Processes on this machine, each watched by a thread."""
 
+import os
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
+from math import ceil
+from pathlib import Path
 from threading import Event
 from weakref import WeakKeyDictionary
-
-import loky
 
 from polycert.parallel.pool import Pool
 from polycert.parallel.workers import Call, Report, Workers
@@ -13,7 +15,7 @@ from polycert.parallel.workers import Call, Report, Workers
 class LocalWorkers(Workers):
     def __init__(self, jobs: int) -> None:
         self.slots = jobs
-        self._threads = None if jobs == 1 else max(1, loky.cpu_count() // jobs)
+        self._threads = None if jobs == 1 else max(1, _usable_cores() // jobs)
         self._watchers, self._pool, self._closed = ThreadPoolExecutor(jobs), Pool(), Event()
         self._stops: WeakKeyDictionary[Future[Report], Event] = WeakKeyDictionary()
 
@@ -33,3 +35,11 @@ class LocalWorkers(Workers):
         self._closed.set()
         self._watchers.shutdown(cancel_futures=True)
         self._pool.close()
+
+
+def _usable_cores() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    with suppress(OSError, ValueError):  # A container may have a quota. Without one, the file says "max".
+        quota, period = map(int, Path("/sys/fs/cgroup/cpu.max").read_text().split())
+        return min(cores, ceil(quota / period))
+    return cores

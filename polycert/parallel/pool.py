@@ -1,54 +1,137 @@
-"""Warm processes, kept between calls."""
+"""Calls in child processes, which are measured, and kept warm for the next call."""
 
+import os
+import re
+import signal
 import threading
+import time
+import traceback
 from collections.abc import Callable
+from concurrent.futures import CancelledError
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
 
-from polycert.parallel.process import Process
+import psutil
+
 from polycert.parallel.workers import Call, Report
+from polycert.runtime.process import Child, Crashed, Overran
 
+START_SECONDS = 300
 IDLE_SECONDS = 20
 # Python seldom hands memory back, so a process that has needed more is not kept.
 MOST_KEPT_MEMORY = 400e6
+THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
 
 class Pool:
     def __init__(self) -> None:
-        self._idle: dict[Process, threading.Timer] = {}
+        self._idle: dict[Child, threading.Timer] = {}
         self._lock = threading.Lock()
 
     def run(self, call: Call, stopped: Callable[[], bool], threads: int | None) -> Report:
-        process = (None if call.fresh else self._take()) or Process(threads)
+        """Wait for the call, or give it up once `stopped` says so. `threads` is for a new process."""
+        child = (None if call.fresh else self._take()) or Child(call.warm_up, _thread_limits(threads))
         keep = False
         try:
-            report = process.run(call, stopped)
+            report = _run_in(child, call, stopped)
             keep = report.ending == "returned" and (report.peak_memory or 0) < MOST_KEPT_MEMORY
             return report
         finally:
             if keep and not call.fresh:
-                self._keep(process)
+                self._keep(child)
             else:
-                process.kill()
+                child.kill()
 
     def close(self) -> None:
-        while process := self._take():
-            process.kill()
+        while child := self._take():
+            child.kill()
 
-    def _take(self) -> Process | None:
+    def _take(self) -> Child | None:
         with self._lock:
             if not self._idle:
                 return None
-            process, timer = self._idle.popitem()
+            child, timer = self._idle.popitem()
         timer.cancel()
-        return process
+        return child
 
-    def _keep(self, process: Process) -> None:
+    def _keep(self, child: Child) -> None:
         with self._lock:
-            timer = self._idle[process] = threading.Timer(IDLE_SECONDS, self._retire, [process])
+            timer = self._idle[child] = threading.Timer(IDLE_SECONDS, self._kill_if_idle, [child])
             timer.daemon = True
             timer.start()
 
-    def _retire(self, process: Process) -> None:
+    def _kill_if_idle(self, child: Child) -> None:
         with self._lock:
-            idle = self._idle.pop(process, None)
+            idle = self._idle.pop(child, None)
         if idle:
-            process.kill()
+            child.kill()
+
+
+def _thread_limits(threads: int | None) -> dict[str, str]:
+    """For the numerical libraries, unless the user has set a limit for any of them."""
+    if threads is None or any(name in os.environ for name in THREAD_VARIABLES):
+        return {}
+    return dict.fromkeys(THREAD_VARIABLES, str(threads))
+
+
+def _run_in(child: Child, call: Call, stopped: Callable[[], bool]) -> Report:
+    start, peak = None, 0
+
+    def watch() -> None:
+        nonlocal peak
+        if child.ready:
+            peak = max(peak, _total_memory(child, lambda process: process.memory_info().rss))
+        if stopped():
+            raise CancelledError
+
+    try:
+        child.wait_until_ready(START_SECONDS, watch)
+        start = time.monotonic()
+        report = child.call(_timed, call.function, call.argument, seconds=call.limit, watch=watch)
+        return replace(report, peak_memory=max(peak, _total_memory(child, _peak_memory)))
+    except Overran:
+        waited = call.limit if child.ready else START_SECONDS
+        report = Report("timeout", detail=f"its process was stopped after {waited:g} s")
+    except CancelledError:
+        report = Report("killed", detail="it was given up")
+    except Crashed:
+        report = _report_exit(child.exit_code)
+    seconds = None if start is None else time.monotonic() - start
+    return replace(report, seconds=seconds, peak_memory=peak or None)
+
+
+def _timed(function: Callable[[bytes], Any], argument: bytes) -> Report:
+    """This runs in the child."""
+    start = time.monotonic()
+    try:
+        value = function(argument)
+    except BaseException:  # A panic in a solver is not an Exception.
+        return Report("crashed", detail=traceback.format_exc(), seconds=time.monotonic() - start)
+    return Report("returned", value, seconds=time.monotonic() - start)
+
+
+def _report_exit(code: int | None) -> Report:
+    if code == -signal.SIGTERM:
+        return Report("killed", detail="its process was killed by SIGTERM")
+    if code == -9:  # Windows has no `signal.SIGKILL`.
+        return Report("killed", detail="its process was killed by SIGKILL, perhaps for lack of memory")
+    return Report("crashed", detail=f"its process ended with exit code {code}")
+
+
+def _total_memory(child: Child, measure: Callable[[psutil.Process], int]) -> int:
+    total = 0
+    for process in child.process_tree():
+        with suppress(psutil.Error):
+            total += measure(process)
+    return total
+
+
+def _peak_memory(process: psutil.Process) -> int:
+    # Not getrusage: on Linux its peak includes the parent's, from before the exec.
+    with suppress(OSError):
+        if peak := re.search(rb"VmHWM:\s*(\d+) kB", Path(f"/proc/{process.pid}/status").read_bytes()):
+            return int(peak[1]) * 1024
+    memory = process.memory_info()
+    return getattr(memory, "peak_wset", memory.rss)
