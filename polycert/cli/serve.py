@@ -20,8 +20,6 @@ def serve() -> int:
 
     if not (sys.stdin and sys.stdout and sys.stderr):
         raise InputError("serve needs stdin, stdout and stderr to be open")
-    # The worker's interpreter must not take the client's files, such as a signal.py, for modules.
-    os.environ["PYTHONSAFEPATH"] = "1"
     # A client that has gone needs no more replies.
     with suppress(BrokenPipeError), open(os.dup(1), "wb") as client:
         os.dup2(2, 1)  # Whatever else is printed, by a solver's C code too, goes to stderr.

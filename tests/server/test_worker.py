@@ -1,6 +1,7 @@
 import os
 import time
 
+import psutil
 import pytest
 
 from polycert.runtime.clock import OutOfTime
@@ -30,3 +31,17 @@ def test_an_internal_error_is_a_reply(worker, monkeypatch):
     reply = reply_to(b'{"id": 4, "method": "prove", "goal": "x >= 0"}', worker)
     assert (reply["id"], reply["verdict"], reply["error"]) == (4, "error", "internal")
     assert "TypeError" in reply["message"]
+
+
+def test_a_spare_takes_over_and_both_end_with_the_worker():
+    before = set(psutil.Process().children())
+    worker = Worker([])
+    try:
+        with pytest.raises(OutOfTime):
+            worker.call(time.sleep, 1000, 0.3)
+        (spare,) = set(psutil.Process().children()) - before
+        slow_id = "__import__('time').sleep(0.3) or __import__('os').getpid()"
+        assert worker.call(eval, slow_id, 60) == spare.pid
+    finally:
+        worker.stop()
+    assert set(psutil.Process().children()) <= before
