@@ -152,7 +152,8 @@ class ParallelClimb(Climb):
 
 def _warm_up() -> None:
     isolation.prepare()
-    import_module("polycert.control.analyze")
+    for rungs in ("design_ladder", "first_rung", "lyapunov_rungs"):
+        import_module(f"polycert.control.search.{rungs}")
 
 
 def _attempt(packed: bytes) -> bytes:
