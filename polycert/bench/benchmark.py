@@ -37,12 +37,42 @@ def benchmark(
 ) -> Sweep:
     """Measure each problem under each entry of `reductions` and each of `solvers`.
 
-    A problem is a problem file, a System, a goal (with the hypotheses in `given`), "@FILE", a .jsonl file, a
-    mapping with "goal" and "given", or a family such as "dense-quartic:4,8". An entry of `reductions` is
-    what `prove` takes: "newton,sign", or ["all", MyReduction()]. `time_limit` is for each run.
+    Parameters
+    ----------
+    problems : one problem or a list
+        A problem file, a System, a goal, "@FILE" with a goal, a .jsonl file, a mapping with "goal" and
+        "given", or a family such as "dense-quartic:4,8".
+    given : str or list
+        The hypotheses of the goals in text or in an "@FILE".
+    reductions : str or list
+        Each entry is what `prove` takes, such as "newton,sign" or ["all", MyReduction()].
+    solvers : str, Backend or list
+        Each entry is "auto", "scs", "clarabel" or a Backend.
+    time_limit : float
+        In seconds, for each run.
+    seed : int
+        For the families' coefficients.
+    jobs : int, optional
+        The number of runs at once.
+    scheduler : str, optional
+        The address of a Dask scheduler, whose cluster makes the runs.
+    store : path, optional
+        A folder that keeps the rows for later sweeps. An interrupted sweep resumes without one too.
+    fresh : bool
+        Make every run again, even if its row was kept.
+    progress : callable, optional
+        It is called with the numbers of runs done and of all runs.
 
-    An interrupted sweep resumes, unless `fresh`. The folder `store` keeps rows for later sweeps too.
-    `progress` is called with the numbers of runs done and of all runs.
+    Returns
+    -------
+    Sweep
+        Its `rows` have each run's verdict, time and memory. A run that crashes or overruns is a row too.
+
+    Examples
+    --------
+    >>> sweep = benchmark("x^2 + 1 >= x", reductions=["none", "all"])
+    >>> [(row.reductions, row.verdict) for row in sweep.rows]
+    [('none', 'proved'), ('all', 'proved')]
     """
     require_valid(jobs, scheduler)
     combinations = _combinations(_listed(reductions), _listed(solvers), time_limit)
@@ -64,8 +94,10 @@ def benchmark(
 
 
 def _listed(value: Any) -> list[Any]:
+    if value is None:
+        return []
     several = isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping)
-    return list(value) if several else [] if value is None else [value]
+    return list(value) if several else [value]
 
 
 def _combinations(reductions: list[Any], solvers: list[Any], time_limit: float) -> list[tuple[Any, Any]]:
@@ -75,7 +107,7 @@ def _combinations(reductions: list[Any], solvers: list[Any], time_limit: float) 
         require_portable(choices, place)
     combinations = [(choice, solver) for choice in reductions for solver in solvers]
     for choice, solver in combinations:
-        Settings.start(time_limit, solver, choice)
+        Settings.start(time_limit, solver, choice)  # It refuses a bad choice before any run.
     return combinations
 
 

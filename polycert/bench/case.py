@@ -32,8 +32,8 @@ class Case:
     def solve(self, **options: Any) -> Result:
         if isinstance(self.content, Statement):
             return _prove(self.content, **options)
-        designs = self.content.system.inputs and self.content.controller is None
-        command: Any = stabilize if designs else analyze
+        needs_controller = self.content.system.inputs and self.content.controller is None
+        command: Any = stabilize if needs_controller else analyze
         return command(self.content, **options)
 
     def verdict_on(self, certificate: Certificate) -> str | None:
@@ -47,8 +47,8 @@ class Case:
         return str(verification.verdict) if verification.valid else None
 
     @property
-    def substance(self) -> Any:
-        """The content, without the names of the files that it came from."""
+    def content_without_paths(self) -> Any:
+        """What decides the result: moving or renaming a file does not change it."""
         if isinstance(self.content, Statement):
             return self.content.claim("")
         data = self.content.data and replace(self.content.data, paths=())

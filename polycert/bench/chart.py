@@ -34,7 +34,9 @@ def draw(rows: Sequence[Row]) -> Figure:
         if row.family not in (None, "paper"):  # The paper's examples have numbers, not sizes.
             families[row.family].append(row)
     growing = {name: runs for name, runs in families.items() if len({row.size for row in runs}) > 1}
-    heights = [min(1.3 + ROW_INCHES * _places(rows)[-1], MOST_INCHES), *([GROWTH_INCHES] if growing else [])]
+    heights = [min(1.3 + ROW_INCHES * _positions(rows)[-1], MOST_INCHES)]
+    if growing:
+        heights.append(GROWTH_INCHES)
     with rc_context(STYLE):
         figure = Figure(figsize=(11, sum(heights) + 0.2), layout="constrained")
         parts: Any = figure.subfigures(len(heights), squeeze=False, height_ratios=heights)
@@ -51,42 +53,41 @@ def _combination(row: Row) -> str:
     return f"{row.reductions} / {row.solver}"
 
 
-def _places(rows: Sequence[Row]) -> list[float]:
-    """The height of each bar, with a gap between problems."""
+def _positions(rows: Sequence[Row]) -> list[float]:
+    """The vertical position of each bar, with a gap between problems."""
     groups = [k for k, (_, group) in enumerate(groupby(rows, lambda row: row.problem)) for _ in group]
     return [i + group / 2 for i, group in enumerate(groups)]
 
 
+def _bar_label(row: Row, total: float) -> str:
+    time = f"{total:.3g} s" if "total" in row.seconds else ""
+    return time if row.verdict == "proved" else f"{time} {row.verdict}"
+
+
 def _bars(part: Any, rows: Sequence[Row]) -> None:
     time, stages, memory = part.subplots(1, 3, sharey=True, width_ratios=(3, 2, 1.3))
-    places, totals = _places(rows), [max(row.seconds.get("total", 0), 1e-3) for row in rows]
+    positions, totals = _positions(rows), [max(row.seconds.get("total", 0), 1e-3) for row in rows]
     bars = time.barh(
-        places, totals, color=["#44546A" if row.verdict in DECIDED else "#F0B8A8" for row in rows]
+        positions, totals, color=["#44546A" if row.verdict in DECIDED else "#F0B8A8" for row in rows]
     )
-    notes = [
-        f"{total:.3g} s" * ("total" in row.seconds) + f" {row.verdict}" * (row.verdict != "proved")
-        for row, total in zip(rows, totals, strict=True)
-    ]
-    time.bar_label(bars, notes, padding=3)
+    time.bar_label(bars, list(map(_bar_label, rows, totals)), padding=3)
     time.set(xscale="log", xlim=(min(totals) / 3, max(totals) * (3 * max(totals) / min(totals)) ** 0.45))
-    time.set(xlabel="seconds in all", ylim=(places[-1] + 0.7, -0.7))
-    time.set_yticks(places, [f"{shortened(row.problem)}   {_combination(row)}" for row in rows])
+    time.set(xlabel="seconds in all", ylim=(positions[-1] + 0.7, -0.7))
+    time.set_yticks(positions, [f"{shortened(row.problem)}   {_combination(row)}" for row in rows])
     _plain_numbers(time.xaxis)
 
     left = [0.0] * len(rows)
     for stage, colour in COLOURS.items():
-        shares = [
-            max(0, 100 - start) * ("solve" in row.seconds)
-            if stage == "other"
-            else 100 * row.seconds.get(stage, 0) / total
-            for row, total, start in zip(rows, totals, left, strict=True)
-        ]
-        stages.barh(places, shares, left=left, color=colour, label=stage)
+        if stage == "other":  # A run that was killed reports no stages, and gets no bar.
+            shares = [max(0, 100 - left[k]) if "solve" in row.seconds else 0 for k, row in enumerate(rows)]
+        else:
+            shares = [100 * row.seconds.get(stage, 0) / totals[k] for k, row in enumerate(rows)]
+        stages.barh(positions, shares, left=left, color=colour, label=stage)
         left = [start + share for start, share in zip(left, shares, strict=True)]
     stages.set(xlabel="share of the time, %", xlim=(0, 100))
     part.legend(loc="outside upper right", ncols=len(COLOURS), frameon=False)
 
-    memory.barh(places, [(row.peak_memory or 0) / 1e6 for row in rows], color="#44546A")
+    memory.barh(positions, [(row.peak_memory or 0) / 1e6 for row in rows], color="#44546A")
     memory.set(xlabel="peak memory, MB")
     for axes in (time, stages, memory):
         axes.spines[["top", "right"]].set_visible(False)

@@ -19,12 +19,12 @@ from polycert.sos.reductions import Reduction
 
 
 def key_of(run: Run) -> str:
-    parts = __version__, run.case.substance, run.reductions, run.solver, float(run.time_limit)
+    parts = __version__, run.case.content_without_paths, run.reductions, run.solver, float(run.time_limit)
     return hashlib.sha256(ascii(_plain(parts)).encode()).hexdigest()
 
 
 def _plain(value: Any) -> Any:
-    """Data whose repr is the same in every process. Where that fails, a run is only repeated."""
+    """Data whose repr is the same in every process. If it is not, the only harm is a repeated run."""
     match value:
         case str() | bytes() | int() | float() | None:
             return value
@@ -53,7 +53,7 @@ def _plain(value: Any) -> Any:
 
 
 def _definition(kind: type) -> Any:
-    """So that a user who edits a reduction does not get the rows of its last version."""
+    """A class's code, so that a user who edits a reduction does not get the rows of its last version."""
     if kind.__module__.partition(".")[0] in ("polycert", "abc"):
         return kind.__qualname__
     members = {

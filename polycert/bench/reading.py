@@ -1,4 +1,4 @@
-"""The cases that a user's words and objects stand for."""
+"""The cases that a user's arguments stand for."""
 
 import json
 import os
@@ -31,8 +31,8 @@ def read_cases(problems: Sequence[Any], given: Sequence[Any], seed: int) -> list
 
 def _cases(item: Any, number: int, given: list[Any], seed: int) -> Iterator[Case]:
     if _is_bare_goal(item):
-        goal = _text(item[1:]) if _is_indirect(item) else item
-        with located(item[1:] if _is_indirect(item) else f"problem {number}"):
+        goal = _text(item[1:]) if _is_at_file(item) else item
+        with located(item[1:] if _is_at_file(item) else f"problem {number}"):
             yield Case(str(item), Statement.read(goal, given))
     elif isinstance(item, System):
         yield Case(f"system {number}", as_problem(item))
@@ -46,7 +46,7 @@ def _cases(item: Any, number: int, given: list[Any], seed: int) -> Iterator[Case
         yield Case(os.fspath(item), _problem(os.fspath(item)))
 
 
-def _is_indirect(item: Any) -> bool:
+def _is_at_file(item: Any) -> bool:
     return isinstance(item, str) and item.startswith("@")
 
 
@@ -54,7 +54,7 @@ def _is_bare_goal(item: Any) -> bool:
     if not isinstance(item, str):
         return not isinstance(item, System | Mapping | os.PathLike)
     is_file = os.path.exists(item) or item.lower().endswith((".toml", ".jsonl"))
-    return _is_indirect(item) or (not is_file and any(sign in item for sign in "<>=≤≥"))
+    return _is_at_file(item) or (not is_file and any(sign in item for sign in "<>=≤≥"))
 
 
 def _problem(path: str) -> Problem:
@@ -86,7 +86,7 @@ def _entry(entry: Any, place: str) -> Case:
 
 
 def _lines(hypothesis: Any) -> list[Any]:
-    if _is_indirect(hypothesis):
+    if _is_at_file(hypothesis):
         return [line for line in _text(hypothesis[1:]).splitlines() if line.strip()]
     return [hypothesis]
 

@@ -47,7 +47,7 @@ class Run:
     time_limit: float
 
     def call(self) -> Call:
-        # In a used process, caches would flatter the run, and the peak of memory could be an earlier one.
+        # A reused process would be faster for its caches, and its peak of memory could be an earlier run's.
         limit = self.time_limit * (1 + GRACE_SHARE) + GRACE_SECONDS
         return Call(_measure, pack(self, BUILT_IN), limit, _warm_up, fresh=True)
 
@@ -62,7 +62,7 @@ class Run:
         }
 
     def row(self, report: Report) -> Row:
-        """A worker's word is not taken: the certificate is checked again here."""
+        """The worker is not trusted: its certificate is checked again here."""
         found: dict[str, Any] = {"verdict": report.ending, "message": report.detail.strip()}
         found |= report.value or {}
         if text := found.pop("certificate", None):

@@ -20,7 +20,7 @@ class Store:
     def __init__(self, folder: FilePath | None) -> None:
         if folder is not None and not (isinstance(folder, str | os.PathLike) and os.fspath(folder)):
             raise InputError(f"store: expected the path of a folder, found {folder!r}")
-        self._lasting, self._usable = folder is not None, True
+        self._permanent, self._usable = folder is not None, True
         cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
         self._folder = Path(cache, "polycert", "bench") if folder is None else Path(folder)
         try:
@@ -28,7 +28,7 @@ class Store:
             require_writable(self._path("row"))
         except (OSError, ValueError) as error:
             fault = f"{self._folder}: cannot keep rows there: {getattr(error, 'strerror', None) or error}"
-            if self._lasting:
+            if self._permanent:
                 raise InputError(f"store {fault}") from None
             warnings.warn(f"{fault}; name a store, or this sweep cannot be resumed", stacklevel=3)
             self._usable = False
@@ -44,7 +44,10 @@ class Store:
             write_whole(self._path(key), json.dumps(asdict(row)))
 
     def release(self, keys: Iterable[str]) -> None:
-        for key in () if self._lasting else keys:
+        """Delete a complete sweep's rows from the cache."""
+        if self._permanent:
+            return
+        for key in keys:
             with suppress(OSError):
                 self._path(key).unlink()
 

@@ -19,7 +19,25 @@ PICTURES = ("png", "svg", "pdf")
 
 @dataclass(frozen=True, repr=False)
 class Sweep:
-    """One row for each run, by problem, then reductions, then solver. `resumed` of them were kept earlier."""
+    """The measurements that `benchmark` returns. It prints as a table.
+
+    Parameters
+    ----------
+    rows : sequence
+        One for each run, by problem, then reductions, then solver. A row has the `problem`, `family`, `size`,
+        `reductions` and `solver`; the `verdict` and `message`; the Gram `blocks` and number of `equations`;
+        the `seconds` by stage; and the `peak_memory` and `certificate_size` in bytes.
+    resumed : int
+        How many of the rows were kept from an earlier sweep.
+
+    Examples
+    --------
+    >>> sweep = benchmark("x^2 + 1 >= x", reductions="all")
+    >>> sweep.rows[0].verdict
+    'proved'
+    >>> sorted(sweep.to_json())
+    ['resumed', 'rows', 'version']
+    """
 
     rows: Sequence[Row]
     resumed: int = 0
@@ -49,8 +67,10 @@ class Sweep:
             write_whole(path, json.dumps(self.to_json(), indent=2) + "\n")
 
     def __str__(self) -> str:
-        earlier = f"\n\n{self.resumed} of {len(self.rows)} rows were kept from an earlier sweep."
-        return as_text(self.rows) + earlier * bool(self.resumed)
+        text = as_text(self.rows)
+        if self.resumed:
+            text += f"\n\n{self.resumed} of {len(self.rows)} rows were kept from an earlier sweep."
+        return text
 
     __repr__ = __str__
 

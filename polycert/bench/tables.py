@@ -30,7 +30,9 @@ def as_text(rows: Sequence[Row]) -> str:
         for row in rows
         if row.verdict in FAULTS
     ]
-    return "\n".join([*lines, *([""] if faults else []), *faults])
+    if faults:
+        lines += ["", *faults]
+    return "\n".join(lines)
 
 
 def shortened(name: str, width: int = 32) -> str:
@@ -59,7 +61,8 @@ def _bytes(count: int | None) -> str:
     if count is None:
         return "-"
     unit, size = next((pair for pair in (("GB", 1e9), ("MB", 1e6)) if count >= pair[1]), ("kB", 1e3))
-    return f"{count / size:.{int(count < 10 * size)}f} {unit}"
+    decimals = 1 if count < 10 * size else 0
+    return f"{count / size:.{decimals}f} {unit}"
 
 
 def as_csv(rows: Sequence[Row]) -> str:
@@ -71,16 +74,22 @@ def as_csv(rows: Sequence[Row]) -> str:
     for row in rows:
         writer.writerow(
             [
-                *(_inert(row.problem), row.family, row.size, _inert(row.reductions), _inert(row.solver)),
+                *(
+                    _escaped(row.problem),
+                    row.family,
+                    row.size,
+                    _escaped(row.reductions),
+                    _escaped(row.solver),
+                ),
                 *(row.verdict, str(row.blocks), max(row.blocks, default=None), row.equations),
                 *(row.seconds.get(name) for name in TIMES),
-                *(row.peak_memory, row.certificate_size, _inert(row.message)),
+                *(row.peak_memory, row.certificate_size, _escaped(row.message)),
             ]
         )
     return text.getvalue()
 
 
-def _inert(text: str) -> str:
+def _escaped(text: str) -> str:
     """An apostrophe keeps a spreadsheet from reading the cell as a formula."""
     is_formula = text.lstrip().startswith(tuple("=+-@＝＋－＠")) or text.startswith(tuple("\t\r\n"))
-    return "'" * is_formula + text
+    return f"'{text}" if is_formula else text

@@ -1,4 +1,4 @@
-"""A Dask cluster. Each task keeps watch over a child process, since Dask cannot stop a task that runs."""
+"""A Dask cluster. Each task runs its call in a child process, since Dask cannot stop a running task."""
 
 import logging
 import sys
@@ -14,7 +14,7 @@ from polycert.parallel.workers import Call, Report, Workers
 from polycert.runtime.installation import require_extra
 
 # How long a cluster may be without any worker: enough for one to start, or to be restarted.
-PATIENCE_SECONDS = 30
+NO_WORKER_SECONDS = 30
 
 _pool = Pool()  # Used on the workers.
 
@@ -31,7 +31,7 @@ class ClusterWorkers(Workers):
         except Exception as error:  # A bad address raises one of many kinds.
             raise InputError(f"{self._place}: cannot connect: {error}") from None
         try:
-            self._counted = self._manned = time.monotonic()
+            self._last_counted = self._last_had_workers = time.monotonic()
             while not self._count_slots():
                 time.sleep(0.2)
             self._require_same_version()
@@ -53,7 +53,7 @@ class ClusterWorkers(Workers):
 
     def wait(self, running: Collection[Future[Report]], seconds: float = 1) -> None:
         super().wait(running, seconds)
-        if time.monotonic() > self._counted + 2:
+        if time.monotonic() > self._last_counted + 2:
             self._count_slots()
 
     def close(self) -> None:
@@ -85,17 +85,17 @@ class ClusterWorkers(Workers):
             raise InputError(f"{self._place}: the connection was lost")
 
     def _count_slots(self) -> int:
-        """Workers come and go."""
+        """Update `slots`, since workers come and go, and return the number of their threads."""
         self._require_connection()
         try:
             threads = sum(self._client.nthreads().values())
         except OSError as error:
             raise InputError(f"{self._place}: the connection was lost: {error}") from None
-        self._counted = time.monotonic()
+        self._last_counted = time.monotonic()
         if threads:
-            self._manned = self._counted
-        elif self._counted > self._manned + PATIENCE_SECONDS:
-            raise InputError(f"{self._place}: there has been no worker for {PATIENCE_SECONDS} s")
+            self._last_had_workers = self._last_counted
+        elif self._last_counted > self._last_had_workers + NO_WORKER_SECONDS:
+            raise InputError(f"{self._place}: there has been no worker for {NO_WORKER_SECONDS} s")
         self.slots = max(1, min(threads, self._jobs or threads))
         return threads
 

@@ -15,7 +15,7 @@ class _Packer(cloudpickle.Pickler):
     names: Mapping[int, str]
 
     def persistent_id(self, value: Any) -> float | str | None:
-        # A deadline means nothing on another machine, so a clock travels as the time that it has left.
+        # A deadline means nothing on another machine, so a clock is sent as the time that it has left.
         return value.remaining if isinstance(value, Clock) else self.names.get(id(value))
 
 
@@ -28,7 +28,7 @@ class _Unpacker(pickle.Unpickler):
 
 
 def pack(value: Any, known: Mapping[str, Any] | None = None) -> bytes:
-    """The `known` objects exist on both sides. They travel by name, and so keep their identity."""
+    """The `known` objects exist on both sides. They are sent by name, and so keep their identity."""
     packer = _Packer(packed := io.BytesIO())
     packer.names = {id(item): name for name, item in (known or {}).items()}
     packer.dump(value)

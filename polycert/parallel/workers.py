@@ -11,7 +11,7 @@ from typing import Any, Literal
 class Call:
     """`function(argument)`, killed after `limit` seconds. Both functions are at a module's top level.
 
-    Only the killable process unpacks `argument`, so nothing in it can harm the one that keeps watch.
+    Only the killable process unpacks `argument`, so nothing in it can harm the one that watches it.
     A new process first runs `warm_up`, outside the limit. A `fresh` call has a process to itself.
     """
 

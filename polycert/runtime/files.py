@@ -37,28 +37,28 @@ def require_writable(path: FilePath) -> None:
     with _reported(path):
         earlier = _writable_status(path)
         if not earlier or (stat.S_ISREG(earlier.st_mode) and not _own_output(earlier)):
-            with _draft_beside(Path(os.path.realpath(path))):
+            with _temporary_beside(Path(os.path.realpath(path))):
                 pass
 
 
 def _replace(target: Path, data: bytes, earlier: os.stat_result | None) -> None:
-    with _draft_beside(target) as draft:
+    with _temporary_beside(target) as temporary:
         if earlier:
-            os.chmod(draft.name, stat.S_IMODE(earlier.st_mode))
-        draft.write(data)
-        draft.flush()
-        os.fsync(draft.fileno())
-        draft.close()
-        os.replace(draft.name, target)
+            os.chmod(temporary.name, stat.S_IMODE(earlier.st_mode))
+        temporary.write(data)
+        temporary.flush()
+        os.fsync(temporary.fileno())
+        temporary.close()
+        os.replace(temporary.name, target)
 
 
 @contextmanager
-def _draft_beside(target: Path) -> Iterator[BinaryIO]:
+def _temporary_beside(target: Path) -> Iterator[BinaryIO]:
     # tempfile would make the file private; this one gets the permissions that the umask gives.
     name = target.with_name(f".polycert-{os.urandom(8).hex()}.tmp")
     try:
-        with open(name, "xb") as draft:
-            yield draft
+        with open(name, "xb") as temporary:
+            yield temporary
     finally:
         with suppress(OSError):
             name.unlink()

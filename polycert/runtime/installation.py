@@ -34,7 +34,7 @@ def require_extra(extra: str) -> None:
 
 
 def _requirement(extra: str) -> list[str]:
-    """pip's words for the source of this copy, with the extra. Never the bare name: it is not on PyPI."""
+    """pip's arguments for this copy's source with the extra. The name alone fails: it is not on PyPI."""
     from importlib.metadata import distributions
     from urllib.request import url2pathname
 

@@ -16,7 +16,7 @@ from polycert.server.worker import Worker
 # A search stops itself at its limit. This is for checking what it found, and for writing the reply.
 GRACE_SECONDS = 1
 # What a request would otherwise import on first use.
-WARM = [
+PRELOADED = [
     "polycert.inequality.prove",
     "polycert.server.methods",
     "polycert.server.witness",
@@ -30,7 +30,7 @@ WARM = [
 
 
 def replies(source: IO[bytes]) -> Generator[bytes, None, None]:
-    worker = Worker(WARM)
+    worker = Worker(PRELOADED)
     try:
         for line in requests.lines_of(source):
             yield json.dumps(reply_to(line, worker)).encode() + b"\n"

@@ -1,4 +1,4 @@
-"""Lines read as requests. Whatever is not understood is refused, never passed over."""
+"""Lines read as requests. Whatever is not understood is refused, never ignored."""
 
 import json
 from collections.abc import Callable, Iterator
@@ -45,7 +45,7 @@ class BadRequest(InputError):
 
 
 def lines_of(stream: IO[bytes]) -> Iterator[bytes]:
-    """Of a line that is too long, only enough is kept to tell that it is."""
+    """A line that is too long is cut to one byte over the limit, so that `decode` refuses it."""
     while line := stream.readline(LONGEST_LINE + 1):
         rest = line
         while rest and not rest.endswith(b"\n"):
@@ -58,7 +58,8 @@ def decode(line: bytes) -> Json:
     if len(line) > LONGEST_LINE:
         raise BadRequest(f"the line is longer than {LONGEST_LINE:,} bytes")
     try:
-        request = json.loads(line.decode("utf-8-sig"), object_pairs_hook=_unique, parse_constant=_no_number)
+        text = line.decode("utf-8-sig")
+        request = json.loads(text, object_pairs_hook=_unique_keys, parse_constant=_refuse_constant)
     except UnicodeDecodeError as error:
         raise BadRequest(f"the line is not UTF-8, at byte {error.start + 1}") from None
     except RecursionError:
@@ -96,11 +97,11 @@ def validate(request: Json) -> None:
         raise BadRequest("the line is nested too deeply")
 
 
-def _unique(pairs: list[tuple[str, Any]]) -> Json:
+def _unique_keys(pairs: list[tuple[str, Any]]) -> Json:
     if len(found := dict(pairs)) != len(pairs):
         raise ValueError("a key is repeated")
     return found
 
 
-def _no_number(word: str) -> NoReturn:
+def _refuse_constant(word: str) -> NoReturn:
     raise ValueError(f"{word} is not a number")
