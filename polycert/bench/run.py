@@ -2,7 +2,6 @@
 
 import json
 from dataclasses import dataclass, field
-from importlib import import_module
 from typing import Any
 
 from polycert.bench.case import Case
@@ -11,6 +10,7 @@ from polycert.errors import InputError
 from polycert.inequality.prove import prove
 from polycert.parallel.packing import pack, unpack
 from polycert.parallel.workers import Call, Report
+from polycert.runtime.process import preload
 from polycert.sdp.backend import BACKENDS
 from polycert.sdp.conic import Backend
 from polycert.sos.reductions import REDUCTIONS, Choice
@@ -85,8 +85,7 @@ def _label(choice: Any) -> str:
 
 
 def _warm_up() -> None:
-    for library in LAZY_LIBRARIES:
-        import_module(library)
+    preload(LAZY_LIBRARIES)
     for solver in BACKENDS:
         prove("x^4 + y^4 + 2 >= x*y + x", solver=solver)
 

@@ -35,8 +35,6 @@ class Sweep:
     >>> sweep = benchmark("x^2 + 1 >= x", reductions="all")
     >>> sweep.rows[0].verdict
     'proved'
-    >>> sorted(sweep.to_json())
-    ['resumed', 'rows', 'version']
     """
 
     rows: Sequence[Row]

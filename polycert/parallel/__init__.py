@@ -1,7 +1,6 @@
 """Calls in processes that can be killed, on this machine or on a Dask cluster."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing
 
 from polycert.errors import InputError
 from polycert.parallel.workers import Workers
@@ -14,16 +13,11 @@ def require_valid(jobs: int | None, scheduler: str | None) -> None:
         raise InputError(f"scheduler: expected an address such as tcp://HOST:8786, found {scheduler!r}")
 
 
-@contextmanager
-def open_workers(jobs: int | None, scheduler: str | None) -> Iterator[Workers]:
+def open_workers(jobs: int | None, scheduler: str | None) -> closing[Workers]:
     """`jobs` local processes, or at most so many on the scheduler's cluster. Leaving stops all calls."""
     require_valid(jobs, scheduler)
     # Both are slow to import, and serial runs do without them.
     from polycert.parallel.cluster import ClusterWorkers
     from polycert.parallel.local import LocalWorkers
 
-    workers = LocalWorkers(jobs or 1) if scheduler is None else ClusterWorkers(scheduler, jobs)
-    try:
-        yield workers
-    finally:
-        workers.close()
+    return closing(LocalWorkers(jobs or 1) if scheduler is None else ClusterWorkers(scheduler, jobs))

@@ -9,7 +9,7 @@ from contextlib import suppress
 from typing import Any
 
 from polycert.errors import InputError
-from polycert.parallel.pool import Pool
+from polycert.parallel.local import Pool
 from polycert.parallel.workers import Call, Report, Workers
 from polycert.runtime.installation import require_extra
 

@@ -38,17 +38,13 @@ def call(function: Callable[..., Value], *arguments: Any, seconds: float) -> Val
         return function(*arguments)
     try:
         child.wait_until_ready(min(max(seconds, time_left()), LONGEST_START))
-    except BaseException as error:
-        if isinstance(error, Overran) and time_left() <= 0:
-            _idle.append(child)  # It is only slow to start, and a new one would be ready no sooner.
-        else:
-            child.kill()
-        raise
-    try:
         return child.call(_call_with_settings, _settings(), function, arguments, seconds=seconds)
     finally:
-        if child.is_alive():
+        # One that was still starting at the deadline is kept too: a new one would be ready no sooner.
+        if child.is_alive() and (child.ready or time_left() <= 0):
             _idle.append(child)
+        else:
+            child.kill()
 
 
 def call_in_time(function: Callable[..., Value], *arguments: Any, quick: bool = False) -> Value:

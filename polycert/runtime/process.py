@@ -14,12 +14,15 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Iterable, Mapping
-from contextlib import ExitStack, suppress
+from contextlib import suppress
 from importlib import import_module
-from typing import IO, Any
+from typing import IO, Any, cast
 from weakref import WeakSet
 
-START = "import sys; sys.path[:] = sys.argv[2:]; from polycert.runtime.process import serve; serve()"
+if sys.platform == "linux":
+    import fcntl
+
+START = "import sys; sys.path[:] = sys.argv[1:]; from polycert.runtime.process import serve; serve()"
 POLL_SECONDS = 0.1
 EXIT_SECONDS = 5  # for a child that has closed its pipe, to end with a code of its own
 
@@ -44,36 +47,35 @@ class Child:
         stderr, so that it cannot mix with a command's output, or nowhere if it is `quiet`.
         """
         self.ready = False
+        self.exit_code: int | None = None  # It is minus the signal's number if one ended the child.
         self._descendants: set[Any] = set()
         self._replies = Inbox()
-        self._pipes = ExitStack()
-        with ExitStack() as childs_ends:
-            lifeline = _open_lifeline(self._pipes, childs_ends)
+        childs_end, self._lifeline = _open_pipe()
+        with childs_end:
             self._process = subprocess.Popen(
-                [sys.executable, "-c", START, str(lifeline), *map(str, sys.path)],
+                [sys.executable, "-c", START, *map(str, sys.path)],
                 bufsize=0,  # A buffer has a lock, which a fork would inherit from the reading thread.
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.DEVNULL if quiet or sys.__stderr__ is None else None,
-                pass_fds=[] if lifeline is None else [lifeline],
+                pass_fds=[childs_end.fileno()] if sys.platform == "linux" else [],
                 env={**(defaults or {}), **os.environ},
                 start_new_session=True,  # Ctrl-C reaches the parent alone, which then ends the child.
             )
-        assert self._process.stdin is not None
-        self._requests = self._pipes.enter_context(self._process.stdin)
+            if sys.platform == "linux":
+                # `serve` cannot notice that the parent is gone while native code holds the interpreter.
+                # So Linux is to send SIGIO, which is fatal, to the child's group when the lifeline closes.
+                fcntl.fcntl(childs_end, fcntl.F_SETOWN, -self._process.pid)
+                fcntl.fcntl(childs_end, fcntl.F_SETFL, os.O_ASYNC)
+        self._requests = cast(IO[bytes], self._process.stdin)
         _children.add(self)
         threading.Thread(target=_forward, args=(self._process.stdout, self._replies), daemon=True).start()
         _send(self._requests, pickle.dumps((warm_up, ())))
 
-    @property
-    def exit_code(self) -> int | None:
-        """After `Crashed` or `kill`. It is minus the signal's number if one ended the child."""
-        return self._process.returncode
-
     def is_alive(self) -> bool:
         if self._process.poll() is not None:
             self.kill()  # End what it left running now, before the id of its group can be reused.
-        return self.exit_code is None
+        return self._process.returncode is None
 
     def wait_until_ready(self, seconds: float, watch: Callable[[], None] | None = None) -> None:
         """Wait for the warm-up, before any `call`. Raises as `call` does, but a slow child lives on."""
@@ -121,25 +123,27 @@ class Child:
 
     def process_tree(self) -> list[Any]:
         """The child and its descendants, as psutil's processes. They are remembered for `kill`."""
-        tree = _process_tree(self._process.pid)
-        self._descendants.update(tree[1:])
-        return tree
+        import psutil  # It is slow to import, and a serial run does without it.
+
+        with suppress(psutil.Error):
+            process = psutil.Process(self._process.pid)
+            descendants = process.children(recursive=True)
+            self._descendants.update(descendants)
+            return [process, *descendants]
+        return []
 
     def kill(self) -> None:
         """End the child, its process group, and any other descendant that `process_tree` has seen."""
         if self._requests.closed:  # It was killed before, or belongs to the process that forked this one.
             return
-        if sys.platform != "win32":
-            with suppress(OSError):
-                os.killpg(self._process.pid, signal.SIGKILL)
+        _kill_group(self._process.pid)
         self._process.kill()
-        self._process.wait()
-        _kill_all(self._descendants)
-        self._pipes.close()
-
-    def _disown(self) -> None:
-        self._pipes.close()
-        self._process.returncode = 0
+        self.exit_code = self._process.wait()
+        for descendant in self._descendants:
+            with suppress(Exception):  # It has ended already. psutil makes sure that its id was not reused.
+                descendant.kill()
+        self._requests.close()
+        self._lifeline.close()
 
 
 _children: WeakSet[Child] = WeakSet()
@@ -148,7 +152,9 @@ _children: WeakSet[Child] = WeakSet()
 def _disown_children() -> None:
     """A fork must neither use its parent's children nor keep them alive by holding their pipes."""
     for child in _children:
-        child._disown()
+        child._requests.close()
+        child._lifeline.close()
+        child._process.returncode = 0
 
 
 if hasattr(os, "register_at_fork"):
@@ -162,19 +168,10 @@ def preload(modules: Iterable[str]) -> None:
             import_module(module)
 
 
-def _process_tree(root: int) -> list[Any]:
-    import psutil  # It is slow to import, and a serial run does without it.
-
-    with suppress(psutil.Error):
-        process = psutil.Process(root)
-        return [process, *process.children(recursive=True)]
-    return []
-
-
-def _kill_all(processes: Iterable[Any]) -> None:
-    for process in processes:
-        with suppress(Exception):  # It has ended already. psutil makes sure that its id was not reused.
-            process.kill()
+def _kill_group(leader: int) -> None:
+    if sys.platform != "win32":
+        with suppress(OSError):
+            os.killpg(leader, signal.SIGKILL)
 
 
 def _unwrap(reply: bytes) -> Any:
@@ -209,38 +206,17 @@ def _forward(stream: IO[bytes], inbox: Inbox) -> None:
     inbox.put(None)
 
 
-def _open_lifeline(parents_ends: ExitStack, childs_ends: ExitStack) -> int | None:
-    """On Linux, the child's end of a pipe on which nothing is sent. It closes when the parent ends."""
-    if sys.platform != "linux":
-        return None
-    import fcntl
-
+def _open_pipe() -> tuple[IO[bytes], IO[bytes]]:
     reader, writer = os.pipe()
-    parents_ends.enter_context(os.fdopen(writer, "wb", buffering=0))
-    # If this process has no stdin, the pipe has its number, which the child needs for the requests.
-    lifeline = fcntl.fcntl(reader, fcntl.F_DUPFD_CLOEXEC, 3)
-    os.close(reader)
-    childs_ends.callback(os.close, lifeline)
-    return lifeline
-
-
-def _end_with_parent() -> None:
-    """Have Linux send SIGIO, which is fatal, to this process group when the lifeline closes.
-
-    `serve` notices by itself that the parent is gone, but not while native code holds the interpreter.
-    """
-    if sys.platform == "linux":
-        import fcntl
-
-        lifeline = int(sys.argv[1])
-        fcntl.fcntl(lifeline, fcntl.F_SETOWN, -os.getpid())
-        fcntl.fcntl(lifeline, fcntl.F_SETFL, os.O_ASYNC)
+    if reader <= 2:  # One of our standard streams is closed, and the child needs that number for its own.
+        with open(reader, "rb"), open(writer, "wb"):
+            return _open_pipe()
+    return open(reader, "rb", buffering=0), open(writer, "wb", buffering=0)
 
 
 def serve() -> None:
     """The child's side."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Windows has no sessions to keep Ctrl-C away.
-    _end_with_parent()
     # The pipes move to new descriptors, where no solver reads or prints.
     incoming, replies = os.fdopen(os.dup(0), "rb", buffering=0), os.fdopen(os.dup(1), "wb", buffering=0)
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
@@ -250,10 +226,8 @@ def serve() -> None:
 
     def listen() -> None:
         _forward(incoming, requests)
-        try:  # The parent is gone, so stop even in the middle of a call.
-            _kill_all(_process_tree(os.getpid())[1:])
-        finally:
-            os._exit(0)
+        _kill_group(os.getpid())  # The parent is gone, so stop even in the middle of a call.
+        os._exit(0)
 
     threading.Thread(target=listen, daemon=True).start()
     while request := requests.get():
