@@ -2,7 +2,6 @@
 
 import json
 from dataclasses import dataclass, field
-from importlib import import_module
 from typing import Any
 
 from polycert.bench.case import Case
@@ -11,6 +10,7 @@ from polycert.errors import InputError
 from polycert.inequality.prove import prove
 from polycert.parallel.packing import pack, unpack
 from polycert.parallel.workers import Call, Report
+from polycert.runtime.process import preload
 from polycert.sdp.backend import BACKENDS
 from polycert.sdp.conic import Backend
 from polycert.sos.reductions import REDUCTIONS, Choice
@@ -47,7 +47,7 @@ class Run:
     time_limit: float
 
     def call(self) -> Call:
-        # In a used process, caches would flatter the run, and the peak of memory could be an earlier one.
+        # A reused process would be faster for its caches, and its peak of memory could be an earlier run's.
         limit = self.time_limit * (1 + GRACE_SHARE) + GRACE_SECONDS
         return Call(_measure, pack(self, BUILT_IN), limit, _warm_up, fresh=True)
 
@@ -62,7 +62,7 @@ class Run:
         }
 
     def row(self, report: Report) -> Row:
-        """A worker's word is not taken: the certificate is checked again here."""
+        """The worker is not trusted: its certificate is checked again here."""
         found: dict[str, Any] = {"verdict": report.ending, "message": report.detail.strip()}
         found |= report.value or {}
         if text := found.pop("certificate", None):
@@ -85,8 +85,7 @@ def _label(choice: Any) -> str:
 
 
 def _warm_up() -> None:
-    for library in LAZY_LIBRARIES:
-        import_module(library)
+    preload(LAZY_LIBRARIES)
     for solver in BACKENDS:
         prove("x^4 + y^4 + 2 >= x*y + x", solver=solver)
 

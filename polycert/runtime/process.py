@@ -1,0 +1,239 @@
+"""The one way to start, watch and kill a child process.
+
+A child is a fresh interpreter that imports this module. Unlike with `multiprocessing`, nothing of the user's
+is imported again, so a script needs no `__main__` guard and a notebook works. It answers one call at a time,
+in pickles on its standard input and output, and ends when its parent does.
+"""
+
+import os
+import pickle
+import queue
+import signal
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
+from importlib import import_module
+from typing import IO, Any, cast
+from weakref import WeakSet
+
+if sys.platform == "linux":
+    import fcntl
+
+START = "import sys; sys.path[:] = sys.argv[1:]; from polycert.runtime.process import serve; serve()"
+POLL_SECONDS = 0.1
+EXIT_SECONDS = 5  # for a child that has closed its pipe, to end with a code of its own
+
+Inbox = queue.SimpleQueue[bytes | None]
+
+
+class Crashed(Exception):
+    """The child process ended without an answer."""
+
+
+class Overran(Exception):
+    """The call was stopped at its time limit."""
+
+
+class Child:
+    def __init__(
+        self, warm_up: Callable[[], None], defaults: Mapping[str, str] | None = None, quiet: bool = False
+    ) -> None:
+        """Start a process that runs `warm_up`, and do not wait for it.
+
+        `defaults` are for environment variables that the user has not set. What the child prints goes to
+        stderr, so that it cannot mix with a command's output, or nowhere if it is `quiet`.
+        """
+        self.ready = False
+        self.exit_code: int | None = None  # It is minus the signal's number if one ended the child.
+        self._descendants: set[Any] = set()
+        self._replies = Inbox()
+        childs_end, self._lifeline = _open_pipe()
+        with childs_end:
+            self._process = subprocess.Popen(
+                [sys.executable, "-c", START, *map(str, sys.path)],
+                bufsize=0,  # A buffer has a lock, which a fork would inherit from the reading thread.
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.DEVNULL if quiet or sys.__stderr__ is None else None,
+                pass_fds=[childs_end.fileno()] if sys.platform == "linux" else [],
+                env={**(defaults or {}), **os.environ},
+                start_new_session=True,  # Ctrl-C reaches the parent alone, which then ends the child.
+            )
+            if sys.platform == "linux":
+                # `serve` cannot notice that the parent is gone while native code holds the interpreter.
+                # So Linux is to send SIGIO, which is fatal, to the child's group when the lifeline closes.
+                fcntl.fcntl(childs_end, fcntl.F_SETOWN, -self._process.pid)
+                fcntl.fcntl(childs_end, fcntl.F_SETFL, os.O_ASYNC)
+        self._requests = cast(IO[bytes], self._process.stdin)
+        _children.add(self)
+        threading.Thread(target=_forward, args=(self._process.stdout, self._replies), daemon=True).start()
+        _send(self._requests, pickle.dumps((warm_up, ())))
+
+    def is_alive(self) -> bool:
+        if self._process.poll() is not None:
+            self.kill()  # End what it left running now, before the id of its group can be reused.
+        return self._process.returncode is None
+
+    def wait_until_ready(self, seconds: float, watch: Callable[[], None] | None = None) -> None:
+        """Wait for the warm-up, before any `call`. Raises as `call` does, but a slow child lives on."""
+        if not self.ready:
+            reply = self._receive(seconds, watch)
+            self.ready = True
+            _unwrap(reply)
+
+    def call(
+        self,
+        function: Callable[..., Any],
+        *arguments: Any,
+        seconds: float,
+        watch: Callable[[], None] | None = None,
+    ) -> Any:
+        """A module-level function's result. Raises as it does, or kills the child: Crashed or Overran.
+
+        `watch` is called every POLL_SECONDS meanwhile. If it raises, the child is killed too.
+        """
+        request = pickle.dumps((function, arguments))
+        try:
+            _send(self._requests, request)
+            reply = self._receive(seconds, watch)
+        except BaseException:
+            self.kill()
+            raise
+        return _unwrap(reply)
+
+    def _receive(self, seconds: float, watch: Callable[[], None] | None) -> bytes:
+        deadline = time.monotonic() + seconds
+        while True:
+            with suppress(queue.Empty):
+                reply = self._replies.get(timeout=min(max(deadline - time.monotonic(), 0), POLL_SECONDS))
+                break
+            if watch:
+                watch()
+            if time.monotonic() >= deadline:
+                raise Overran
+        if reply is None:
+            with suppress(subprocess.TimeoutExpired):
+                self._process.wait(EXIT_SECONDS)
+            self.kill()
+            raise Crashed(f"its process ended with code {self.exit_code}")
+        return reply
+
+    def process_tree(self) -> list[Any]:
+        """The child and its descendants, as psutil's processes. They are remembered for `kill`."""
+        import psutil  # It is slow to import, and a serial run does without it.
+
+        with suppress(psutil.Error):
+            process = psutil.Process(self._process.pid)
+            descendants = process.children(recursive=True)
+            self._descendants.update(descendants)
+            return [process, *descendants]
+        return []
+
+    def kill(self) -> None:
+        """End the child, its process group, and any other descendant that `process_tree` has seen."""
+        if self._requests.closed:  # It was killed before, or belongs to the process that forked this one.
+            return
+        _kill_group(self._process.pid)
+        self._process.kill()
+        self.exit_code = self._process.wait()
+        for descendant in self._descendants:
+            with suppress(Exception):  # It has ended already. psutil makes sure that its id was not reused.
+                descendant.kill()
+        self._requests.close()
+        self._lifeline.close()
+
+
+_children: WeakSet[Child] = WeakSet()
+
+
+def _disown_children() -> None:
+    """A fork must neither use its parent's children nor keep them alive by holding their pipes."""
+    for child in _children:
+        child._requests.close()
+        child._lifeline.close()
+        child._process.returncode = 0
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_disown_children)
+
+
+def preload(modules: Iterable[str]) -> None:
+    """For a warm-up. A module that is missing is left to the call that needs it, which will say so."""
+    for module in modules:
+        with suppress(ImportError):
+            import_module(module)
+
+
+def _kill_group(leader: int) -> None:
+    if sys.platform != "win32":
+        with suppress(OSError):
+            os.killpg(leader, signal.SIGKILL)
+
+
+def _unwrap(reply: bytes) -> Any:
+    succeeded, value = pickle.loads(reply)
+    if not succeeded:
+        raise value
+    return value
+
+
+def _send(stream: IO[bytes], message: bytes) -> None:
+    rest = memoryview(len(message).to_bytes(8) + message)
+    with suppress(OSError):  # The other side has gone, which `_forward` reports.
+        while rest:
+            rest = rest[stream.write(rest) :]
+
+
+def _forward(stream: IO[bytes], inbox: Inbox) -> None:
+    """Pass on each message, and None when the other side has gone."""
+
+    def read(count: int) -> bytes:
+        parts = []
+        while count:
+            parts.append(stream.read(min(count, 1 << 20)))
+            if not parts[-1]:
+                raise EOFError
+            count -= len(parts[-1])
+        return b"".join(parts)
+
+    with suppress(EOFError, OSError), stream:
+        while True:
+            inbox.put(read(int.from_bytes(read(8))))
+    inbox.put(None)
+
+
+def _open_pipe() -> tuple[IO[bytes], IO[bytes]]:
+    reader, writer = os.pipe()
+    if reader <= 2:  # One of our standard streams is closed, and the child needs that number for its own.
+        with open(reader, "rb"), open(writer, "wb"):
+            return _open_pipe()
+    return open(reader, "rb", buffering=0), open(writer, "wb", buffering=0)
+
+
+def serve() -> None:
+    """The child's side."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Windows has no sessions to keep Ctrl-C away.
+    # The pipes move to new descriptors, where no solver reads or prints.
+    incoming, replies = os.fdopen(os.dup(0), "rb", buffering=0), os.fdopen(os.dup(1), "wb", buffering=0)
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    sys.stdout = sys.stderr
+    requests = Inbox()
+
+    def listen() -> None:
+        _forward(incoming, requests)
+        _kill_group(os.getpid())  # The parent is gone, so stop even in the middle of a call.
+        os._exit(0)
+
+    threading.Thread(target=listen, daemon=True).start()
+    while request := requests.get():
+        try:
+            function, arguments = pickle.loads(request)
+            reply = pickle.dumps((True, function(*arguments)))
+        except Exception as error:
+            reply = pickle.dumps((False, error))
+        _send(replies, reply)
