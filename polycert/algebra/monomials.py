@@ -1,9 +1,10 @@
 """Monomials that name only their own variables, so that their size does not grow with the program's."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
 from itertools import combinations_with_replacement
-from math import comb
+from math import comb, prod
 
 from polycert.runtime.clock import polled
 
@@ -33,6 +34,11 @@ def divide(monomial: Monomial, divisor: Monomial) -> Monomial | None:
         if exponents[name] < 0:
             return None
     return tuple((name, exponent) for name, exponent in exponents.items() if exponent)
+
+
+def value_at(monomial: Monomial, values: Mapping[str, Fraction]) -> Fraction:
+    """A variable with no value counts as 1."""
+    return prod((values[x] ** k for x, k in monomial if x in values), start=Fraction(1))
 
 
 def graded_order(monomial: Monomial) -> tuple[int, list[tuple[str, int]]]:

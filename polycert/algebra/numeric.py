@@ -12,7 +12,7 @@ Floats = NDArray[np.float64]
 
 
 def exponent_matrix(monomials: Sequence[Monomial], variables: Sequence[str]) -> NDArray[np.intp]:
-    rows = [[dict(monomial).get(name, 0) for name in variables] for monomial in monomials]
+    rows = [[powers.get(name, 0) for name in variables] for powers in map(dict, monomials)]
     return np.array(rows, dtype=np.intp).reshape(len(monomials), len(variables))
 
 

@@ -32,8 +32,8 @@ def ansatzes(view: View, failure: int) -> Iterator[Priced]:
             ]
     seen = set()
     for cost, ansatz in heapq.merge(*ladders, key=lambda pair: pair[0]):
-        own = ansatz.view
-        key = *own.units.items(), None, *own.origin.items(), own.root, *list(vars(ansatz).values())[1:]
+        view, *shape = vars(ansatz).values()
+        key = frozenset(view.change.formulas.values()), view.root, *shape
         if key not in seen:
             seen.add(key)
             yield cost, ansatz

@@ -140,19 +140,19 @@ class Found:
     def step(self) -> Step:
         """The identity in the user's variables."""
         ansatz, solution, view = self.ansatz, self.solution, self.ansatz.view
-        roots, power = [view.unscale(root) for root in self.roots], max(ansatz.power, 1)
+        roots, power = [view.change.undo(root) for root in self.roots], max(ansatz.power, 1)
         values = {p: value for p, weight in self.weights.items() if (value := solution.number(weight))}
         whole = view.size(next(iter(values)) if ansatz.anchor is None else (ansatz.anchor,))
 
         def back(polynomial: Polynomial, product: Product) -> Polynomial:
-            return view.unscale(polynomial * view.root**2) * (whole / view.size(product))
+            return view.change.undo(polynomial * view.root**2) * (whole / view.size(product))
 
         weights = {p: value * whole / view.size(p) for p, value in values.items()}
         (strict, weight), *others = weights.items()
         squares = {
             p: [
                 _times(block, whole / view.size(p))
-                for block in solution.squares(constraint, lambda root: view.unscale(root * view.root))
+                for block in solution.squares(constraint, lambda root: view.change.undo(root * view.root))
             ]
             for p, constraint in sorted(self.constraints.items())
         }
@@ -164,7 +164,9 @@ class Found:
             )
         multipliers = {i: back(solution.value(own), (i,)) for i, own in self.lambdas.items()}
         if view.substitutions:
-            parts = [view.unscale(self.lead) * w * self.product(p, original=True) for p, w in weights.items()]
+            parts = [
+                view.change.undo(self.lead) * w * self.product(p, original=True) for p, w in weights.items()
+            ]
             parts += [
                 back(solution.value(s), p) * self.product(p, original=True) for p, s in self.sigmas.items()
             ]

@@ -10,9 +10,9 @@ from fractions import Fraction
 from math import prod
 
 from polycert.algebra import Polynomial
-from polycert.algebra.scaling import balancing_units
+from polycert.algebra.scaling import AffineChange, balancing_units
+from polycert.algebra.short_coefficients import natural_origin, natural_units, square_factor
 from polycert.algebra.short_numbers import power_of_ten_below
-from polycert.inequality.coordinates import moved, natural_origin, natural_units, square_factor
 from polycert.inequality.statement import Fact
 
 ONE = Polynomial.constant(1)
@@ -32,8 +32,7 @@ class View:
     original: Sequence[Fact]
     facts: Sequence[Fact]  # in the same order
     substitutions: Sequence[Substitution] = ()
-    units: dict[str, Fraction] = field(default_factory=dict)
-    origin: dict[str, Fraction] = field(default_factory=dict)
+    change: AffineChange = field(default_factory=AffineChange)
     sizes: dict[int, Fraction] = field(default_factory=dict)  # what each fact was divided by
     root: Polynomial = ONE  # The negated goal was also divided by this, squared.
 
@@ -68,17 +67,18 @@ class View:
 
     def variants(self, chosen: Sequence[int]) -> list["View"]:
         """The view in coordinates that suit the chosen facts, the likeliest first."""
-        origin = natural_origin([self.facts[i] for i in chosen])
-        polynomials = [moved(self.facts[i].polynomial, origin, {}) for i in chosen]
-        better = natural_units(polynomials), balancing_units(polynomials, least_gain=1)
-        options = [*((origin, units) for units in better if units), (origin, {}), ({}, {})]
-        return [self._in(*option) for k, option in enumerate(options) if option not in options[:k]]
+        polynomials = [self.facts[i].polynomial for i in chosen]
+        shift = AffineChange(natural_origin(polynomials))
+        shifted = [shift.apply(p) for p in polynomials]
+        better = natural_units(shifted), balancing_units(shifted, least_gain=1)
+        changes = [*(AffineChange(shift.origin, units) for units in better if units), shift, AffineChange()]
+        return [self._after(change) for k, change in enumerate(changes) if change not in changes[:k]]
 
-    def _in(self, origin: dict[str, Fraction], units: dict[str, Fraction]) -> "View":
-        facts = [Fact(moved(fact.polynomial, origin, units), fact.relation) for fact in self.facts]
+    def _after(self, change: AffineChange) -> "View":
+        facts = [Fact(change.apply(p), relation) for p, relation in self.facts]
         sizes = [_size(fact.polynomial) for fact in facts]
         facts = [Fact(p / size, relation) for (p, relation), size in zip(facts, sizes, strict=True)]
-        return replace(self, facts=facts, origin=origin, units=units, sizes=dict(enumerate(sizes)))
+        return replace(self, facts=facts, change=change, sizes=dict(enumerate(sizes)))
 
     def without_square(self, number: int) -> "View | None":
         """With a square factor taken out of one fact, if it has any."""
@@ -89,10 +89,6 @@ class View:
     def size(self, product: Sequence[int]) -> Fraction:
         """What a product of facts was divided by."""
         return prod((self.sizes[i] for i in product if i in self.sizes), start=Fraction(1))
-
-    def unscale(self, polynomial: Polynomial) -> Polynomial:
-        origin = {x: -value / self.units.get(x, 1) for x, value in self.origin.items()}
-        return moved(polynomial, origin, {x: 1 / unit for x, unit in self.units.items()})
 
     def cofactors(self, rest: Polynomial) -> dict[int, Polynomial]:
         """Multipliers of the facts that add up to a polynomial which the substitutions make zero."""

@@ -9,15 +9,16 @@ from typing import Any
 
 from polycert.algebra import Expression, PolyMatrix, Polynomial, as_polynomial, format_number
 from polycert.algebra.convert import as_text
+from polycert.algebra.scaling import AffineChange, balancing_units
+from polycert.algebra.short_numbers import to_digits
 from polycert.certificate import Certificate
 from polycert.checker import NotACertificate
 from polycert.errors import InputError
 from polycert.inequality.identity import ONE, written_step
 from polycert.inequality.proof import Proof
 from polycert.inequality.prove import decide
-from polycert.inequality.statement import Relation, Statement
+from polycert.inequality.statement import Fact, Relation, Statement
 from polycert.modelling.affine import variables_of
-from polycert.modelling.frame import Frame
 from polycert.modelling.local_search import lowest_value
 from polycert.modelling.on_set import OnSet, least_degree
 from polycert.modelling.optimum import (
@@ -41,6 +42,7 @@ IDLE_LEVELS = 2  # The climb ends after so many levels that bring nothing.
 LARGEST_BASIS = 400  # beyond the first level
 SECONDS_FOR_A_GUESS = 3
 WIDENINGS = (1, 30, 1000)  # of the tolerance, since a weaker bound is better than none
+CENTRE_DIGITS, NEGLIGIBLE = 4, 1e-3
 
 
 class Bound(Proof):
@@ -85,6 +87,24 @@ def lower_bound(
         return climb.result("the time limit passed")
 
 
+class Frame:
+    """The polynomial and its set around a centre, in balancing units."""
+
+    def __init__(self, p: Polynomial, given: Sequence[Fact], centre: dict[str, Fraction]) -> None:
+        goal, *others = map(AffineChange(centre).apply, [p, *(fact.polynomial for fact in given)])
+        # A bound will be subtracted, so the constant term says nothing about the variables' scale.
+        self.change = AffineChange(
+            centre, balancing_units([goal - goal.constant_term, *others], least_gain=1)
+        )
+        self.p = self.change.apply(p)
+        self.given = [Fact(self.change.apply(g), relation) for g, relation in given]
+
+    def short_point(self, point: dict[str, float]) -> dict[str, Fraction]:
+        """About this point, in the user's coordinates, without those that are at the centre."""
+        short = {x: to_digits(value, CENTRE_DIGITS) for x, value in point.items() if abs(value) > NEGLIGIBLE}
+        return self.change.old_point(short)
+
+
 class Climb:
     """The hierarchy d · (p − bound) = Σ squares · facts + Σ multipliers · equations, at rising degree."""
 
@@ -92,13 +112,13 @@ class Climb:
         self.text, self.statement, self.tolerance, self.settings = text, statement, tolerance, settings
         p, self.given = statement.goal.fact.polynomial, [relation.fact for relation in statement.given]
         self.variables = sorted(variables_of([p, *(fact.polynomial for fact in self.given)]))
-        self.frames = [frame := Frame(p, self.given, for_bound=True)]
+        self.frames = [frame := Frame(p, self.given, {})]
         self.lowest = lowest_value(
             frame.p, frame.given, settings.clock.limited_to(settings.clock.remaining / 4)
         )
         # Around its minimum, a polynomial is often better conditioned, though no longer sparse.
         if self.lowest and not self.lowest.runs_away and (centre := frame.short_point(self.lowest.point)):
-            self.frames.append(Frame(p, self.given, centre, for_bound=True))
+            self.frames.append(Frame(p, self.given, centre))
         self.best: Bound | None = None
         self.bound: Fraction | None = None
         self.degree, self.empty = 0, False
@@ -230,9 +250,13 @@ def _witness(solution: Solution, part: OnSet, denominator: Polynomial, frame: Fr
     """With s = bound − p > 0, the identity is the contradiction s + (d − 1) s + (its right side) = 0."""
     failure, squares = len(frame.given), []
     for monomial, weight in sorted((denominator - 1).terms.items()):
-        root = frame.restore(Polynomial({tuple((x, k // 2) for x, k in monomial): 1}))
+        root = frame.change.undo(Polynomial({tuple((x, k // 2) for x, k in monomial): 1}))
         squares.append({"weight": format_number(weight), "square": str(root)})
-    proof = part.proof(solution, frame.restore) + [{"times": [failure], "squares": squares}] * bool(squares)
-    multipliers = {i: frame.restore(solution.value(matrix[0, 0])) for i, matrix in part.multipliers.items()}
+    proof = part.proof(solution, frame.change.undo) + [{"times": [failure], "squares": squares}] * bool(
+        squares
+    )
+    multipliers = {
+        i: frame.change.undo(solution.value(matrix[0, 0])) for i, matrix in part.multipliers.items()
+    }
     step = written_step([ONE], strict=(failure,), multipliers=multipliers)
     return {"cases": [[step]], "proofs": {"case 0 step 0": proof}}

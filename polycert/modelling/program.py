@@ -17,7 +17,6 @@ from polycert.modelling import optimum
 from polycert.modelling.affine import Affine, Unknowns, renamed, size, variables_of, whole
 from polycert.modelling.on_set import OnSet, least_degree
 from polycert.modelling.result import ProgramResult
-from polycert.modelling.scale import Scale
 from polycert.result import entry_point
 from polycert.rounding.gram_system import NoSolution
 from polycert.rounding.optimum import Unbounded
@@ -27,6 +26,7 @@ from polycert.sdp.backend import Solvers
 from polycert.sdp.conic import Backend
 from polycert.sos import program as internal
 from polycert.sos import sdpa
+from polycert.sos.decisions import decision_scale, scaled_down
 from polycert.sos.reductions import Choice, Selection
 from polycert.sos.settings import Settings
 from polycert.sos.solution import Solution
@@ -180,20 +180,20 @@ class Program:
         settings = Settings(Clock(), Solvers(()), Selection.of(reductions))
         sdpa.write_problem(program, self._minimised(scale), settings, path)
 
-    def _posed(self) -> tuple[internal.Program, Scale, list[OnSet | None]]:
+    def _posed(self) -> tuple[internal.Program, Fraction, list[OnSet | None]]:
         program = deepcopy(self._unknowns.program)
-        scale = Scale.of(constraint.matrix for constraint in self._constraints)
+        scale = decision_scale(constraint.matrix for constraint in self._constraints)
         return program, scale, [_impose(constraint, program, scale) for constraint in self._constraints]
 
-    def _minimised(self, scale: Scale) -> Polynomial | None:
+    def _minimised(self, scale: Fraction) -> Polynomial | None:
         if self._objective is None or self._objective.is_constant:
             return None
-        return scale.shrink(self._objective) * (self._sign * scale.unit)
+        return scaled_down(self._objective, scale) * (self._sign * scale**2)
 
     def _solution(
         self,
         program: internal.Program,
-        scale: Scale,
+        scale: Fraction,
         settings: Settings,
         tolerance: Fraction,
         file: FilePath | None,
@@ -227,7 +227,7 @@ class Program:
             ) from None
 
     def _certificate(
-        self, solution: Solution, scale: Scale, parts: list[OnSet | None], names: dict[str, str]
+        self, solution: Solution, scale: Fraction, parts: list[OnSet | None], names: dict[str, str]
     ) -> Certificate:
         variables: set[str] = set()
         constraints = []
@@ -238,7 +238,7 @@ class Program:
             given = {"given": [relation.written for relation in constraint.given]} if constraint.given else {}
             constraints.append({"type": constraint.type, "matrix": matrix, **given})
         values = {
-            name: format_number(solution.number(Polynomial.variable(d)) * scale.unit)
+            name: format_number(solution.number(Polynomial.variable(d)) * scale**2)
             for d, name in names.items()
         }
         claim = {
@@ -250,11 +250,11 @@ class Program:
         if self._objective is not None:
             claim["objective"] = str(renamed(self._objective, names))
         multipliers = [
-            [(solution.matrix(m) * scale.unit).to_text() for m in part.multipliers.values()] if part else []
+            [(solution.matrix(m) * scale**2).to_text() for m in part.multipliers.values()] if part else []
             for part in parts
         ]
         proofs = {
-            f"constraint {k}": part.proof(solution, scale.restore_root)
+            f"constraint {k}": part.proof(solution, lambda root: root * scale)
             for k, part in enumerate(parts)
             if part
         }
@@ -304,8 +304,8 @@ class Program:
         return [monomial for k in degrees for monomial in monomials_up_to(names, k, k)]
 
 
-def _impose(constraint: Constraint, program: internal.Program, scale: Scale) -> OnSet | None:
-    matrix = constraint.matrix.map(scale.shrink)
+def _impose(constraint: Constraint, program: internal.Program, scale: Fraction) -> OnSet | None:
+    matrix = constraint.matrix.map(lambda entry: scaled_down(entry, scale))
     if constraint.type != "zero":
         facts = [relation.fact for relation in constraint.given]
         return OnSet.require(program, matrix, facts, constraint.degree)

@@ -8,17 +8,10 @@ from functools import cached_property
 from itertools import combinations_with_replacement
 from typing import Any
 
-from polycert.algebra import (
-    Expression,
-    Monomial,
-    PolyMatrix,
-    Polynomial,
-    as_number,
-    as_polynomial,
-    dot,
-)
+from polycert.algebra import Expression, Monomial, PolyMatrix, Polynomial, as_number, as_polynomial, dot
 from polycert.algebra.convert import as_text
-from polycert.algebra.monomials import multiply
+from polycert.algebra.monomials import multiply, value_at
+from polycert.algebra.scaling import AffineChange, balancing_units
 from polycert.certificate import Certificate
 from polycert.checker import NotACertificate
 from polycert.checker.claims.sos import possible_monomials
@@ -29,7 +22,6 @@ from polycert.errors import InputError
 from polycert.inequality.proof import LONGEST_IDENTITY, Proof
 from polycert.inequality.prove import decide
 from polycert.inequality.statement import Statement
-from polycert.modelling.frame import Frame
 from polycert.modelling.on_set import OnSet
 from polycert.result import entry_point
 from polycert.rounding.gram_system import NoSolution
@@ -109,13 +101,14 @@ def _checkers_basis(text: str) -> list[tuple[str, ...]]:
 class Question:
     def __init__(self, statement: Statement, settings: Settings) -> None:
         self.statement, self.clock, self.p = statement, settings.clock, statement.goal.fact.polynomial
-        self.frame = Frame(self.p)
+        self.change = AffineChange(units=balancing_units([self.p], least_gain=1))
+        self.scaled = self.change.apply(self.p)
 
     def by_squares(self, settings: Settings) -> Squares:
         program = Program()
-        part = OnSet([([], program.sos(self.frame.p))], {})
+        part = OnSet([([], program.sos(self.scaled))], {})
         solution = program.solve(settings, short=True)
-        witness = {"proofs": {"squares": part.proof(solution, self.frame.restore)}}
+        witness = {"proofs": {"squares": part.proof(solution, self.change.undo)}}
         return self._result("sum_of_squares", witness, solution.sizes)
 
     def by_moments(self, settings: Settings) -> Squares:
@@ -128,14 +121,14 @@ class Question:
         L = {monomial: program.scalar() for monomial in sorted(products)}
         moments = PolyMatrix([L[multiply(a, b)] for a in self.basis] for b in self.basis)
         part = OnSet([([], program.sos(moments))], {})
-        program.require_positive(-dot([L[m] for m in self.frame.p.terms], self.frame.p.terms.values()))
+        program.require_positive(-dot([L[m] for m in self.scaled.terms], self.scaled.terms.values()))
         solution = program.solve(settings, short=True)
         # Back in the user's units, each moment, and each row of their matrix, gains its monomial's unit.
-        units = {x: self.frame.units.get(x, Fraction(1)) for x in self.p.variables}
-        rows = {f"@v{i}": v * _at(m, units) for i, (v, m) in enumerate(zip(self.v, self.basis, strict=True))}
+        units = self.change.units
+        rows = {f"@v{i}": v * value_at(self.basis[i], units) for i, v in enumerate(self.v)}
         factor = rows["@v0"] if len(rows) == 1 else 1
         proof = part.proof(solution, lambda root: root.substitute(rows) * factor)
-        values = {m: solution.number(moment) * _at(m, units) for m, moment in L.items()}
+        values = {m: solution.number(moment) * value_at(m, units) for m, moment in L.items()}
         return self._refuted(values, proof, solution.sizes)
 
     def by_point(self, settings: Settings) -> Squares:
@@ -145,8 +138,8 @@ class Question:
             raise NoSolution("the polynomial is nonnegative" if proof else "no negative value was found")
         point = {x: as_number(value) for x, value in proof.certificate.claim["point"].items()}
         products = {multiply(a, b) for a, b in combinations_with_replacement(self.basis, 2)}
-        square = {"weight": "1", "square": str(dot(self.v, [_at(m, point) for m in self.basis]))}
-        values = {m: _at(m, point) for m in products | self.p.terms.keys()}
+        square = {"weight": "1", "square": str(dot(self.v, [value_at(m, point) for m in self.basis]))}
+        values = {m: value_at(m, point) for m in products | self.p.terms.keys()}
         return self._refuted(values, [{"times": [], "squares": [square]}])
 
     @cached_property
@@ -170,10 +163,6 @@ class Question:
         variables, text = list(self.statement.variables), self.statement.goal.written["left"]
         claim = {"kind": kind, "variables": variables, "polynomial": text}
         return Squares.certified(Certificate(claim, witness), self.clock, sizes)
-
-
-def _at(monomial: Monomial, point: Mapping[str, Fraction]) -> Fraction:
-    return Polynomial({monomial: 1}).evaluate(point)
 
 
 def _square_text(weight: str, root: str) -> str:

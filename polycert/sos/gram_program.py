@@ -6,13 +6,13 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import lru_cache
 from itertools import product
-from math import comb, prod
+from math import comb
 
 import numpy as np
 from numpy.typing import NDArray
 
 from polycert.algebra.flint_bridge import to_fmpq
-from polycert.algebra.monomials import Monomial, degree, monomials_up_to, multiply
+from polycert.algebra.monomials import Monomial, degree, monomials_up_to, multiply, value_at
 from polycert.checker.core.limits import excess
 from polycert.rounding.gram_system import GramEquations, GramSystem, NoSolution
 from polycert.rounding.linear import UNIT, Elimination, LinearForm
@@ -65,7 +65,7 @@ class Identity:
         """A copy for reductions to work on, with each variable counted in its unit."""
         coefficients = dict(self.coefficients)
         if units:
-            sizes = ((m, form, to_fmpq(size_in(units, m))) for m, form in coefficients.items())
+            sizes = ((m, form, to_fmpq(value_at(m, units))) for m, form in coefficients.items())
             coefficients = {m: {v: c * size for v, c in form.items()} for m, form, size in sizes}
         return replace(self, coefficients=coefficients, squares=list(self.squares))
 
@@ -100,10 +100,6 @@ class Identity:
 def require_gram_size(size: int) -> None:
     if size > 100 and (message := excess("gram", size)):
         raise NoSolution(f"a Gram block would be {message}")
-
-
-def size_in(units: Mapping[str, Fraction], monomial: Monomial) -> Fraction:
-    return prod((units[x] ** k for x, k in monomial if x in units), start=Fraction(1))
 
 
 def _half_degree(support: frozenset[Monomial]) -> tuple[set[str], int]:

@@ -18,7 +18,7 @@ from polycert.rounding.search import find_exact_point
 from polycert.runtime.clock import polled
 from polycert.sdp.backend import Solvers
 from polycert.sdp.conic import ConicProblem
-from polycert.sos.decisions import decision_name, split_decision
+from polycert.sos.decisions import decision_name, is_known, split_decision
 from polycert.sos.gram_program import GramProgram, Identity
 from polycert.sos.settings import Settings
 from polycert.sos.solution import Solution, Values
@@ -92,7 +92,7 @@ class Program:
             if i == j:
                 rows.append((v[i], frozenset(read[id(entry)])))
         if size == 1:
-            self._constant_parts.append(matrix[0, 0].select(lambda monomial: not split_decision(monomial)[0]))
+            self._constant_parts.append(matrix[0, 0].select(is_known))
         self._identities.append(Identity(coefficients, [rows]))
         return len(self._identities) - 1
 

@@ -6,13 +6,14 @@ from typing import Any
 
 from polycert.algebra import Monomial, PolyMatrix, Polynomial, dot, format_number
 from polycert.algebra.flint_bridge import to_fmpq, to_fraction
+from polycert.algebra.monomials import value_at
 from polycert.algebra.printing import format_integer
 from polycert.algebra.short_numbers import to_digits
 from polycert.rounding.gram_system import ExactPoint
 from polycert.rounding.linear import Rational, evaluate
 from polycert.rounding.witness import Integers, Positivity, Squares
 from polycert.sos.decisions import split_decision
-from polycert.sos.gram_program import GramProgram, size_in
+from polycert.sos.gram_program import GramProgram
 
 Rewrite = Callable[[Polynomial], Polynomial]
 
@@ -66,7 +67,7 @@ class Solution(Values):
 
         def element(terms: Mapping[Monomial, int]) -> Polynomial:
             return Polynomial(
-                {monomial: value / size_in(units, monomial) for monomial, value in terms.items()}
+                {monomial: value / value_at(monomial, units) for monomial, value in terms.items()}
             )
 
         own = zip(identity.bases, self._blocks[constraint], strict=True)

@@ -10,10 +10,12 @@ from polycert.algebra import Polynomial, dot, flint_bridge
 from polycert.algebra.linear import combination
 from polycert.algebra.monomials import degree
 from polycert.algebra.numeric import exponent_matrix
-from polycert.algebra.scaling import magnitude
+from polycert.algebra.scaling import AffineChange, balancing_powers, magnitude
 from polycert.control.conditions.coordinates import Coordinates
 from polycert.control.conditions.family import Family
 from polycert.control.plant.system import System
+
+LEAST_GAIN = 1.3  # orders of magnitude, in the spread of the coefficients
 
 
 def frames(family: Family) -> Iterator[tuple[Family, float]]:
@@ -23,7 +25,7 @@ def frames(family: Family) -> Iterator[tuple[Family, float]]:
     choices = [plain, separated, *isolating_nonlinear_terms(separated)]
     for i, coordinates in enumerate(dict.fromkeys(choices)):
         weight = 1.0 if i == len(set(choices)) - 1 and coordinates is not separated else 1.0 + i
-        scaled = rescaled(coordinates, balancing_units(family.in_coordinates(coordinates).nominal))
+        scaled = rescaled(coordinates, state_units(family.in_coordinates(coordinates).nominal))
         if scaled is not coordinates:
             yield family.in_coordinates(scaled), weight
             weight *= 4
@@ -35,45 +37,28 @@ def rescaled(coordinates: Coordinates, units: Mapping[str, float]) -> Coordinate
     powers = {x: Fraction(10) ** round(log10(unit)) for x, unit in units.items() if round(log10(unit))}
     if not powers:
         return coordinates
-    forward = {x: Polynomial.variable(x) / unit for x, unit in powers.items()}
-    return coordinates.then(
-        forward, {x: Polynomial.variable(x) * unit for x, unit in powers.items()}, "scaled states"
-    )
+    change = AffineChange(units=powers)
+    return coordinates.then(change.inverse.formulas, change.formulas, "scaled states")
 
 
-def _logarithms(system: System) -> tuple[np.ndarray, np.ndarray]:
-    """How each coefficient's logarithm moves with those of the units of states and inputs, and its value."""
-    names = system.states + system.inputs
-    terms = [
-        (x, monomial, value) for x, row in system.dynamics.items() for monomial, value in row.terms.items()
-    ]
-    moves = exponent_matrix([m for _, m, _ in terms], names) - exponent_matrix(
-        [((x, 1),) for x, _, _ in terms], names
-    )
-    return moves, np.array([magnitude(c) for _, _, c in terms])
-
-
-def balancing_units(system: System) -> dict[str, float]:
-    """Units of the states in which the coefficients are as alike as they can be, by least squares on their
-    logarithms. There are none if that gains little."""
-    moves, sizes = _logarithms(system)
-    if not len(sizes):
+def state_units(system: System) -> dict[str, float]:
+    """Units of the states that make the coefficients most alike. There are none if that gains little."""
+    names, count = system.states + system.inputs, len(system.states)
+    terms = [(x, m, c) for x, row in system.dynamics.items() for m, c in row.terms.items()]
+    if not terms:
         return {}
-    count = len(system.states)
-    matrix = np.column_stack([moves, np.ones(len(sizes))])  # The last column is the unit of time.
-
-    def fit(columns: np.ndarray, pull: np.ndarray) -> tuple[np.ndarray, float]:
-        answer = np.linalg.lstsq(np.vstack([columns, np.diag(pull)]), -np.r_[sizes, 0 * pull], rcond=None)[0]
-        return answer, np.ptp(columns @ answer + sizes)
-
-    # A slight pull towards 1 settles the units that the coefficients leave open.
-    pull = np.r_[np.full(count, 0.1), np.full(matrix.shape[1] - count, 0.01)]
-    (units, spread), (_, unscaled) = fit(matrix, pull), fit(matrix[:, count:], pull[count:])
-    return (
-        dict(zip(system.states, 10 ** units[:count].clip(-100, 100), strict=True))
-        if unscaled - spread > 1.3
-        else {}
-    )
+    sizes = np.array([magnitude(c) for _, _, c in terms])
+    # A term of dx/dt is divided by the unit of x, and multiplied by that of time, which comes last.
+    divisors = exponent_matrix([((x, 1),) for x, _, _ in terms], names)
+    exponents = np.c_[exponent_matrix([m for _, m, _ in terms], names) - divisors, np.ones(len(terms))]
+    # Slight damping settles the units that the coefficients leave open.
+    damping = np.r_[np.full(count, 0.1), np.full(len(system.inputs) + 1, 0.01)]
+    powers = balancing_powers(exponents, sizes, damping)
+    others = exponents[:, count:]  # Inputs and time can be rescaled without the states.
+    unscaled = others @ balancing_powers(others, sizes, damping[count:]) + sizes
+    if np.ptp(unscaled) - np.ptp(exponents @ powers + sizes) <= LEAST_GAIN:
+        return {}
+    return dict(zip(system.states, 10 ** powers[:count].clip(-100, 100), strict=True))
 
 
 def typical_rate(system: System) -> Fraction:
@@ -119,7 +104,7 @@ def isolating_nonlinear_terms(coordinates: Coordinates) -> list[Coordinates]:
         if nonlinear_terms(better.system) >= nonlinear_terms(best.system):
             break
         best = better
-    return [best] * (best is not coordinates)
+    return [] if best is coordinates else [best]
 
 
 def _nonlinear_parts(system: System) -> list[Polynomial]:

@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from polycert.algebra.numeric import Floats
-from polycert.algebra.scaling import magnitude
+from polycert.algebra.scaling import balancing_units, magnitude
 from polycert.inequality.counterexample.budget import Budget
 from polycert.inequality.counterexample.facts import Facts, Interval, Point, all_hold, box_of, height, size_of
 from polycert.inequality.counterexample.table import LOG_OF_ZERO, TermTable
@@ -35,7 +35,10 @@ def sample(facts: Facts, budget: Budget, count: int = 512) -> Point | None:
     unbounded = np.array([None in box[name] for name in table.names])
     decades = decades * (plain | unbounded)
     balanced = np.arange(count)[:, None] % 3 == 2
-    decades += table.balance() * (balanced & (plain | unbounded))
+    units = balancing_units(fact.polynomial for fact in facts)
+    decades += np.array([round(magnitude(units.get(x, Fraction(1)))) for x in table.names]) * (
+        balanced & (plain | unbounded)
+    )
     logs, signs, heights = np.array([data for _, data in choices])[np.arange(len(choices)), picks].transpose(
         2, 0, 1
     )

@@ -5,15 +5,24 @@ from fractions import Fraction
 from functools import partial
 
 from polycert.algebra.numeric import Floats
+from polycert.algebra.scaling import AffineChange, balancing_units
 from polycert.inequality.counterexample.budget import Budget
 from polycert.inequality.counterexample.cylinders import decompose
 from polycert.inequality.counterexample.equalities import eliminate, on_repeated_factors
-from polycert.inequality.counterexample.facts import Facts, Point, Search, restricted, size_of, variables_of
-from polycert.inequality.counterexample.frame import frames, into_frame, out_of_frame
+from polycert.inequality.counterexample.facts import (
+    Facts,
+    Interval,
+    Point,
+    Search,
+    box_of,
+    restricted,
+    size_of,
+    variables_of,
+)
 from polycert.inequality.counterexample.landscape import Landscape
 from polycert.inequality.counterexample.lines import shortened
 from polycert.inequality.counterexample.moments import moment_starts
-from polycert.inequality.counterexample.reduction import solve
+from polycert.inequality.counterexample.reduction import solve, substituted
 from polycert.inequality.counterexample.refinement import refined
 from polycert.inequality.counterexample.sampling import sample
 from polycert.inequality.counterexample.snapping import snap
@@ -46,7 +55,7 @@ def persist(facts: Facts, budget: Budget, settings: Settings) -> Point | None:
         (0.5, partial(eliminate, search=partial(persist, settings=settings))),
         (0.4, partial(_local_search, starts=3, bits=600)),
         (0.25, partial(_from_moments, settings=settings)),
-        (0.6, partial(_local_search, starts=40, bits=2400, zooms=(1, -2, 3))),
+        (0.6, partial(_local_search, starts=40, bits=2400, extra_decades=(1, -2, 3))),
         (1, _along_valleys),
     ]
     return _first_found(steps, facts, budget)
@@ -61,24 +70,58 @@ def _first_found(steps: Iterable[tuple[float, Search]], facts: Facts, budget: Bu
 
 
 def _local_search(
-    facts: Facts, budget: Budget, starts: int = 10, bits: int = 400, zooms: tuple[int, ...] = ()
+    facts: Facts, budget: Budget, starts: int = 10, bits: int = 400, extra_decades: tuple[int, ...] = ()
 ) -> Point | None:
     budget.spend(500 + 10 * size_of(facts))
-    choices = frames(facts, zooms)
+    choices = _frames(facts, extra_decades)
     for k, frame in enumerate(choices):
         with budget.share(1 if k == len(choices) - 1 else 0.6):
-            landscape = Landscape(into_frame(facts, frame, budget), budget)
+            landscape = Landscape(_in_frame(facts, frame, budget), budget)
             if (point := _explore(landscape, landscape.starts(starts), bits, budget)) is not None:
-                return out_of_frame(point, frame)
+                return frame.old_point(point)
     return None
 
 
 def _from_moments(facts: Facts, budget: Budget, settings: Settings) -> Point | None:
     budget.spend(500 + 10 * size_of(facts))
-    frame = frames(facts)[0]
-    landscape = Landscape(into_frame(facts, frame, budget), budget)
+    frame = _frames(facts)[0]
+    landscape = Landscape(_in_frame(facts, frame, budget), budget)
     point = _explore(landscape, moment_starts(landscape.facts, budget, settings), 400, budget)
-    return None if point is None else out_of_frame(point, frame)
+    return None if point is None else frame.old_point(point)
+
+
+def _frames(facts: Facts, extra_decades: tuple[int, ...] = ()) -> list[AffineChange]:
+    """Coordinates in which the points of interest may be of about unit size, the likeliest first."""
+    *given, goal = (fact.polynomial for fact in facts)
+    box = box_of(facts)
+    # A constant term often says by how little the goal fails, and nothing of where.
+    likeliest = balancing_units([*given, goal - goal.constant_term])
+    choices = [likeliest, balancing_units([*given, goal]), {}]
+    choices += [{x: likeliest.get(x, 1) * Fraction(10) ** k for x in box} for k in extra_decades]
+    frames = [_fitted_to(box, units) for units in choices]
+    return [frame for k, frame in enumerate(frames) if frame not in frames[:k]]
+
+
+def _fitted_to(box: dict[str, Interval], proposed: dict[str, Fraction]) -> AffineChange:
+    """Bounds on a variable overrule its proposed unit. A narrow interval far from zero becomes [0, 1]."""
+    origin, units = {}, {}
+    for x, (low, high) in box.items():
+        if low is None or high is None or low >= high:
+            unit = proposed.get(x, Fraction(1))
+            units[x] = max(unit, low or unit, -(high or unit))
+        elif 4 * (high - low) < max(-low, high):
+            origin[x], units[x] = low, high - low
+        else:
+            units[x] = max(-low, high)
+    return AffineChange(origin, units)
+
+
+def _in_frame(facts: Facts, frame: AffineChange, budget: Budget) -> list[Fact]:
+    """The facts in the new variables, each with 1 as its largest coefficient beside the constant."""
+    budget.spend(5 * size_of(facts))
+    formulas = frame.formulas
+    moved = [(substituted(p, formulas, budget), relation) for p, relation in facts]
+    return [Fact(p / max(abs(c) for m, c in p.terms.items() if m), relation) for p, relation in moved]
 
 
 def _explore(landscape: Landscape, starts: Iterable[Floats], bits: int, budget: Budget) -> Point | None:
@@ -128,9 +171,9 @@ def _along_valleys(facts: Facts, budget: Budget) -> Point | None:
     """Hold one variable ever farther out, or nearer to zero, and search the others at their new scales."""
     names = variables_of(facts)
     budget.spend(500 + 10 * size_of(facts))
-    frame = frames(facts)[0]
+    frame = _frames(facts)[0]
     sections: Iterator[Point] = (
-        {name: sign * frame[name][1] * Fraction(10) ** (way * decades)}
+        {name: sign * frame.units[name] * Fraction(10) ** (way * decades)}
         for way in (1, -1)
         for sign in (1, -1)
         for decades in VALLEY_DECADES

@@ -8,7 +8,6 @@ from polycert.algebra.scaling import magnitude
 from polycert.inequality.counterexample.facts import Facts, variables_of
 
 LOG_OF_ZERO = -1e12
-MOST_BALANCED_VARIABLES = 100
 
 
 class TermTable:
@@ -38,12 +37,3 @@ class TermTable:
         gaps = sizes - largest[:, self.owners]
         terms = np.exp(np.maximum(gaps, -100) * np.log(10)) * (gaps > -100)
         return np.add.reduceat(terms * np.where(flipped, -self.signs, self.signs), self.starts, axis=1)
-
-    def balance(self) -> NDArray[np.intp]:
-        """For each variable, the power of ten at which each fact's terms are most alike in size."""
-        if len(self.names) > MOST_BALANCED_VARIABLES or np.abs(self.logs).max() < 1:
-            return np.zeros(len(self.names), dtype=np.intp)
-        exponents = np.zeros((len(self.logs), len(self.names)))
-        np.add.at(exponents, (np.arange(len(self.logs))[:, None], self.columns), self.powers)
-        exponents -= (np.add.reduceat(exponents, self.starts) / self.counts[:, None])[self.owners]
-        return np.rint(np.linalg.lstsq(exponents, -self.logs, rcond=1e-9)[0]).astype(np.intp)

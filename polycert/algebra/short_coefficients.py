@@ -1,16 +1,16 @@
-"""Origins and units for variables, in which some polynomials have shorter numbers."""
+"""Exact ways to shorten polynomials: an origin and units for their variables, and a square factor."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from math import log10
 
 import flint
 import numpy as np
 
-from polycert.algebra import Polynomial
 from polycert.algebra.flint_bridge import from_flint, to_flint, to_fmpq, to_fraction
 from polycert.algebra.numeric import exponent_matrix
-from polycert.inequality.statement import Fact
+from polycert.algebra.polynomial import Polynomial
+from polycert.algebra.scaling import AffineChange
 
 MOST_VARIABLES, MOST_TERMS, HIGHEST_DEGREE = 12, 1_000, 24
 LEAST_GAIN = 0.7  # digits in each coefficient
@@ -22,20 +22,11 @@ def digits(polynomials: Sequence[Polynomial]) -> float:
     return sum(lengths) / max(len(lengths), 1)
 
 
-def moved(
-    polynomial: Polynomial, origin: Mapping[str, Fraction], units: Mapping[str, Fraction]
-) -> Polynomial:
-    """With origin + unit · x in the place of each x."""
-    return polynomial.substitute(
-        {x: Polynomial.variable(x) * units.get(x, 1) + origin.get(x, 0) for x in {*origin, *units}}
-    )
-
-
-def natural_origin(facts: Sequence[Fact]) -> dict[str, Fraction]:
-    """The corner of the variables' bounds, or the centre of the polynomial of highest degree. There is none
-    unless it shortens the numbers much."""
-    polynomials = [fact.polynomial for fact in facts if fact.polynomial.variables]
-    if not _worth_a_look(polynomials) or max(p.degree() for p in polynomials) > HIGHEST_DEGREE:
+def natural_origin(polynomials: Sequence[Polynomial]) -> dict[str, Fraction]:
+    """The zeros of the linear polynomials in one variable, or the centre of the one of highest degree. There
+    is none unless it shortens the numbers much."""
+    polynomials = [p for p in polynomials if p.variables]
+    if not _may_shorten(polynomials) or max(p.degree() for p in polynomials) > HIGHEST_DEGREE:
         return {}
     corner = {
         x: -p.constant_term / p.terms[((x, 1),)]
@@ -47,10 +38,10 @@ def natural_origin(facts: Sequence[Fact]) -> dict[str, Fraction]:
     most_terms = 2 * sum(len(p.terms) for p in polynomials)
 
     def length(origin: dict[str, Fraction]) -> float:
-        own = [moved(p, origin, {}) for p in polynomials]
-        return (
-            np.inf if sum(len(p.terms) for p in own) > most_terms else digits(own) + LEAST_GAIN * bool(origin)
-        )
+        own = [AffineChange(origin).apply(p) for p in polynomials]
+        if sum(len(p.terms) for p in own) > most_terms:
+            return np.inf
+        return digits(own) + LEAST_GAIN if origin else digits(own)
 
     return min(({x: value for x, value in origin.items() if value} for origin in options), key=length)
 
@@ -75,7 +66,7 @@ def _centre(polynomial: Polynomial) -> dict[str, Fraction]:
 def natural_units(polynomials: Sequence[Polynomial]) -> dict[str, Fraction]:
     """Units that take common prime factors out of the coefficients, if that shortens them much."""
     several = [p.primitive()[0] for p in polynomials if len(p.terms) > 1]
-    if not _worth_a_look(several):
+    if not _may_shorten(several):
         return {}
     names = sorted({x for p in several for x in p.variables})
     exponents = [exponent_matrix(list(p.terms), names) for p in several]
@@ -85,9 +76,9 @@ def natural_units(polynomials: Sequence[Polynomial]) -> dict[str, Fraction]:
         orders = [np.array([powers.get(prime, 0) for powers in own]) for own in factors]
         for x, power in zip(names, _best_powers(exponents, orders), strict=True):
             units[x] *= Fraction(prime) ** power
-    shorter = digits([moved(p, {}, units) for p in several])
+    shorter = digits([AffineChange(units=units).apply(p) for p in several])
     gains = shorter < min(digits(several) - LEAST_GAIN, 0.7 * digits(several))
-    return {x: unit for x, unit in units.items() if unit != 1 and gains}
+    return {x: unit for x, unit in units.items() if unit != 1} if gains else {}
 
 
 def _best_powers(exponents: Sequence[np.ndarray], orders: Sequence[np.ndarray]) -> list[int]:
@@ -108,7 +99,7 @@ def _small_primes(value: int) -> dict[int, int]:
     return {int(p): int(k) for p, k in flint.fmpz(abs(value)).factor_smooth(14) if k > 1 or p < 2**14}
 
 
-def _worth_a_look(polynomials: Sequence[Polynomial]) -> bool:
+def _may_shorten(polynomials: Sequence[Polynomial]) -> bool:
     count = len({x for p in polynomials for x in p.variables})
     short = sum(len(p.terms) for p in polynomials) <= MOST_TERMS
     return short and 0 < count <= MOST_VARIABLES and LEAST_GAIN < digits(polynomials) < 500
@@ -122,5 +113,6 @@ def square_factor(polynomial: Polynomial) -> tuple[Polynomial, Polynomial]:
     (whole,) = to_flint([polynomial.terms], names)
     root = whole.context().constant(1)
     for factor, power in whole.factor_squarefree()[1]:
-        root *= factor ** (power // 2 * (len(factor) > 1))
+        if len(factor) > 1:
+            root *= factor ** (power // 2)
     return Polynomial(from_flint(root)), Polynomial(from_flint(whole / root**2))
