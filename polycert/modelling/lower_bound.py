@@ -14,12 +14,12 @@ from polycert.algebra.short_numbers import to_digits
 from polycert.certificate import Certificate
 from polycert.checker import NotACertificate
 from polycert.errors import InputError
+from polycert.inequality.counterexample.local_search import lowest_value
 from polycert.inequality.identity import ONE, written_step
 from polycert.inequality.proof import Proof
 from polycert.inequality.prove import decide
 from polycert.inequality.statement import Fact, Relation, Statement
 from polycert.modelling.affine import variables_of
-from polycert.modelling.local_search import lowest_value
 from polycert.modelling.on_set import OnSet, least_degree
 from polycert.modelling.optimum import (
     allowance,

@@ -19,8 +19,8 @@ from polycert.inequality.counterexample.facts import (
     size_of,
     variables_of,
 )
-from polycert.inequality.counterexample.landscape import Landscape
 from polycert.inequality.counterexample.lines import shortened
+from polycert.inequality.counterexample.local_search import LocalSearch
 from polycert.inequality.counterexample.moments import moment_starts
 from polycert.inequality.counterexample.reduction import solve, substituted
 from polycert.inequality.counterexample.refinement import refined
@@ -76,8 +76,8 @@ def _local_search(
     choices = _frames(facts, extra_decades)
     for k, frame in enumerate(choices):
         with budget.share(1 if k == len(choices) - 1 else 0.6):
-            landscape = Landscape(_in_frame(facts, frame, budget), budget)
-            if (point := _explore(landscape, landscape.starts(starts), bits, budget)) is not None:
+            local = LocalSearch(_in_frame(facts, frame, budget), budget)
+            if (point := _multistart(local, local.starts(starts), bits, budget)) is not None:
                 return frame.old_point(point)
     return None
 
@@ -85,8 +85,8 @@ def _local_search(
 def _from_moments(facts: Facts, budget: Budget, settings: Settings) -> Point | None:
     budget.spend(500 + 10 * size_of(facts))
     frame = _frames(facts)[0]
-    landscape = Landscape(_in_frame(facts, frame, budget), budget)
-    point = _explore(landscape, moment_starts(landscape.facts, budget, settings), 400, budget)
+    local = LocalSearch(_in_frame(facts, frame, budget), budget)
+    point = _multistart(local, moment_starts(local.facts, budget, settings), 400, budget)
     return None if point is None else frame.old_point(point)
 
 
@@ -124,38 +124,38 @@ def _in_frame(facts: Facts, frame: AffineChange, budget: Budget) -> list[Fact]:
     return [Fact(p / max(abs(c) for m, c in p.terms.items() if m), relation) for p, relation in moved]
 
 
-def _explore(landscape: Landscape, starts: Iterable[Floats], bits: int, budget: Budget) -> Point | None:
-    """Climb from each start, then look closely at the best ends that floats cannot decide."""
+def _multistart(local: LocalSearch, starts: Iterable[Floats], bits: int, budget: Budget) -> Point | None:
+    """Search from each start, then refine the best ends that floats cannot decide."""
     ends: list[tuple[float, Floats]] = []
-    with budget.share(0.6 if landscape.dense else 1):
+    with budget.share(0.6 if local.dense else 1):
         for start in starts:
-            x = landscape.climb(start)
-            margin = landscape.margin(x)
+            x = local.maximise(start)
+            margin = local.margin(x)
             if margin > NEAR_MISS and not any(abs(x - other).max() < 1e-4 for _, other in ends):
                 ends.append((margin, x))
-                if margin > (1e-14 if landscape.facts[-1].relation == ">" else NEAR_MISS):
-                    inward = landscape.point(landscape.inward(x))
-                    point = snap(landscape.facts, landscape.point(x), inward, FLOAT_DIGITS, budget)
+                if margin > (1e-14 if local.facts[-1].relation == ">" else NEAR_MISS):
+                    inward = local.point(local.inward(x))
+                    point = snap(local.facts, local.point(x), inward, FLOAT_DIGITS, budget)
                     if point is not None:
                         return point
-    for _, x in sorted(ends, key=lambda end: -end[0])[: 4 if landscape.dense else 0]:
+    for _, x in sorted(ends, key=lambda end: -end[0])[: 4 if local.dense else 0]:
         with budget.share(0.6):
-            if (point := _look_closely(landscape, x, bits, budget)) is not None:
+            if (point := _refine_and_snap(local, x, bits, budget)) is not None:
                 return point
     return None
 
 
-def _look_closely(landscape: Landscape, x: Floats, bits: int, budget: Budget) -> Point | None:
-    facts, active = landscape.facts, landscape.active(x).tolist()
-    inward = landscape.point(landscape.inward(x))
-    goal, point = facts[-1].polynomial, landscape.point(x)
+def _refine_and_snap(local: LocalSearch, x: Floats, bits: int, budget: Budget) -> Point | None:
+    facts, active = local.facts, local.active(x).tolist()
+    inward = local.point(local.inward(x))
+    goal, point = facts[-1].polynomial, local.point(x)
     with budget.share(0.7):
         point = refined(goal, [facts[i].polynomial for i in active], point, bits, budget)
     with budget.share(0.7):
         precisions = [digits for k in range(12) for digits in (2 << k, 3 << k) if digits < bits / 3]
         if (found := snap(facts, point, inward, precisions, budget)) is not None:
             return found
-    if facts[-1].relation == ">" or landscape.margin(x) < -1e-10:
+    if facts[-1].relation == ">" or local.margin(x) < -1e-10:
         return None
     # The goal only touches zero, and perhaps on a whole curve, of which the point is no rational one.
     face = [Fact(p, "=" if i in active and r == ">=" else r) for i, (p, r) in enumerate(facts)]

@@ -11,7 +11,7 @@ LOG_OF_ZERO = -1e12
 
 
 class TermTable:
-    """A row for each term of each fact, padded with zeroth powers. No fact may be constant."""
+    """A row for each term of each fact, padded with zeroth powers. No fact may be zero, nor all constant."""
 
     def __init__(self, facts: Facts) -> None:
         self.names = variables_of(facts)

@@ -1,32 +1,43 @@
-"""Local search in floating point: the last fact is made as large as the others allow."""
+"""Local search in floating point: the last fact is made as large as the others allow. It proves nothing."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from fractions import Fraction
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from polycert.algebra import Polynomial
 from polycert.algebra.numeric import Floats
 from polycert.inequality.counterexample.budget import Budget
-from polycert.inequality.counterexample.facts import Facts, Point, box_of, size_of
+from polycert.inequality.counterexample.facts import Facts, Point, box_of, size_of, variables_of
 from polycert.inequality.counterexample.table import TermTable
+from polycert.inequality.statement import Fact
+from polycert.runtime.clock import Clock, OutOfTime
 
 HORIZON = 1e3
 ACTIVE = 1e-7
 MOST_DENSE_VARIABLES = 60
 MOST_DENSE_FACTS = 300
 PENALTIES = (1e1, 1e3, 1e5)
+# For `lowest_value`, whose answer no exact test follows.
+FAR, STARTS, RADII, VIOLATION = 1e6, 24, (1, 0.3, 3, 10), 1e-10
 
 
-class Landscape:
-    """Of facts that are in a frame."""
+class LocalSearch:
+    """For facts with coefficients near 1. No coordinate goes beyond the horizon.
 
-    def __init__(self, facts: Facts, budget: Budget) -> None:
+    A `dense` search meets the constraints accurately, by SLSQP. A large one only penalises them.
+    """
+
+    def __init__(self, facts: Facts, budget: Budget, horizon: float = HORIZON, dense: bool = False) -> None:
         budget.spend(200 + 5 * size_of(facts))
         self.facts, self._budget, self._table = facts, budget, TermTable(facts)
-        self.names, self.box = self._table.names, box_of(facts)
-        self.dense = len(self.names) <= MOST_DENSE_VARIABLES and len(facts) <= MOST_DENSE_FACTS
+        self.names = self._table.names
+        self.dense = dense or (len(self.names) <= MOST_DENSE_VARIABLES and len(facts) <= MOST_DENSE_FACTS)
         self._coefficients = self._table.signs * 10.0 ** np.minimum(self._table.logs, 100)
         self._equal = np.array([fact.relation == "=" for fact in facts])
         self._constraint = np.array([len(p.variables) > 1 or p.degree() > 1 for p, _ in facts])
@@ -34,23 +45,24 @@ class Landscape:
         ends = box_of(facts[:-1])
         self._low, self._high = (
             np.array([_within_horizon(ends.get(x, (None, None))[side], far) for x in self.names])
-            for side, far in enumerate((-HORIZON, HORIZON))
+            for side, far in enumerate((-horizon, horizon))
         )
         self._high = np.maximum(self._low, self._high)
         self._goal_terms = (self._table.owners == len(facts) - 1) & self._table.powers.any(axis=1)
         self._at: bytes | None = None
 
-    def starts(self, count: int) -> Iterator[Floats]:
+    def starts(self, count: int, radii: Sequence[float] = (1, 1, 3, 0.3)) -> Iterator[Floats]:
         random = np.random.default_rng(count)
         for k in range(count):
-            spread = (1, 1, 3, 0.3)[k % 4]
-            low = np.maximum(self._low, np.minimum(self._high, spread) - 2 * spread)
-            yield random.uniform(low, np.minimum(self._high, low + 2 * spread))
+            radius = radii[k % len(radii)]
+            low = np.maximum(self._low, np.minimum(self._high, radius) - 2 * radius)
+            yield random.uniform(low, np.minimum(self._high, low + 2 * radius))
 
-    def climb(self, start: Floats) -> Floats:
+    def maximise(self, start: Floats) -> Floats:
         from scipy.optimize import Bounds, minimize
 
-        bounds, x = Bounds(self._low, self._high), np.clip(start, self._low, self._high)
+        descend = partial(minimize, self._loss, jac=True, bounds=Bounds(self._low, self._high))
+        x = np.clip(start, self._low, self._high)
         self._budget.spend(500 + 10 * len(x))
         with warnings.catch_warnings(action="ignore"):
             if self.dense:
@@ -64,27 +76,21 @@ class Landscape:
                     if r.any()
                 ]
                 options = {"maxiter": 60 + 2 * len(x), "ftol": 1e-15}
-                x = minimize(
-                    self._loss,
-                    x,
-                    (0,),
-                    "SLSQP",
-                    True,
-                    bounds=bounds,
-                    constraints=constraints,
-                    options=options,
-                ).x
+                x = descend(x, (0,), "SLSQP", constraints=constraints, options=options).x
             else:
                 for penalty in PENALTIES if self._constraint.any() else (0,):
                     options = {"maxfun": 100, "ftol": 1e-15, "gtol": 1e-10}
-                    x = minimize(
-                        self._loss, x, (penalty,), "L-BFGS-B", True, bounds=bounds, options=options
-                    ).x
+                    x = descend(x, (penalty,), "L-BFGS-B", options=options).x
         return np.clip(np.nan_to_num(x), self._low, self._high)
 
     def values(self, x: Floats) -> Floats:
         self._evaluate(x)
         return self._values
+
+    def magnitudes(self, x: Floats) -> Floats:
+        """For each fact, the sum of its terms' sizes."""
+        self._evaluate(x)
+        return np.add.reduceat(abs(self._terms), self._table.starts)
 
     def jacobian(self, x: Floats) -> Floats:
         self._evaluate(x)
@@ -92,12 +98,12 @@ class Landscape:
         entries = np.bincount(cells.ravel(), self._slopes.ravel(), len(self.facts) * len(x))
         return np.asarray(entries, dtype=float).reshape(-1, len(x))
 
-    def margin(self, x: Floats) -> float:
-        """The last fact's value relative to its terms; -inf where another fact clearly fails."""
+    def margin(self, x: Floats, violation: float = 1e-4) -> float:
+        """The last fact's value relative to its terms; -inf where another fails by more than `violation`."""
         values = self.values(x)
-        relative = values / (1 + np.add.reduceat(abs(self._terms), self._table.starts))
+        relative = values / (1 + self.magnitudes(x))
         failure = np.where(self._equal, abs(relative), -relative)[:-1]
-        return float(relative[-1]) if np.isfinite(values).all() and (failure < 1e-4).all() else -np.inf
+        return float(relative[-1]) if np.isfinite(values).all() and (failure < violation).all() else -np.inf
 
     def active(self, x: Floats) -> NDArray[np.intp]:
         """The facts, the last apart, that hold with about nothing to spare."""
@@ -148,5 +154,40 @@ class Landscape:
         self._values, self._at = np.add.reduceat(self._terms, self._table.starts), x.tobytes()
 
 
-def _within_horizon(end: Fraction | None, default: float) -> float:
-    return default if end is None else float(max(Fraction(-HORIZON), min(Fraction(HORIZON), end)))
+def _within_horizon(end: Fraction | None, far: float) -> float:
+    horizon = Fraction(abs(far))
+    return far if end is None else float(max(-horizon, min(horizon, end)))
+
+
+class Lowest(NamedTuple):
+    value: Fraction
+    point: dict[str, float]
+    runs_away: bool  # The values kept falling, up to the horizon.
+
+
+def lowest_value(p: Polynomial, given: Facts, clock: Clock) -> Lowest | None:
+    """The best of several local minima of p. None if no point that meets the facts was found."""
+    if not all(fact.holds({}) for fact in given if fact.polynomial.is_constant):
+        return None
+    goal = Polynomial.constant(1) if p.is_constant else p.constant_term - p  # A fact needs a term.
+    facts = [*(fact for fact in given if fact.polynomial.variables), Fact(goal, ">")]
+    if not variables_of(facts):
+        return Lowest(p.constant_term, {}, False)
+    facts = [Fact(g / max(map(abs, g.terms.values())), relation) for g, relation in facts]
+    best, where = -np.inf, None
+    with suppress(OutOfTime), np.errstate(all="ignore"):
+        search = LocalSearch(facts, Budget(np.inf, clock), FAR, dense=True)
+        for start in search.starts(STARTS, RADII):
+            end = search.maximise(start)
+            # The method may give up on a steep slope, so look further along it too.
+            for x in (start, end, *(y * FAR / abs(y).max() for y in (start, end))):
+                # Far out, rounding errors could pass for gains.
+                gain = search.values(x)[-1] - 1e-14 * search.magnitudes(x)[-1]
+                if gain > best and search.margin(x, VIOLATION) > -np.inf:
+                    best, where = gain, x
+    if where is None:
+        return None
+    runs_away = bool(abs(where).max() > FAR / 100 and best > 100)
+    return Lowest(
+        p.evaluate(search.point(where)), dict(zip(search.names, where.tolist(), strict=True)), runs_away
+    )
