@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import combinations, islice
 
+from polycert.algebra.components import connected_components
 from polycert.inequality.identity import Ansatz, Product, is_homogeneous
 from polycert.inequality.view import View
 
@@ -67,7 +68,7 @@ def _selections(view: View, failure: int) -> Iterator[tuple[tuple[int, ...], flo
     useful = sorted({*distinct.values(), failure})
     while spare := _freely_met(view, useful, failure):
         useful.remove(spare[0])
-    components = _components(view, useful)
+    components = connected_components({i: facts[i].polynomial for i in useful})
     own = next(component for component in components if failure in component)
     goal = facts[failure].polynomial
     options = [
@@ -91,18 +92,6 @@ def _freely_met(view: View, chosen: Sequence[int], failure: int) -> list[int]:
         if i != failure
         and any(len(m) == 1 and m[0][1] % 2 and uses[m[0][0]] == 1 for m in view.facts[i].polynomial.terms)
     ]
-
-
-def _components(view: View, chosen: Sequence[int]) -> list[tuple[int, ...]]:
-    groups: list[tuple[set[str], list[int]]] = []
-    for i in chosen:
-        names, members = set(view.facts[i].polynomial.variables), [i]
-        for group in [group for group in groups if not group[0].isdisjoint(names)]:
-            groups.remove(group)
-            names |= group[0]
-            members += group[1]
-        groups.append((names, members))
-    return [tuple(sorted(members)) for _, members in groups]
 
 
 def _ladders(view: View, chosen: tuple[int, ...], failure: int) -> Iterator[tuple[Iterator[Ansatz], float]]:

@@ -47,23 +47,3 @@ def box_of(facts: Facts) -> dict[str, Interval]:
             else:
                 box[name] = (low, end if high is None else min(high, end))
     return box
-
-
-def components(facts: Facts) -> list[list[Fact]]:
-    """Groups that share no variable. The last fact's group comes first, and each keeps its order."""
-    mentions: dict[str, list[int]] = {}
-    for i, fact in enumerate(facts):
-        for name in fact.polynomial.variables:
-            mentions.setdefault(name, []).append(i)
-    groups, seen = [], set()
-    for first in reversed(range(len(facts))):
-        if first not in seen:
-            seen.add(first)
-            group = [first]
-            for i in group:
-                for name in facts[i].polynomial.variables:
-                    new = [j for j in mentions.pop(name, ()) if j not in seen]
-                    seen.update(new)
-                    group += new
-            groups.append([facts[i] for i in sorted(group)])
-    return groups

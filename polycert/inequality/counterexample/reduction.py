@@ -5,8 +5,9 @@ from fractions import Fraction
 from math import comb, prod
 
 from polycert.algebra import Monomial, Polynomial
+from polycert.algebra.components import connected_components
 from polycert.inequality.counterexample.budget import Budget
-from polycert.inequality.counterexample.facts import Facts, Point, Search, components, size_of, variables_of
+from polycert.inequality.counterexample.facts import Facts, Point, Search, size_of, variables_of
 from polycert.inequality.statement import Fact
 
 Row = dict[Monomial, Fraction]
@@ -25,8 +26,9 @@ def solve(facts: Facts, search: Search, budget: Budget) -> Point | None:
             return None
         point |= found
         return point | {name: formula.evaluate(point) for name, formula in formulas.items()}
-    for group in components(facts):
-        if (found := search(group, budget)) is None:
+    # The last fact is the hardest to meet, so its component goes first.
+    for component in reversed(connected_components({i: fact.polynomial for i, fact in enumerate(facts)})):
+        if (found := search([facts[i] for i in component], budget)) is None:
             return None
         point |= found
     return point
