@@ -8,7 +8,7 @@ from itertools import combinations, islice
 
 from polycert.algebra.components import connected_components
 from polycert.inequality.identity import Ansatz, Product, is_homogeneous
-from polycert.inequality.view import View
+from polycert.inequality.presolve import PresolvedCase
 
 MOST_PRODUCTS = 400
 HIGHEST_COST, PLAIN_COST = 3e6, 500
@@ -18,23 +18,24 @@ BOX = 0  # In the place of a size of products: single facts, and the two bounds 
 Priced = tuple[float, Ansatz]
 
 
-def ansatzes(view: View, failure: int) -> Iterator[Priced]:
+def ansatzes(case: PresolvedCase, failure: int) -> Iterator[Priced]:
     """Ansatzes that would refute the facts, cheapest first. `failure` is the number of the negated goal."""
     ladders = []
-    for chosen, weight in _selections(view, failure):
-        variants = view.variants(chosen)
+    for chosen, weight in _selections(case, failure):
+        variants = case.variants(chosen)
         # With the goal s² r, a direct proof for r is one for the goal when multiplied by s².
-        weak_goal = failure in chosen and view.facts[failure].relation == ">"
+        weak_goal = failure in chosen and case.facts[failure].relation == ">"
         if weak_goal and (smaller := variants[0].without_square(failure)):
             ladders += [_priced(ladder, weight) for ladder, _ in _ladders(smaller, chosen, failure)]
         for own, factor in zip(variants, (1, 3, 6, 9), strict=False):
             ladders += [
-                _priced(ladder, weight * factor * dear) for ladder, dear in _ladders(own, chosen, failure)
+                _priced(ladder, weight * factor * kind_weight)
+                for ladder, kind_weight in _ladders(own, chosen, failure)
             ]
     seen = set()
     for cost, ansatz in heapq.merge(*ladders, key=lambda pair: pair[0]):
-        view, *shape = vars(ansatz).values()
-        key = frozenset(view.change.formulas.values()), view.root, *shape
+        case, *shape = vars(ansatz).values()
+        key = frozenset(case.change.formulas.values()), case.root, *shape
         if key not in seen:
             seen.add(key)
             yield cost, ansatz
@@ -47,7 +48,7 @@ def _priced(ladder: Iterator[Ansatz], weight: float) -> Iterator[Priced]:
         goal = ansatz.leading[0] if ansatz.anchor is None else (ansatz.anchor,)
         cost = ansatz.cost
         if plain and goal:
-            cost = min(cost, 4 * len(ansatz.view.facts[goal[0]].polynomial.terms) or cost)
+            cost = min(cost, 4 * len(ansatz.case.facts[goal[0]].polynomial.terms) or cost)
             # The searches for a point grow with the goal too, so the first plain try always precedes them.
             if len(goal) == 1 and not ansatz.power and ansatz.degree == ansatz.degree_of(goal):
                 cost = min(cost, PLAIN_COST)
@@ -56,9 +57,9 @@ def _priced(ladder: Iterator[Ansatz], weight: float) -> Iterator[Priced]:
         yield weight * cost, ansatz
 
 
-def _selections(view: View, failure: int) -> Iterator[tuple[tuple[int, ...], float]]:
+def _selections(case: PresolvedCase, failure: int) -> Iterator[tuple[tuple[int, ...], float]]:
     """Sets of facts to use, so that an irrelevant hypothesis does no harm, each with a weight on its cost."""
-    facts = view.facts
+    facts = case.facts
     # A constant that is true says nothing, and neither does a repeat.
     distinct = {
         fact: i
@@ -66,7 +67,7 @@ def _selections(view: View, failure: int) -> Iterator[tuple[tuple[int, ...], flo
         if fact.polynomial.variables or not fact.holds({})
     }
     useful = sorted({*distinct.values(), failure})
-    while spare := _freely_met(view, useful, failure):
+    while spare := _freely_met(case, useful, failure):
         useful.remove(spare[0])
     components = connected_components({i: facts[i].polynomial for i in useful})
     own = next(component for component in components if failure in component)
@@ -83,20 +84,22 @@ def _selections(view: View, failure: int) -> Iterator[tuple[tuple[int, ...], flo
     yield from ((component, 5) for component in components if component is not own)
 
 
-def _freely_met(view: View, chosen: Sequence[int], failure: int) -> list[int]:
-    """Hypotheses with a variable of their own in a term c x: whatever the others are, it can meet them."""
-    uses = Counter(x for i in chosen for monomial in view.facts[i].polynomial.terms for x, _ in monomial)
+def _freely_met(case: PresolvedCase, chosen: Sequence[int], failure: int) -> list[int]:
+    """Hypotheses that can always be met: they have a term c x^k, with k odd, whose x occurs nowhere else."""
+    uses = Counter(x for i in chosen for monomial in case.facts[i].polynomial.terms for x, _ in monomial)
     return [
         i
         for i in chosen
         if i != failure
-        and any(len(m) == 1 and m[0][1] % 2 and uses[m[0][0]] == 1 for m in view.facts[i].polynomial.terms)
+        and any(len(m) == 1 and m[0][1] % 2 and uses[m[0][0]] == 1 for m in case.facts[i].polynomial.terms)
     ]
 
 
-def _ladders(view: View, chosen: tuple[int, ...], failure: int) -> Iterator[tuple[Iterator[Ansatz], float]]:
+def _ladders(
+    case: PresolvedCase, chosen: tuple[int, ...], failure: int
+) -> Iterator[tuple[Iterator[Ansatz], float]]:
     """One ladder of rising degree for each kind of identity, with a weight on its cost."""
-    facts = view.facts
+    facts = case.facts
     variables = tuple(sorted({x for i in chosen for x in facts[i].polynomial.variables}))
     degrees = {i: max(facts[i].polynomial.degree(), 0) for i in chosen}
     inequalities = [i for i in chosen if facts[i].relation != "="]
@@ -141,8 +144,8 @@ def _ladders(view: View, chosen: tuple[int, ...], failure: int) -> Iterator[tupl
                     products(inequalities, size, top),
                 )
             else:
-                leading, own = ((failure,) * (failure in strict),), products(inequalities, size, top)
-                power = (top - lowest * (failure in strict)) // 2
+                leading, spare = (((failure,),), top - lowest) if failure in strict else (((),), top)
+                own, power = products(inequalities, size, top), spare // 2
             exact = homogeneous and kind != "denominator" and anchor is None
             if exact:
                 own = tuple(p for p in own if (top - sum(degrees[i] for i in p)) % 2 == 0)
@@ -151,7 +154,7 @@ def _ladders(view: View, chosen: tuple[int, ...], failure: int) -> Iterator[tupl
             # An odd degree adds something only if a part of that degree can cancel.
             odd_part = equations or any(sum(degrees[i] for i in p) % 2 for p in (*own, *leading))
             if (kind != "origin" or power) and (top % 2 == 0 or odd_part):
-                yield Ansatz(view, variables, top, leading, own, equations, power, exact, anchor)
+                yield Ansatz(case, variables, top, leading, own, equations, power, exact, anchor)
             if not variables or (kind == "direct" and len(chosen) == 1):
                 return
 
@@ -160,7 +163,7 @@ def _ladders(view: View, chosen: tuple[int, ...], failure: int) -> Iterator[tupl
     for size in dict.fromkeys(min(size, len(inequalities)) for size in (1, 2, 3, 6)):
         if failure in chosen:
             yield ladder("direct", size), 1
-        if view.root.variables:
+        if case.root.variables:
             continue
         if failure in chosen and failure not in strict:
             yield ladder("margin", size), 12

@@ -10,14 +10,14 @@ from functools import partial
 from polycert.algebra import Polynomial, format_number
 from polycert.inequality import counterexample
 from polycert.inequality.ansatzes import ansatzes
+from polycert.inequality.counterexample.facts import Point
 from polycert.inequality.identity import Ansatz, Found, Step, written_step
+from polycert.inequality.presolve import ONE, PresolvedCase
 from polycert.inequality.statement import Fact
-from polycert.inequality.view import ONE, View
 from polycert.rounding.gram_system import NoSolution
 from polycert.runtime.clock import OutOfTime
 from polycert.sos.settings import Settings
 
-Point = dict[str, Fraction]
 Outcome = list[Step] | Point | None
 Attempt = Callable[[Settings], Outcome]
 
@@ -40,17 +40,17 @@ def settle(given: Sequence[Fact], tried: Tried, settings: Settings) -> Outcome:
     """The steps to a contradiction, or a point where all facts hold. The last fact is the negated goal."""
     steps = list(_equations_from_pairs(given))
     facts = [*given, *(Fact(zero, "=") for step in steps for zero in step.zeros)]
-    view = View.of(facts)
-    if last := _false_constant(view):
+    case = PresolvedCase.of(facts)
+    if last := _false_constant(case):
         return [*steps, last]
     searches = [
         (0, counterexample.by_sampling),
         (600, counterexample.by_descent),
-        (6_000, counterexample.by_persistence),
+        (6_000, counterexample.by_extended_search),
     ]
     points: list[tuple[float, Attempt]] = [(cost, partial(search, given)) for cost, search in searches]
     proofs: Iterator[tuple[float, Attempt]] = (
-        (cost, partial(_attempt, ansatz, tried)) for cost, ansatz in ansatzes(view, len(given) - 1)
+        (cost, partial(_attempt, ansatz, tried)) for cost, ansatz in ansatzes(case, len(given) - 1)
     )
     waiting: Iterator[Attempt] = (
         attempt for _, attempt in heapq.merge(points, proofs, key=lambda pair: pair[0])
@@ -67,8 +67,10 @@ def settle(given: Sequence[Fact], tried: Tried, settings: Settings) -> Outcome:
                 outcome = attempt(own.limited_to(own.clock.remaining * share))
             except (NoSolution, OutOfTime) as failure:
                 if isinstance(failure, OutOfTime) or failure.cut_short:
-                    postponed += [attempt] * (own is first)
-                    tried.unfinished |= own is not first
+                    if own is first:
+                        postponed.append(attempt)
+                    else:
+                        tried.unfinished = True
                 continue
             if outcome is not None:
                 return [*steps, *outcome] if isinstance(outcome, list) else outcome
@@ -85,7 +87,9 @@ def _attempt(ansatz: Ansatz, tried: Tried, settings: Settings) -> list[Step]:
     step = _pruned(found, settings).step()
     if not ansatz.power:
         return [step]
-    last = _false_constant(View.of([*ansatz.view.original, *(Fact(zero, "=") for zero in step.zeros)]))
+    last = _false_constant(
+        PresolvedCase.of([*ansatz.case.original, *(Fact(zero, "=") for zero in step.zeros)])
+    )
     if last is None:
         raise NoSolution("the facts do not fail where these variables are zero")
     return [step, last]
@@ -120,16 +124,16 @@ def _equations_from_pairs(facts: Sequence[Fact]) -> Iterator[Step]:
                 seen[polynomial / size] = i, size
 
 
-def _false_constant(view: View) -> Step | None:
+def _false_constant(case: PresolvedCase) -> Step | None:
     """The contradiction, if the linear equations turn some fact into a false statement about a number."""
-    for i, fact in enumerate(view.facts):
+    for i, fact in enumerate(case.facts):
         if fact.polynomial.variables or fact.holds({}):
             continue
-        value, polynomial = fact.polynomial.constant_term, view.original[i].polynomial
+        value, polynomial = fact.polynomial.constant_term, case.original[i].polynomial
         if not value:  # The fact is strict: s + (what the equations make of −s) = 0.
-            return Step(written_step([ONE], strict=(i,), multipliers=view.cofactors(-polynomial)), [], [ONE])
+            return Step(written_step([ONE], strict=(i,), multipliers=case.cofactors(-polynomial)), [], [ONE])
         # 1 − g/value vanishes by the equations.
-        multipliers = view.cofactors(polynomial / value - 1)
+        multipliers = case.cofactors(polynomial / value - 1)
         if fact.relation == "=":
             multipliers[i] = multipliers.get(i, Polynomial()) - 1 / value
             return Step(written_step([ONE], multipliers=multipliers), [], [ONE])

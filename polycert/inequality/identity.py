@@ -8,7 +8,7 @@ from typing import Any
 
 from polycert.algebra import Monomial, Polynomial, as_number, format_number, monomials_up_to
 from polycert.algebra.monomials import degree
-from polycert.inequality.view import ONE, View
+from polycert.inequality.presolve import ONE, PresolvedCase
 from polycert.rounding.gram_system import NoSolution
 from polycert.sos.program import Program
 from polycert.sos.settings import Settings
@@ -52,7 +52,7 @@ class Ansatz:
     a contradiction. Otherwise the q are the variables and k is `power`: it shows that they are all zero.
     """
 
-    view: View
+    case: PresolvedCase
     variables: tuple[str, ...]
     degree: int
     leading: tuple[Product, ...]
@@ -64,12 +64,12 @@ class Ansatz:
     anchor: int | None = None
 
     def degree_of(self, product: Product) -> int:
-        return sum(max(self.view.facts[i].polynomial.degree(), 0) for i in product)
+        return sum(max(self.case.facts[i].polynomial.degree(), 0) for i in product)
 
     @property
     def cost(self) -> float:
         """About the number of Gram entries and free coefficients."""
-        count = len(self.variables) - self.homogeneous
+        count = len(self.variables) - 1 if self.homogeneous else len(self.variables)
         sizes = [
             comb(max(count + (self.degree - self.degree_of(p)) // 2, 0), max(count, 0))
             for p in ((), *self.products)
@@ -79,9 +79,8 @@ class Ansatz:
         ]
         return sum(size**2 + 4 for size in sizes) + sum(free)
 
-    def without(self, products: Sequence[Product] = (), equations: Sequence[int] = ()) -> "Ansatz":
-        kept = tuple(i for i in self.equations if i not in equations)
-        return replace(self, products=tuple(p for p in self.products if p not in products), equations=kept)
+    def without(self, products: Sequence[Product]) -> "Ansatz":
+        return replace(self, products=tuple(p for p in self.products if p not in products))
 
     def solve(self, settings: Settings) -> "Found":
         return Found(self, settings)
@@ -130,7 +129,7 @@ class Found:
             raise NoSolution("the identity has no positive part")
 
     def product(self, product: Product, original: bool = False) -> Polynomial:
-        facts = self.ansatz.view.original if original else self.ansatz.view.facts
+        facts = self.ansatz.case.original if original else self.ansatz.case.facts
         return prod((facts[i].polynomial for i in product), start=ONE)
 
     @property
@@ -139,20 +138,20 @@ class Found:
 
     def step(self) -> Step:
         """The identity in the user's variables."""
-        ansatz, solution, view = self.ansatz, self.solution, self.ansatz.view
-        roots, power = [view.change.undo(root) for root in self.roots], max(ansatz.power, 1)
+        ansatz, solution, case = self.ansatz, self.solution, self.ansatz.case
+        roots, power = [case.change.undo(root) for root in self.roots], max(ansatz.power, 1)
         values = {p: value for p, weight in self.weights.items() if (value := solution.number(weight))}
-        whole = view.size(next(iter(values)) if ansatz.anchor is None else (ansatz.anchor,))
+        whole = case.size(next(iter(values)) if ansatz.anchor is None else (ansatz.anchor,))
 
         def back(polynomial: Polynomial, product: Product) -> Polynomial:
-            return view.change.undo(polynomial * view.root**2) * (whole / view.size(product))
+            return case.change.undo(polynomial * case.root**2) * (whole / case.size(product))
 
-        weights = {p: value * whole / view.size(p) for p, value in values.items()}
+        weights = {p: value * whole / case.size(p) for p, value in values.items()}
         (strict, weight), *others = weights.items()
         squares = {
             p: [
-                _times(block, whole / view.size(p))
-                for block in solution.squares(constraint, lambda root: view.change.undo(root * view.root))
+                _times(block, whole / case.size(p))
+                for block in solution.squares(constraint, lambda root: case.change.undo(root * case.root))
             ]
             for p, constraint in sorted(self.constraints.items())
         }
@@ -163,15 +162,15 @@ class Found:
                 {"weight": format_number(value), "square": str(q**power)} for q in roots
             )
         multipliers = {i: back(solution.value(own), (i,)) for i, own in self.lambdas.items()}
-        if view.substitutions:
+        if case.substitutions:
             parts = [
-                view.change.undo(self.lead) * w * self.product(p, original=True) for p, w in weights.items()
+                case.change.undo(self.lead) * w * self.product(p, original=True) for p, w in weights.items()
             ]
             parts += [
                 back(solution.value(s), p) * self.product(p, original=True) for p, s in self.sigmas.items()
             ]
             parts += [own * self.product((i,), original=True) for i, own in multipliers.items()]
-            multipliers |= view.cofactors(-Polynomial.sum(parts))
+            multipliers |= case.cofactors(-Polynomial.sum(parts))
         proof = [{"times": list(product), "squares": own} for product, own in squares.items() if own]
         return Step(written_step(roots, power, strict, weight, multipliers), proof, roots, solution.sizes)
 

@@ -24,7 +24,7 @@ class Part(NamedTuple):
         return Part(self.weight, (*self.factors, *(factor for factor in factors if factor != "1")))
 
     def __str__(self) -> str:
-        size = [format_number(abs(self.weight))] * (abs(self.weight) != 1)
+        size = [format_number(abs(self.weight))] if abs(self.weight) != 1 else []
         return "*".join([*size, *self.factors]) or "1"
 
 
@@ -123,7 +123,7 @@ def _merged(parts: Sequence[Part]) -> list[Part]:
 def _sum_lines(parts: Sequence[Part], first: str) -> list[str]:
     head, *rest = parts or [Part(Fraction(0))]
     lines = [f"  {'-' if part.weight < 0 else '+'} {part}" for part in rest]
-    return [f"{first}{'-' * (head.weight < 0)}{head}", *lines]
+    return [f"{first}{'-' if head.weight < 0 else ''}{head}", *lines]
 
 
 def _square(block: Written) -> Part:

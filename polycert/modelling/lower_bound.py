@@ -38,7 +38,7 @@ from polycert.sos.settings import Settings
 from polycert.sos.solution import Solution
 
 MOST_LEVELS = 6
-IDLE_LEVELS = 2  # The climb ends after so many levels that bring nothing.
+IDLE_LEVELS = 2  # The search ends after so many levels that bring nothing.
 LARGEST_BASIS = 400  # beyond the first level
 SECONDS_FOR_A_GUESS = 3
 WIDENINGS = (1, 30, 1000)  # of the tolerance, since a weaker bound is better than none
@@ -80,11 +80,11 @@ def lower_bound(
         as_polynomial(text)
     except InputError as error:
         raise error.at("the polynomial") from None
-    climb = Climb(text, Statement.read(f"{text} >= 0", given), allowed, settings)
+    hierarchy = Hierarchy(text, Statement.read(f"{text} >= 0", given), allowed, settings)
     try:
-        return climb.result(climb.run())
+        return hierarchy.result(hierarchy.run())
     except OutOfTime:  # The best bound so far stands.
-        return climb.result("the time limit passed")
+        return hierarchy.result("the time limit passed")
 
 
 class Frame:
@@ -105,7 +105,7 @@ class Frame:
         return self.change.old_point(short)
 
 
-class Climb:
+class Hierarchy:
     """The hierarchy d · (p − bound) = Σ squares · facts + Σ multipliers · equations, at rising degree."""
 
     def __init__(self, text: str, statement: Statement, tolerance: Fraction, settings: Settings) -> None:
@@ -159,7 +159,9 @@ class Climb:
     def _attempt(self, frame: Frame, denominator: Polynomial, settings: Settings) -> None:
         settings.clock.require_time()
         program = Program()
-        bound = program.scalar() + frame.p.constant_term  # A large constant would drown the rest.
+        bound = (
+            program.scalar() + frame.p.constant_term
+        )  # A large constant would cost the solver its accuracy.
         part = OnSet.require(
             program, PolyMatrix([[denominator * (frame.p - bound)]]), frame.given, self.degree
         )
@@ -193,7 +195,7 @@ class Climb:
         settings.clock.require_time()
 
     def _prove_lowest(self, lowest: Fraction) -> None:
-        """Once the bound is a number, it may have multipliers too, as in any other inequality."""
+        """Try `prove` near the lowest value. With a fixed bound, p − bound may have an unknown multiplier."""
         for value in (-target for target in targets(-lowest, self.tolerance)):
             with suppress(OutOfTime, NotACertificate):
                 proof = decide(self._at_least(value), _half(self.settings).limited_to(SECONDS_FOR_A_GUESS))
@@ -230,7 +232,7 @@ class Climb:
                 "Try bounding the variables, a larger tolerance or a longer time limit.",
                 clock,
             )
-        where = " where the hypotheses hold" * bool(self.given)
+        where = " where the hypotheses hold" if self.given else ""
         if self.empty:
             remark = "The hypotheses seem contradictory, and then every bound holds."
         elif reason:
@@ -252,9 +254,9 @@ def _witness(solution: Solution, part: OnSet, denominator: Polynomial, frame: Fr
     for monomial, weight in sorted((denominator - 1).terms.items()):
         root = frame.change.undo(Polynomial({tuple((x, k // 2) for x, k in monomial): 1}))
         squares.append({"weight": format_number(weight), "square": str(root)})
-    proof = part.proof(solution, frame.change.undo) + [{"times": [failure], "squares": squares}] * bool(
-        squares
-    )
+    proof = part.proof(solution, frame.change.undo)
+    if squares:
+        proof.append({"times": [failure], "squares": squares})
     multipliers = {
         i: frame.change.undo(solution.value(matrix[0, 0])) for i, matrix in part.multipliers.items()
     }

@@ -130,7 +130,8 @@ class Program:
         least = least_degree(matrix, [relation.fact for relation in relations])
         chosen = least if degree is None else whole(degree, "degree")
         names = variables_of([*matrix.entries(), *(relation.fact.polynomial for relation in relations)])
-        _require_few(comb(len(names) + chosen, chosen) * bool(relations))
+        if relations:
+            _require_few(comb(len(names) + chosen, chosen))
         return self._add(Constraint("nonnegative", matrix, relations, chosen))
 
     def minimize(self, objective: Any) -> None:

@@ -76,8 +76,8 @@ def sum_of_squares(
         as_polynomial(text)
     except InputError as error:
         raise error.at("the polynomial") from None
-    question, reasons = Question(Statement.read(f"{text} >= 0"), settings), []
-    for search, share in ((question.by_squares, 0.6), (question.by_moments, 0.8), (question.by_point, 1)):
+    searches, reasons = Searches(Statement.read(f"{text} >= 0"), settings), []
+    for search, share in ((searches.by_squares, 0.6), (searches.by_moments, 0.8), (searches.by_point, 1)):
         try:
             return search(settings.limited_to(settings.clock.remaining * share))
         except OutOfTime:
@@ -98,7 +98,7 @@ def _checkers_basis(text: str) -> list[tuple[str, ...]]:
     return context.run(lambda: possible_monomials(parse(text)))
 
 
-class Question:
+class Searches:
     def __init__(self, statement: Statement, settings: Settings) -> None:
         self.statement, self.clock, self.p = statement, settings.clock, statement.goal.fact.polynomial
         self.change = AffineChange(units=balancing_units([self.p], least_gain=1))
@@ -168,4 +168,5 @@ class Question:
 def _square_text(weight: str, root: str) -> str:
     if root == "1":
         return weight
-    return f"{weight}*" * (weight != "1") + (f"{root}^2" if root.isidentifier() else f"({root})^2")
+    square = f"{root}^2" if root.isidentifier() else f"({root})^2"
+    return square if weight == "1" else f"{weight}*{square}"

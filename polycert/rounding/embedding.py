@@ -63,16 +63,16 @@ class Embedding:
             np.maximum.at(result, groups, sizes)
             return np.where(result == -(2**40), 0, result)
 
-        # A bound such as τ ≥ 1 has no scale of its own, so it gets no say in its decision's.
+        # A bound such as τ ≥ 1 has no scale of its own, so it is left out when its decision is scaled.
         alone = np.array([len(part.targets) == 1 and len(part.targets[0]) == 1 for part in self.system])
-        voting = ~alone[identities]
+        counted = ~alone[identities]
         identity_shift = largest(identities, len(self.system), exponents)
-        # Constant terms set an identity's scale where it has any: a decision can take on any other.
+        # Constant terms set an identity's scale where it has any: the decisions can be rescaled to suit them.
         constant = columns == 0
         by_constants = largest(identities[constant], len(self.system), exponents[constant])
         identity_shift[identities[constant]] = by_constants[identities[constant]]
         sizes = exponents - identity_shift[identities]
-        decision_shift = -largest(columns[voting], len(self.variables), sizes[voting])
+        decision_shift = -largest(columns[counted], len(self.variables), sizes[counted])
         return largest(identities, len(self.system), exponents + decision_shift[columns]), decision_shift
 
     def interior_problem(self) -> ConicProblem:

@@ -27,13 +27,13 @@ QUICK_ENTRIES = 100_000  # A dense matrix with fewer is factorised in a moment.
 
 @dataclass(frozen=True)
 class Centre:
-    """The point of the face whose least eigenvalue, `room`, is greatest, and the dual blocks X.
+    """The point of the face whose least eigenvalue, `margin`, is greatest, and the dual blocks X.
 
-    Where there is no room, Q X = 0: the dual blocks show the kernel that every solution shares.
+    Where the margin is zero, Q X = 0: the dual blocks show the kernel that every solution shares.
     """
 
     values: Floats
-    room: float
+    margin: float
     blocks: list[Floats]
     duals: list[Floats]
 
@@ -166,7 +166,7 @@ class Face:
                 square[i, position[column]] = self.exact_rows[row][column]
         units = [unit / tau for unit in self._units()]
         # On a face with little freedom, coarse numbers often do, and give a proof that a person can read.
-        for step in (3, 1, 0.3, 0.1, 0.03, 0.01, *(centre.room * share for share in (1e-2, 1e-4, 1e-7))):
+        for step in (3, 1, 0.3, 0.1, 0.03, 0.01, *(centre.margin * share for share in (1e-2, 1e-4, 1e-7))):
             poll()
             grids = {unit: _round_step(unit * Fraction(step)) / unit for unit in set(units)}
             values = [

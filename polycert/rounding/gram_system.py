@@ -33,7 +33,7 @@ class ExactPoint:
 class NoSolution(Exception):
     """No exact point was found. That is never evidence that a claim is false.
 
-    `cut_short` says that more patience might find one, and `late` that only a side condition failed.
+    `cut_short` says that more steps or solves might find one, and `late` that only a side condition failed.
     """
 
     def __init__(

@@ -17,12 +17,12 @@ from polycert.sdp.conic import Floats
 def round_point(embedding: Embedding, point: FloatPoint) -> ExactPoint | None:
     """An exact point near a floating one whose blocks are positive definite, with numbers as short as
     its distance from the boundary allows."""
-    room = min(np.linalg.eigvalsh(block)[0] for blocks in point.blocks for block in blocks)
-    if not room > 0:
+    margin = min(np.linalg.eigvalsh(block)[0] for blocks in point.blocks for block in blocks)
+    if not margin > 0:
         return None
     tau = Fraction(point.decisions[0]) * Fraction(2) ** int(embedding.decision_shift[0])
     for precision in (0.05, 1e-4):
-        step = room * precision
+        step = margin * precision
         decisions = _round_decisions(embedding, point.decisions, tau, step)
         shown = []
         for part, blocks, shift in zip(embedding.system, point.blocks, embedding.identity_shift, strict=True):

@@ -6,15 +6,15 @@ from polycert.rounding.embedding import Embedding, FloatPoint
 from polycert.rounding.face import Centre, Face
 from polycert.rounding.gram_system import ExactPoint, NoSolution
 from polycert.rounding.kernel import narrower_faces
+from polycert.rounding.preconditioning import solve_preconditioned
 from polycert.rounding.witness import LARGEST_READABLE
-from polycert.rounding.zoom import zoom
 from polycert.runtime.clock import Clock
 from polycert.sdp.backend import Backend, run
 from polycert.sdp.conic import Status, triangle
 
 FEWEST_SOLVES, MOST_SOLVES = 3, 24
 STEPS_PER_SOLVE = 250
-MOST_ZOOMS = 2
+MOST_PRECONDITIONED_FACES = 2
 MOST_READABLE_ENTRIES = 120
 LARGEST_SYSTEM = 6_000_000  # equations times variables, which the exact solve holds as a dense matrix
 
@@ -27,7 +27,7 @@ def recover(
         return None
     # Depth first. Each level holds the guesses that have not been tried yet.
     levels, solves = [iter([face])], 0
-    tight: list[tuple[Face, Centre]] = []
+    singular: list[tuple[Face, Centre]] = []
     while levels and solves < most_solves:
         clock.require_time()
         with clock.stage("round"):
@@ -43,24 +43,24 @@ def recover(
         if solution.status not in (Status.SOLVED, Status.STOPPED):
             continue
         centre = current.centre(solution)
-        if centre.room > 1e-10:
+        if centre.margin > 1e-10:
             with clock.stage("round"):
                 if point := current.round(centre):
                     return point
         if _is_singular(current, centre):
             levels.append(narrower_faces(current, centre, clock))
-            tight.append((current, centre))
-    if most_solves < MOST_SOLVES and (levels or (tight and most_solves == FEWEST_SOLVES)):
+            singular.append((current, centre))
+    if most_solves < MOST_SOLVES and (levels or (singular and most_solves == FEWEST_SOLVES)):
         raise NoSolution("the solver found no strictly feasible point in few steps", cut_short=True)
     # What looks like a kernel, but has no rational form, may be a thin margin.
-    for current, centre in tight[:MOST_ZOOMS]:
-        if point := zoom(current, centre.blocks, backend, clock):
+    for current, centre in singular[:MOST_PRECONDITIONED_FACES]:
+        if point := solve_preconditioned(current, centre.blocks, backend, clock):
             return point
     return None
 
 
 def solves_for(max_steps: int) -> int:
-    """Who allows a solver few steps will not wait for many guesses at a kernel."""
+    """How many guesses at a kernel to try: a low limit on the solver's steps asks for a cheap attempt."""
     return min(max(max_steps // STEPS_PER_SOLVE, FEWEST_SOLVES), MOST_SOLVES)
 
 
@@ -70,16 +70,16 @@ def round_coarsely(embedding: Embedding, point: FloatPoint) -> ExactPoint | None
         return None
     blocks = [point.blocks[i][k] for i, k in embedding.places]
     values = np.concatenate([point.decisions, *(block[triangle(len(block))[:2]] for block in blocks)])
-    size, room = (
+    size, margin = (
         np.mean(np.concatenate([b.diagonal() for b in blocks])),
         min(np.linalg.eigvalsh(b)[0] for b in blocks),
     )
-    return Face(embedding).round(Centre(values / size, room / size, [], [])) if room > 0 else None
+    return Face(embedding).round(Centre(values / size, margin / size, [], [])) if margin > 0 else None
 
 
 def _is_singular(face: Face, centre: Centre) -> bool:
-    """There is no room, yet all that must be positive is."""
+    """The least eigenvalue is about zero, while every scalar that must be positive is clearly so."""
     pairs = zip(centre.blocks, centre.duals, face.strict, strict=True)
-    return abs(centre.room) < 1e-6 and all(
+    return abs(centre.margin) < 1e-6 and all(
         Q[0, 0] > max(10 * X[0, 0], 1e-9) for Q, X, strict in pairs if strict
     )

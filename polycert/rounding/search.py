@@ -15,7 +15,7 @@ from polycert.sdp.conic import ConicProblem, ConicSolution, Status
 # Blocks are asked to be at least I, so a residual well below 1 can be absorbed.
 ROUGH_TOLERANCES = (0.3, 0.1, 0.03, 0.01, 1e-3, 1e-4)
 INTERIOR_TOLERANCE = 1e-9
-# Who allows one solver few steps will not wait long for a second.
+# A second backend is tried only if it should take no longer than the limit on steps does at this rate.
 SECONDS_PER_STEP = 1e-3
 
 
@@ -32,7 +32,7 @@ def find_exact_point(system: GramSystem, solvers: Solvers, clock: Clock, short: 
         share = clock.limited_to(
             min(clock.remaining - reserve, max(2 * reserve, 1)) if reserve else clock.remaining
         )
-        for solution in _ever_closer(backend, problem, share, solvers.max_steps):
+        for solution in _at_rising_accuracy(backend, problem, share, solvers.max_steps):
             if solution.status in (Status.SOLVED, Status.STOPPED):
                 with clock.stage("round"):
                     point = embedding.point(solution.x)
@@ -55,7 +55,7 @@ def find_exact_point(system: GramSystem, solvers: Solvers, clock: Clock, short: 
     )
 
 
-def _ever_closer(
+def _at_rising_accuracy(
     backend: Backend, problem: ConicProblem, clock: Clock, max_steps: int
 ) -> Iterator[ConicSolution]:
     solution = None

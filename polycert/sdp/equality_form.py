@@ -16,8 +16,8 @@ LARGEST_DENSE = 20_000_000  # entries of a matrix whose rank is worth finding
 
 
 class EqualityForm:
-    """s is the problem's slack, with two scalars in front. They make a file of any problem: one with no
-    equation, one whose equations contradict each other, and one whose objective falls along a free line."""
+    """s is the problem's slack, with two scalars in front. With them the form can also state a problem with
+    no equation, with equations that contradict each other, or whose objective falls along a free line."""
 
     def __init__(self, problem: ConicProblem) -> None:
         from scipy import linalg, sparse
@@ -73,9 +73,11 @@ class EqualityForm:
         x[self._free] = free
         y = np.zeros(len(problem.b))
         if status is Status.PRIMAL_INFEASIBLE or problem.c.any():
-            share, on_rest = status is not Status.PRIMAL_INFEASIBLE, self._combine.T @ multipliers[1:]
-            on_rest[self._pivots] -= share * self._prices
-            y = self._rest.T @ on_rest - share * self._price
+            # Evidence of infeasibility does not involve the objective.
+            weight = 0 if status is Status.PRIMAL_INFEASIBLE else 1
+            on_rest = self._combine.T @ multipliers[1:]
+            on_rest[self._pivots] -= weight * self._prices
+            y = self._rest.T @ on_rest - weight * self._price
             y[problem.zero :] = z[2:]
         return ConicSolution(status, x, y, np.r_[np.zeros(problem.zero), s], f"{detail}: {status}")
 

@@ -8,7 +8,7 @@ from polycert.runtime.clock import Clock
 from polycert.sdp.backend import Solvers, run
 from polycert.sdp.conic import ConicProblem, Floats, Status, triangle
 
-# An interior-point method gets there in a few more steps. A first-order one would take too long.
+# By `interior_point`: high accuracy costs such a method a few more steps, and a first-order one too many.
 TOLERANCES = {True: 1e-8, False: 1e-5}
 MOST_STEPS = 5_000
 FIRST_ORDER_PENALTY = 10

@@ -15,7 +15,7 @@ def solve_cones(
 ) -> tuple[np.ndarray, np.ndarray, bool]:
     """Minimise costᵀz with the limits, the equations, and each b − A z in a second-order cone.
 
-    Returns z, how hard each cone pushes back, and whether the solver converged.
+    Returns z, the first dual variable of each cone, and whether the solver converged.
     """
     try:
         return isolation.call_in_time(_solve, cost, limits, cones, equations)
@@ -38,6 +38,6 @@ def _solve(
     quadratic, matrix = csc_matrix((len(cost), len(cost))), csc_matrix(np.vstack([A for A, _ in parts]))
     ends = np.concatenate([b for _, b in parts])
     solution = clarabel.DefaultSolver(quadratic, cost, matrix, ends, kinds, settings).solve()
-    forces = np.array(solution.z)[np.cumsum([len(b) for _, b in parts])[1:-1]]
+    multipliers = np.array(solution.z)[np.cumsum([len(b) for _, b in parts])[1:-1]]
     solved = str(solution.status) in ("Solved", "AlmostSolved")
-    return np.nan_to_num(np.array(solution.x), posinf=0.0, neginf=0.0), forces, solved
+    return np.nan_to_num(np.array(solution.x), posinf=0.0, neginf=0.0), multipliers, solved

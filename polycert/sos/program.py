@@ -27,7 +27,7 @@ Coefficients = dict[Monomial, LinearForm]
 Found = TypeVar("Found")
 
 HUGE_BLOCK = 400
-GAMBLE_STEPS = 2_000
+LOSSY_STEPS = 2_000
 
 
 class Program:
@@ -132,7 +132,7 @@ class Program:
         def attempt(program: GramProgram, system: GramSystem, solvers: Solvers) -> Solution:
             return Solution(program, find_exact_point(system, solvers, settings.clock, short))
 
-        return self._gamble(attempt, settings)
+        return self._with_fallback(attempt, settings)
 
     def estimate(self, objective: Polynomial, settings: Settings, tolerance: float = 1e-4) -> Values:
         """Values that about minimise the objective, and about meet the constraints."""
@@ -143,7 +143,7 @@ class Program:
             return Values(program, estimate_optimum(system, reduced, solvers, settings.clock, tolerance))
 
         # A smaller cone gives a worse optimum without failing, so it is only for a program that is huge.
-        return self._gamble(attempt, settings, [form], HUGE_BLOCK)
+        return self._with_fallback(attempt, settings, [form], HUGE_BLOCK)
 
     def conic_problem(self, settings: Settings, objective: Polynomial | None = None) -> ConicProblem:
         """What `solve`, or `estimate` if there is an objective, first asks of a solver."""
@@ -154,7 +154,7 @@ class Program:
             raise Unbounded
         return embedding.interior_problem() if objective is None else embedding.optimisation_problem(form)
 
-    def _gamble(
+    def _with_fallback(
         self,
         attempt: Callable[[GramProgram, GramSystem, Solvers], Found],
         settings: Settings,
@@ -170,8 +170,8 @@ class Program:
                     settings.reductions.apply(program, used, dropped, least_size)
                     system, sizes = program.to_system(), program.sizes
                 settings.clock.note_equations(sum(len(part.targets) for part in system))
-                # A gamble that fails must not cost much. An optimum takes many steps in any case.
-                own = settings.impatient(GAMBLE_STEPS) if used and not observed else settings
+                # A lossy reduction may have left no solution, so it gets few steps. An optimum needs many.
+                own = settings.impatient(LOSSY_STEPS) if used and not observed else settings
                 return attempt(program, system, own.solvers)
             except NoSolution as failure:
                 if not used or isinstance(failure, Unbounded):

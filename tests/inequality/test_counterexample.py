@@ -4,7 +4,7 @@ from fractions import Fraction
 import pytest
 
 from polycert.algebra import Polynomial
-from polycert.inequality.counterexample import by_descent, by_persistence, by_sampling
+from polycert.inequality.counterexample import by_descent, by_extended_search, by_sampling
 from polycert.inequality.counterexample.budget import Budget
 from polycert.inequality.counterexample.lines import simplest_between
 from polycert.inequality.counterexample.moments import moment_starts
@@ -14,7 +14,7 @@ from polycert.sos.settings import Settings
 
 pytestmark = pytest.mark.filterwarnings("error")
 
-SEARCHES = (by_sampling, by_descent, by_persistence)
+SEARCHES = (by_sampling, by_descent, by_extended_search)
 TWENTY = [f"x{i}" for i in range(20)]
 SEVEN = "(a^2-2)^2 + (b^2-3)^2 + (c-a*b)^2 + (d-c-a)^2 + (e^2-d^2-1)^2 + (f-e*a)^2 + (g-f+b)^2"
 

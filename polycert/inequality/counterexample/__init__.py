@@ -13,10 +13,10 @@ from polycert.inequality.counterexample.budget import Budget
 from polycert.inequality.counterexample.facts import Facts, Point, Search, all_hold, size_of, variables_of
 from polycert.inequality.counterexample.reduction import solve
 from polycert.inequality.counterexample.sampling import sample
-from polycert.inequality.counterexample.strategies import descend, persist
+from polycert.inequality.counterexample.strategies import descend, extended_search
 from polycert.sos.settings import Settings
 
-__all__ = ["by_descent", "by_persistence", "by_sampling"]
+__all__ = ["by_descent", "by_extended_search", "by_sampling"]
 
 # Beyond a search's own work, so that large facts can at least be read and sampled.
 WORK_PER_ENTRY = 100
@@ -32,9 +32,9 @@ def by_descent(facts: Facts, settings: Settings) -> Point | None:
     return _run(facts, descend, 300_000, settings)
 
 
-def by_persistence(facts: Facts, settings: Settings) -> Point | None:
+def by_extended_search(facts: Facts, settings: Settings) -> Point | None:
     """Also the moment relaxation, more starts, scales and digits, and valleys. Takes seconds."""
-    return _run(facts, partial(persist, settings=settings), 3_500_000, settings)
+    return _run(facts, partial(extended_search, settings=settings), 3_500_000, settings)
 
 
 def _run(facts: Facts, search: Search, work: int, settings: Settings) -> Point | None:

@@ -33,10 +33,12 @@ def decompose(facts: Facts, budget: Budget) -> Point | None:
             return None
         if level == len(levels):
             return values
-        j, walls = levels[level]
+        j, boundaries = levels[level]
         known = {names.index(name): to_fmpq(value) for name, value in values.items()}
-        budget.spend(sum(20 + 3 * len(wall) for wall in walls))
-        for value in representatives((_univariate(wall.subs(known), j) for wall in walls), budget):
+        budget.spend(sum(20 + 3 * len(boundary) for boundary in boundaries))
+        for value in representatives(
+            (_univariate(boundary.subs(known), j) for boundary in boundaries), budget
+        ):
             budget.spend(sum(15 + len(p) for p in remaining))
             rest = [p.subs({j: to_fmpq(value)}) for p in remaining]
             if (found := lift(level + 1, values | {names[j]: value}, rest)) is not None:
@@ -59,13 +61,16 @@ def _project(polynomials: list[Any], size: int, budget: Budget) -> list[tuple[in
         polynomials = _distinct(f for p in polynomials for f, _ in irreducible_factors(p, budget))
         j = min(left, key=lambda j: sum(p.degrees()[j] ** 2 for p in polynomials))
         left.remove(j)
-        walls = [p for p in polynomials if p.degrees()[j] > 0]
-        levels.append((j, walls))
-        budget.spend(10 * len(walls) ** 2)
-        pairs = [*combinations(walls, 2), *((p, p.derivative(j)) for p in walls if p.degrees()[j] > 1)]
+        boundaries = [p for p in polynomials if p.degrees()[j] > 0]
+        levels.append((j, boundaries))
+        budget.spend(10 * len(boundaries) ** 2)
+        pairs = [
+            *combinations(boundaries, 2),
+            *((p, p.derivative(j)) for p in boundaries if p.degrees()[j] > 1),
+        ]
         budget.spend(sum(_resultant_cost(p, q, j) for p, q in pairs))
         polynomials = [p for p in polynomials if p.degrees()[j] == 0]
-        polynomials += [_leading(p, j) for p in walls] + [p.resultant(q, j) for p, q in pairs]
+        polynomials += [_leading(p, j) for p in boundaries] + [p.resultant(q, j) for p, q in pairs]
     return [(left[0], polynomials), *reversed(levels)]
 
 

@@ -27,7 +27,7 @@ def snap(
             candidates.insert(0, nearest)
         for candidate in candidates:
             if candidate not in previous:
-                budget.spend(size * (2 + digits / 10) * (1 + 5 * bool(quadrics)))
+                budget.spend(size * (2 + digits / 10) * (6 if quadrics else 1))
                 for quadric in quadrics:
                     candidate = onto_quadric(quadric, candidate)
                 if all_hold(facts, candidate):

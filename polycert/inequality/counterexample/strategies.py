@@ -46,13 +46,13 @@ def descend(facts: Facts, budget: Budget) -> Point | None:
     return _first_found(steps, facts, budget)
 
 
-def persist(facts: Facts, budget: Budget, settings: Settings) -> Point | None:
+def extended_search(facts: Facts, budget: Budget, settings: Settings) -> Point | None:
     steps: list[tuple[float, Search]] = [
         (0.1, descend),
         (0.05, partial(sample, count=16384)),
         (0.3, decompose),
         (0.3, partial(on_repeated_factors, search=descend)),
-        (0.5, partial(eliminate, search=partial(persist, settings=settings))),
+        (0.5, partial(eliminate, search=partial(extended_search, settings=settings))),
         (0.4, partial(_local_search, starts=3, bits=600)),
         (0.25, partial(_from_moments, settings=settings)),
         (0.6, partial(_local_search, starts=40, bits=2400, extra_decades=(1, -2, 3))),
@@ -138,7 +138,9 @@ def _multistart(local: LocalSearch, starts: Iterable[Floats], bits: int, budget:
                     point = snap(local.facts, local.point(x), inward, FLOAT_DIGITS, budget)
                     if point is not None:
                         return point
-    for _, x in sorted(ends, key=lambda end: -end[0])[: 4 if local.dense else 0]:
+    if not local.dense:
+        return None
+    for _, x in sorted(ends, key=lambda end: -end[0])[:4]:
         with budget.share(0.6):
             if (point := _refine_and_snap(local, x, bits, budget)) is not None:
                 return point
@@ -157,14 +159,14 @@ def _refine_and_snap(local: LocalSearch, x: Floats, bits: int, budget: Budget) -
             return found
     if facts[-1].relation == ">" or local.margin(x) < -1e-10:
         return None
-    # The goal only touches zero, and perhaps on a whole curve, of which the point is no rational one.
+    # The goal only touches zero, perhaps along a curve: look for a rational point elsewhere on it.
     face = [Fact(p, "=" if i in active and r == ">=" else r) for i, (p, r) in enumerate(facts)]
     if face != facts:
         with budget.share(0.5):
             if (found := solve(face, descend, budget)) is not None:
                 return found
     sections = ({name: point[name].limit_denominator(d)} for d in (2, 100) for name in _largest_first(point))
-    return _in_sections(facts, sections, descend, 0.5, budget)
+    return _in_sections(facts, sections, 0.5, budget)
 
 
 def _along_valleys(facts: Facts, budget: Budget) -> Point | None:
@@ -179,17 +181,15 @@ def _along_valleys(facts: Facts, budget: Budget) -> Point | None:
         for decades in VALLEY_DECADES
         for name in names
     )
-    return _in_sections(facts, sections, descend, 0.06, budget)
+    return _in_sections(facts, sections, 0.06, budget)
 
 
-def _in_sections(
-    facts: Facts, sections: Iterable[Point], search: Search, part: float, budget: Budget
-) -> Point | None:
+def _in_sections(facts: Facts, sections: Iterable[Point], part: float, budget: Budget) -> Point | None:
     size = size_of(facts)
     for values in sections:
         budget.spend(100 + 3 * size)
         with budget.share(part):
-            if (found := solve(restricted(facts, values), search, budget)) is not None:
+            if (found := solve(restricted(facts, values), descend, budget)) is not None:
                 return dict.fromkeys(variables_of(facts), Fraction(0)) | found | values
     return None
 

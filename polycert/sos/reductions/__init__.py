@@ -40,13 +40,8 @@ class Selection:
     @classmethod
     def of(cls, choice: Choice) -> "Selection":
         """`all`, `none`, names and Reduction objects, in a list or separated by commas."""
-        items = (
-            choice.split(",")
-            if isinstance(choice, str)
-            else choice
-            if isinstance(choice, Sequence)
-            else [choice]
-        )
+        listed = choice.split(",") if isinstance(choice, str) else choice
+        items = listed if isinstance(listed, Sequence) else [listed]
         for item in items:
             if not isinstance(item, str | Reduction):
                 raise InputError(f"reductions: expected a name or an instance of Reduction, found {item!r}")
@@ -73,7 +68,7 @@ class Selection:
         self, program: GramProgram, used: list[str], dropped: Collection[str] = (), least_size: int = 0
     ) -> None:
         """Reduce the program. `used` gets the optional reductions' names, also if this raises NoSolution."""
-        stale = False
+        needs_facial = False
         for reduction in self.reductions:
             if reduction not in self.optional:
                 reduction.apply(program)
@@ -83,9 +78,9 @@ class Selection:
                 used.append(reduction.name)
             else:
                 continue
-            stale = not isinstance(reduction, Facial) and (stale or not reduction.lossless)
+            needs_facial = not isinstance(reduction, Facial) and (needs_facial or not reduction.lossless)
         # Smaller cones can leave the program without an interior again.
-        if stale and REDUCTIONS["facial"] in self.reductions:
+        if needs_facial and REDUCTIONS["facial"] in self.reductions:
             REDUCTIONS["facial"].apply(program)
 
 

@@ -1,7 +1,7 @@
 """The facts of a case as the solver should see them: linear equations substituted, coordinates changed.
 
-An identity that is found in the view is carried back by rescaling, and by giving each substituted equation
-the multiplier that makes up the difference.
+An identity that is found for them is carried back by undoing the change, and by giving each substituted
+equation the multiplier that makes up the difference.
 """
 
 from collections.abc import Sequence
@@ -28,7 +28,7 @@ class Substitution:
 
 
 @dataclass(frozen=True)
-class View:
+class PresolvedCase:
     original: Sequence[Fact]
     facts: Sequence[Fact]  # in the same order
     substitutions: Sequence[Substitution] = ()
@@ -37,7 +37,7 @@ class View:
     root: Polynomial = ONE  # The negated goal was also divided by this, squared.
 
     @classmethod
-    def of(cls, original: Sequence[Fact]) -> "View":
+    def of(cls, original: Sequence[Fact]) -> "PresolvedCase":
         facts, substitutions = list(original), []
         combinations = {
             i: {i: Fraction(1)}
@@ -65,8 +65,8 @@ class View:
             ]
         return cls(original, facts, substitutions)
 
-    def variants(self, chosen: Sequence[int]) -> list["View"]:
-        """The view in coordinates that suit the chosen facts, the likeliest first."""
+    def variants(self, chosen: Sequence[int]) -> list["PresolvedCase"]:
+        """The case in coordinates that suit the chosen facts, the likeliest first."""
         polynomials = [self.facts[i].polynomial for i in chosen]
         shift = AffineChange(natural_origin(polynomials))
         shifted = [shift.apply(p) for p in polynomials]
@@ -74,13 +74,13 @@ class View:
         changes = [*(AffineChange(shift.origin, units) for units in better if units), shift, AffineChange()]
         return [self._after(change) for k, change in enumerate(changes) if change not in changes[:k]]
 
-    def _after(self, change: AffineChange) -> "View":
+    def _after(self, change: AffineChange) -> "PresolvedCase":
         facts = [Fact(change.apply(p), relation) for p, relation in self.facts]
         sizes = [_size(fact.polynomial) for fact in facts]
         facts = [Fact(p / size, relation) for (p, relation), size in zip(facts, sizes, strict=True)]
         return replace(self, facts=facts, change=change, sizes=dict(enumerate(sizes)))
 
-    def without_square(self, number: int) -> "View | None":
+    def without_square(self, number: int) -> "PresolvedCase | None":
         """With a square factor taken out of one fact, if it has any."""
         root, rest = square_factor(self.facts[number].polynomial)
         facts = [Fact(rest, f.relation) if i == number else f for i, f in enumerate(self.facts)]

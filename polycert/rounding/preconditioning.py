@@ -1,4 +1,4 @@
-"""Find a point of a face that has too little room for double precision.
+"""Find a point of a face whose interior is too thin for double precision, by repeated preconditioning.
 
 Each round changes the basis of every block so that the last answer becomes about the identity, and solves
 again. The changes are computed in floating point but applied exactly, so each round gains several digits.
@@ -23,7 +23,9 @@ MOST_ROUNDS = 7
 FLOOR = 1e-6  # Smaller eigenvalues are not trusted.
 
 
-def zoom(face: Face, blocks: list[Floats], backend: Backend, clock: Clock) -> ExactPoint | None:
+def solve_preconditioned(
+    face: Face, blocks: list[Floats], backend: Backend, clock: Clock
+) -> ExactPoint | None:
     """An exact point near the given blocks, if the face has an interior, however thin."""
     if face.starts[-1] > MOST_VARIABLES:
         return None
@@ -45,9 +47,9 @@ def zoom(face: Face, blocks: list[Floats], backend: Backend, clock: Clock) -> Ex
             answer = run(backend, _centre_problem(face, directions), 1e-9, clock.remaining)
         if answer.status not in (Status.SOLVED, Status.STOPPED) or answer.x[-1] < -10 * FLOOR:
             return None
-        weights, room = answer.x[:-1], answer.x[-1]
+        weights, margin = answer.x[:-1], answer.x[-1]
         blocks = face.matrices(np.r_[np.zeros(face.decisions), directions @ weights])
-        if room > 10 * FLOOR:
+        if margin > 10 * FLOOR:
             with clock.stage("round"):
                 values = solutions.dot(to_integers(weights * 2.0**50))
                 points = (face.exact_point(own, thin=True) for own in _roundings(basis, values[free]))
