@@ -10,7 +10,7 @@ from math import comb
 from typing import NamedTuple
 
 from polycert.algebra import sizes
-from polycert.algebra.monomials import Monomial, multiply
+from polycert.algebra.monomials import Monomial, count_up_to, multiply
 from polycert.algebra.polynomial import Polynomial
 from polycert.algebra.quotient import Quotient
 from polycert.checker.core.limits import EXPANSION_PER_CHARACTER, excess, limit
@@ -248,7 +248,7 @@ class _Parser:
         self.within("exponent", count * base.degree(), token)
         self.within("digits", count * sizes.digits(base), token)
         choices = comb(len(base.terms) + count - 1, count)
-        most = min(choices, sizes.dense(base.variables, count * base.degree()))
+        most = min(choices, count_up_to(len(base.variables), count * base.degree()))
         self.within("terms", most, token)
         half = self.raised(base, count // 2, token)
         square = self.times(half, half, token, most)
@@ -267,7 +267,7 @@ class _Parser:
         degree, pairs = left.degree() + right.degree(), len(left.terms) * len(right.terms)
         self.within("exponent", degree, token)
         self.within("digits", sizes.digits(left) + sizes.digits(right), token)
-        terms = min(most or pairs, pairs, sizes.dense(left.variables | right.variables, degree))
+        terms = min(most or pairs, pairs, count_up_to(len(left.variables | right.variables), degree))
         self.within("terms", terms, token)
         self.spend(sizes.product_cost(left, right, terms), token)
         product = left * right

@@ -1,7 +1,7 @@
 """How large a product will be, and what it will cost, before it is expanded."""
 
 from fractions import Fraction
-from math import comb, lcm
+from math import lcm
 
 from polycert.algebra.polynomial import FLINT_PAIRS, FLINT_VARIABLES, Polynomial
 
@@ -13,11 +13,6 @@ def bits(number: Fraction) -> int:
 def digits(polynomial: Polynomial) -> int:
     """About the most decimal digits in a numerator or denominator."""
     return max(map(bits, polynomial.terms.values()), default=0) * 3 // 10
-
-
-def dense(variables: frozenset[str], degree: int) -> int:
-    """The number of monomials up to this degree."""
-    return comb(len(variables) + max(degree, 0), len(variables))
 
 
 def number_cost(length: int) -> int:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from polycert.algebra import Expression, Polynomial, as_number, format_number
+from polycert.algebra import Expression, Polynomial, as_number, as_polynomial, format_number
 from polycert.algebra.convert import as_text
 from polycert.algebra.parser import RELATIONS, TOKEN, one_budget, parse_relation
 from polycert.checker import NotACertificate, Rejected
@@ -96,6 +96,14 @@ def read_hypotheses(given: Iterable[Expression] | Expression) -> tuple[Relation,
     several = isinstance(given, Iterable) and not isinstance(given, str)
     listed = list(given) if several else [] if given is None else [given]
     return tuple(Relation.read(value, f"hypothesis {k}") for k, value in enumerate(listed, start=1))
+
+
+def polynomial_text(value: Expression) -> str:
+    try:
+        as_polynomial(text := as_text(value))
+    except InputError as error:
+        raise error.at("the polynomial") from None
+    return text
 
 
 def _relation_text(value: Expression) -> str:

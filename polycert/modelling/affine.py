@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
-from fractions import Fraction
 from numbers import Integral
 from typing import Any, NoReturn
 
-from polycert.algebra import Expression, Monomial, PolyMatrix, Polynomial, as_polynomial
+from polycert.algebra import Expression, PolyMatrix, Polynomial, as_polynomial
 from polycert.algebra.monomials import multiply
 from polycert.checker.core.limits import excess
 from polycert.checker.core.names import appearance, is_name
@@ -258,11 +257,8 @@ def variables_of(polynomials: Iterable[Polynomial]) -> set[str]:
 
 
 def renamed(polynomial: Polynomial, names: Mapping[str, str]) -> Polynomial:
-    terms: dict[Monomial, Fraction] = {
-        multiply((), tuple((names.get(x, x), k) for x, k in monomial)): value
-        for monomial, value in polynomial.terms.items()
-    }
-    return Polynomial(terms)
+    terms = polynomial.terms.items()
+    return Polynomial({multiply((), tuple((names.get(x, x), k) for x, k in m)): c for m, c in terms})
 
 
 def _listed(value: Any) -> Any:

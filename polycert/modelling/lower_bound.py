@@ -8,17 +8,16 @@ from math import comb
 from typing import Any
 
 from polycert.algebra import Expression, PolyMatrix, Polynomial, as_polynomial, format_number
-from polycert.algebra.convert import as_text
 from polycert.algebra.scaling import AffineChange, balancing_units
 from polycert.algebra.short_numbers import to_digits
 from polycert.certificate import Certificate
 from polycert.checker import NotACertificate
-from polycert.errors import InputError
 from polycert.inequality.counterexample.local_search import lowest_value
-from polycert.inequality.identity import ONE, written_step
+from polycert.inequality.identity import written_step
+from polycert.inequality.presolve import ONE
 from polycert.inequality.proof import Proof
 from polycert.inequality.prove import decide
-from polycert.inequality.statement import Fact, Relation, Statement
+from polycert.inequality.statement import Fact, Relation, Statement, polynomial_text
 from polycert.modelling.affine import variables_of
 from polycert.modelling.on_set import OnSet, least_degree
 from polycert.modelling.optimum import (
@@ -75,11 +74,7 @@ def lower_bound(
     finds, or stops improving. The message says which.
     """
     settings, allowed = Settings.start(time_limit, solver, reductions), read_tolerance(tolerance)
-    try:
-        text = as_text(polynomial)
-        as_polynomial(text)
-    except InputError as error:
-        raise error.at("the polynomial") from None
+    text = polynomial_text(polynomial)
     hierarchy = Hierarchy(text, Statement.read(f"{text} >= 0", given), allowed, settings)
     try:
         return hierarchy.result(hierarchy.run())
@@ -254,7 +249,7 @@ def _witness(solution: Solution, part: OnSet, denominator: Polynomial, frame: Fr
     for monomial, weight in sorted((denominator - 1).terms.items()):
         root = frame.change.undo(Polynomial({tuple((x, k // 2) for x, k in monomial): 1}))
         squares.append({"weight": format_number(weight), "square": str(root)})
-    proof = part.proof(solution, frame.change.undo)
+    proof = solution.proof(part.terms, frame.change.undo)
     if squares:
         proof.append({"times": [failure], "squares": squares})
     multipliers = {

@@ -3,14 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations, islice
-from typing import Any
 
 from polycert.algebra import PolyMatrix, Polynomial, monomials_up_to
 from polycert.inequality.statement import Fact
 from polycert.modelling.affine import variables_of
-from polycert.sos.obligations import Obligations, Region, Term
+from polycert.sos.obligations import Obligations, Region
 from polycert.sos.program import Program
-from polycert.sos.solution import Rewrite, Solution, unchanged
+from polycert.sos.solution import Term
 
 MOST_PRODUCTS = 200
 
@@ -43,10 +42,6 @@ class OnSet:
         region = Region(polynomials, [*((i,) for i in degrees), *islice(pairs, MOST_PRODUCTS)])
         extra = degree - least_degree(target, [given[i] for i in degrees])
         return cls(Obligations(program).on_set(target, region, extra), multipliers)
-
-    def proof(self, solution: Solution, rewrite: Rewrite = unchanged) -> list[dict[str, Any]]:
-        written = ({"times": times, "squares": solution.squares(sos, rewrite)} for times, sos in self.terms)
-        return [term for term in written if term["squares"]]
 
 
 def least_degree(target: PolyMatrix, given: Sequence[Fact]) -> int:

@@ -255,7 +255,7 @@ class Program:
             for part in parts
         ]
         proofs = {
-            f"constraint {k}": part.proof(solution, lambda root: root * scale)
+            f"constraint {k}": solution.proof(part.terms, lambda root: root * scale)
             for k, part in enumerate(parts)
             if part
         }

@@ -8,8 +8,7 @@ from functools import cached_property
 from itertools import combinations_with_replacement
 from typing import Any
 
-from polycert.algebra import Expression, Monomial, PolyMatrix, Polynomial, as_number, as_polynomial, dot
-from polycert.algebra.convert import as_text
+from polycert.algebra import Expression, Monomial, PolyMatrix, Polynomial, as_number, dot
 from polycert.algebra.monomials import multiply, value_at
 from polycert.algebra.scaling import AffineChange, balancing_units
 from polycert.certificate import Certificate
@@ -18,11 +17,9 @@ from polycert.checker.claims.sos import possible_monomials
 from polycert.checker.core.limits import WORK_PER_CHARACTER, limit
 from polycert.checker.core.outcome import WORK_LEFT
 from polycert.checker.core.parser import parse
-from polycert.errors import InputError
 from polycert.inequality.proof import LONGEST_IDENTITY, Proof
 from polycert.inequality.prove import decide
-from polycert.inequality.statement import Statement
-from polycert.modelling.on_set import OnSet
+from polycert.inequality.statement import Statement, polynomial_text
 from polycert.result import entry_point
 from polycert.rounding.gram_system import NoSolution
 from polycert.runtime.clock import OutOfTime
@@ -71,11 +68,7 @@ def sum_of_squares(
     Refuted does not mean negative: Motzkin's polynomial is nonnegative, and no sum of squares.
     """
     settings = Settings.start(time_limit, solver, reductions)
-    try:
-        text = as_text(polynomial)
-        as_polynomial(text)
-    except InputError as error:
-        raise error.at("the polynomial") from None
+    text = polynomial_text(polynomial)
     searches, reasons = Searches(Statement.read(f"{text} >= 0"), settings), []
     for search, share in ((searches.by_squares, 0.6), (searches.by_moments, 0.8), (searches.by_point, 1)):
         try:
@@ -106,9 +99,9 @@ class Searches:
 
     def by_squares(self, settings: Settings) -> Squares:
         program = Program()
-        part = OnSet([([], program.sos(self.scaled))], {})
+        constraint = program.sos(self.scaled)
         solution = program.solve(settings, short=True)
-        witness = {"proofs": {"squares": part.proof(solution, self.change.undo)}}
+        witness = {"proofs": {"squares": solution.proof([([], constraint)], self.change.undo)}}
         return self._result("sum_of_squares", witness, solution.sizes)
 
     def by_moments(self, settings: Settings) -> Squares:
@@ -120,14 +113,14 @@ class Searches:
         program = Program()
         L = {monomial: program.scalar() for monomial in sorted(products)}
         moments = PolyMatrix([L[multiply(a, b)] for a in self.basis] for b in self.basis)
-        part = OnSet([([], program.sos(moments))], {})
+        constraint = program.sos(moments)
         program.require_positive(-dot([L[m] for m in self.scaled.terms], self.scaled.terms.values()))
         solution = program.solve(settings, short=True)
         # Back in the user's units, each moment, and each row of their matrix, gains its monomial's unit.
         units = self.change.units
         rows = {f"@v{i}": v * value_at(self.basis[i], units) for i, v in enumerate(self.v)}
         factor = rows["@v0"] if len(rows) == 1 else 1
-        proof = part.proof(solution, lambda root: root.substitute(rows) * factor)
+        proof = solution.proof([([], constraint)], lambda root: root.substitute(rows) * factor)
         values = {m: solution.number(moment) * value_at(m, units) for m, moment in L.items()}
         return self._refuted(values, proof, solution.sizes)
 

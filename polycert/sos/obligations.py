@@ -9,10 +9,7 @@ from polycert.algebra import PolyMatrix, Polynomial, monomials_up_to
 from polycert.algebra.monomials import degree, multiply
 from polycert.sos.decisions import support
 from polycert.sos.program import Program
-from polycert.sos.solution import Rewrite, Solution, unchanged
-
-# The numbers of some hypotheses, and of the SOS constraint whose squares multiply their product.
-Term = tuple[list[int], int]
+from polycert.sos.solution import Rewrite, Solution, Term, unchanged
 
 
 @dataclass(frozen=True)
@@ -97,8 +94,5 @@ class Obligations:
 
     def evidence(self, solution: Solution, rewrite: Rewrite = unchanged) -> Evidence:
         """`rewrite` changes the variables of every polynomial, which keeps each identity true."""
-        proofs = {}
-        for name, terms in self.terms.items():
-            written = ({"times": times, "squares": solution.squares(sos, rewrite)} for times, sos in terms)
-            proofs[name] = [term for term in written if term["squares"]]
+        proofs = {name: solution.proof(terms, rewrite) for name, terms in self.terms.items()}
         return Evidence(proofs, {name: write(solution, rewrite) for name, write in self.margins.items()})

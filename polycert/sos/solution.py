@@ -1,6 +1,6 @@
 """Values of an SOS program's decisions, and an exact solution's squares as a certificate writes them."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 from typing import Any
 
@@ -16,6 +16,8 @@ from polycert.sos.decisions import split_decision
 from polycert.sos.gram_program import GramProgram
 
 Rewrite = Callable[[Polynomial], Polynomial]
+# The numbers of some hypotheses, and of the SOS constraint whose squares multiply their product.
+Term = tuple[list[int], int]
 
 
 def unchanged(polynomial: Polynomial) -> Polynomial:
@@ -76,6 +78,10 @@ class Solution(Values):
             ([element(root)], block) for weight, root in identity.squares for block in self._blocks[weight]
         ]
         return [written for elements, block in blocks for written in write_block(elements, block, rewrite)]
+
+    def proof(self, terms: Iterable[Term], rewrite: Rewrite = unchanged) -> list[dict[str, Any]]:
+        written = ({"times": times, "squares": self.squares(sos, rewrite)} for times, sos in terms)
+        return [term for term in written if term["squares"]]
 
 
 def write_block(

@@ -11,13 +11,13 @@ from polycert.inequality.counterexample.cylinders import irreducible_factors
 from polycert.inequality.counterexample.facts import Facts, Point, Search, all_hold, variables_of
 from polycert.inequality.counterexample.quadrics import known_point, parametrisation
 from polycert.inequality.counterexample.reduction import solve
+from polycert.inequality.presolve import ONE
 from polycert.inequality.statement import Fact
 
 MOST_VARIABLES = 30
 MOST_EQUALITIES = 30
 # Simpler facts, and the numerators and the denominator that lead from their solution back.
 Branch = tuple[list[Fact], Mapping[str, Polynomial], Polynomial]
-ONE = Polynomial.constant(1)
 
 
 def eliminate(facts: Facts, budget: Budget, search: Search) -> Point | None:
@@ -76,11 +76,8 @@ def _branches(facts: list[Fact], budget: Budget) -> Iterator[Branch]:
     for equality, others in equalities:
         if equality.degree() == 2 and (base := known_point(equality)) is not None:
             yield _substitution(others, *parametrisation(equality, base), budget)
-            yield (
-                [*(Fact(Polynomial.variable(x) - value, "=") for x, value in base.items()), *others],
-                {},
-                ONE,
-            )
+            at_base = [Fact(Polynomial.variable(x) - value, "=") for x, value in base.items()]
+            yield [*at_base, *others], {}, ONE
             return
 
 
