@@ -23,7 +23,30 @@ def prove(
 ) -> Proof:
     """Prove that the goal holds for all real values that meet the hypotheses, or give a point where it fails.
 
-    Each is a comparison of polynomials with >=, <=, >, < or =, as a string or a SymPy or SymEngine object.
+    Parameters
+    ----------
+    goal : str or expression
+        A comparison of polynomials with >=, <=, >, < or =, as a string or a SymPy or SymEngine object.
+    given : list, optional
+        The hypotheses, which are comparisons too.
+    time_limit : float
+        In seconds.
+    solver : str or Backend
+        "auto", "scs" or "clarabel".
+    reductions : str or list
+        "all", "none", or the names of some.
+
+    Returns
+    -------
+    Proof
+        True only if it is proved. It has the `verdict`, the `certificate`, and an `identity` or a `point`.
+
+    Examples
+    --------
+    >>> print(prove("x*y <= 1", given=["x^2 + y^2 <= 2"]).verdict)
+    proved
+    >>> prove("x^2 >= x").point
+    {'x': 1/2}
     """
     settings = Settings.start(time_limit, solver, reductions)
     return decide(Statement.read(goal, given), settings)

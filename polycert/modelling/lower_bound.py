@@ -70,8 +70,27 @@ def lower_bound(
 ) -> Bound:
     """Prove polynomial ≥ `result.bound` wherever the hypotheses hold, for as large a bound as can be found.
 
-    The degree rises until the bound is within `tolerance` × max(1, |bound|) of a value that a local search
-    finds, or stops improving. The message says which.
+    Parameters
+    ----------
+    polynomial : str or expression
+        A string, or a SymPy or SymEngine object.
+    given : list, optional
+        The hypotheses: comparisons of polynomials.
+    tolerance : float
+        The degree rises until the bound is within `tolerance` × max(1, |bound|) of a value that a local
+        search finds, or stops improving. The message says which.
+    time_limit, solver, reductions
+        As for `prove`.
+
+    Returns
+    -------
+    Proof
+        True only if a bound is proved. It also has the `bound`: a SymPy rational, or None.
+
+    Examples
+    --------
+    >>> lower_bound("-x*y", given=["x + y = 1"]).bound
+    -1/4
     """
     settings, allowed = Settings.start(time_limit, solver, reductions), read_tolerance(tolerance)
     text = polynomial_text(polynomial)

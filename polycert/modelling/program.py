@@ -46,11 +46,14 @@ class Program:
     Every name in an expression that is not an unknown's is a variable, and constraints hold for all its
     real values. Each method that adds a constraint returns its number, for `result.grams`.
 
-        program = polycert.Program()
-        c = program.scalar("c")
-        program.sos("x^4 - 2*x^2" - c)
-        program.maximize(c)
-        program.solve()[c]  # -1
+    Examples
+    --------
+    >>> program = Program()
+    >>> c = program.scalar("c")
+    >>> number = program.sos("x^4 - 2*x^2" - c)
+    >>> program.maximize(c)
+    >>> program.solve()[c]
+    -1
     """
 
     def __init__(self) -> None:
@@ -60,7 +63,7 @@ class Program:
         self._sign = 1  # sign * objective is minimised
 
     def scalar(self, name: str) -> Affine:
-        """An unknown number."""
+        """Declare an unknown number called `name`, and return it for use in expressions."""
         return self.polynomial(name, degree=0)
 
     def polynomial(
@@ -71,7 +74,10 @@ class Program:
         *,
         monomials: Iterable[Expression] | None = None,
     ) -> Affine:
-        """An unknown polynomial: up to a degree, of the listed degrees, or with these monomials."""
+        """Declare an unknown polynomial called `name`, and return it.
+
+        It has the terms in `variables` up to a `degree` or of a list of degrees, or else just `monomials`.
+        """
         if degree is None and monomials is None:
             raise InputError(f"{name}: give its variables and degree, or its monomials")
         return self.matrix(name, 1, variables, degree, monomials=monomials)
@@ -86,7 +92,10 @@ class Program:
         monomials: Iterable[Expression] | None = None,
         symmetric: bool = False,
     ) -> Affine:
-        """An unknown matrix. Its entries are numbers, or polynomials as for `polynomial`."""
+        """Declare an unknown matrix called `name`, which may be `symmetric`, and return it.
+
+        `shape` is a size or (rows, columns). Its entries are numbers, or polynomials as for `polynomial`.
+        """
         sides = shape if isinstance(shape, tuple | list) and len(shape) == 2 else (shape, shape)
         height, width = (whole(side, f"the shape of {name}", 1) for side in sides)
         if symmetric and height != width:
@@ -104,20 +113,21 @@ class Program:
         return self._unknowns.declare(name, make)
 
     def sos(self, expression: Any) -> int:
-        """Require a sum of squares. For a symmetric matrix, that is FᵀF for some polynomial matrix F."""
+        """Require a sum of squares, or FᵀF if `expression` is a matrix. Returns the constraint's number."""
         return self._add(Constraint("sos", self._symmetric(expression)))
 
     def equal(self, left: Any, right: Any) -> int:
-        """Require two polynomials, or matrices, to be the same."""
+        """Require two polynomials, or matrices, to be the same. Returns the constraint's number."""
         difference = Affine(self._unknowns, self._unknowns.read(left)) - right
         return self._add(Constraint("zero", difference._matrix))
 
     def nonnegative(
         self, expression: Any, given: Iterable[Expression] = (), *, degree: int | None = None
     ) -> int:
-        """Require a polynomial to be nonnegative, or a matrix semidefinite, where the relations hold.
+        """Require a polynomial to be nonnegative, or a matrix semidefinite, where the `given` relations hold.
 
         `degree` bounds each multiplier times its relations. It is the least even one that fits, if not given.
+        Returns the constraint's number.
         """
         matrix, relations = self._symmetric(expression), read_hypotheses(given)
         for k, relation in enumerate(relations, start=1):
@@ -135,11 +145,11 @@ class Program:
         return self._add(Constraint("nonnegative", matrix, relations, chosen))
 
     def minimize(self, objective: Any) -> None:
-        """Set the objective, in place of any earlier one."""
+        """Minimise `objective`, a number that is affine in the unknowns. It replaces any earlier one."""
         self._objective, self._sign = self._number(objective), 1
 
     def maximize(self, objective: Any) -> None:
-        """Set the objective, in place of any earlier one."""
+        """Maximise `objective`, a number that is affine in the unknowns. It replaces any earlier one."""
         self._objective, self._sign = self._number(objective), -1
 
     @entry_point(ProgramResult)
@@ -152,10 +162,12 @@ class Program:
         reductions: Choice = "all",
         solution: FilePath | None = None,
     ) -> ProgramResult:
-        """Exact values that meet the constraints, with a certificate. The program stays as it is.
+        """Find exact values that meet the constraints, with a certificate. The program stays as it is.
 
         The objective comes within `tolerance` × max(1, |optimum|) of the numerical optimum.
         `solution` is another solver's answer to the file from `write_sdpa`, with the same reductions.
+        The other parameters are as for `prove`. The result is true only if values were found: then
+        `result[expression]` is an exact value, and it has the `objective`, `grams` and `certificate`.
         """
         settings, allowed = Settings.start(time_limit, solver, reductions), optimum.read_tolerance(tolerance)
         names, clock = self._unknowns.claim_names(), settings.clock
@@ -176,7 +188,7 @@ class Program:
         return result
 
     def write_sdpa(self, path: FilePath, *, reductions: Choice = "all") -> None:
-        """Write the semidefinite program in the sparse SDPA format, for `solve(solution=...)`."""
+        """Write the program after `reductions` to `path`, as sparse SDPA, for `solve(solution=...)`."""
         program, scale, _ = self._posed()
         settings = Settings(Clock(), Solvers(()), Selection.of(reductions))
         sdpa.write_problem(program, self._minimised(scale), settings, path)

@@ -66,6 +66,25 @@ def sum_of_squares(
     """Prove that a polynomial is a sum of squares of polynomials, or refute that.
 
     Refuted does not mean negative: Motzkin's polynomial is nonnegative, and no sum of squares.
+
+    Parameters
+    ----------
+    polynomial : str or expression
+        A string, or a SymPy or SymEngine object.
+    time_limit, solver, reductions
+        As for `prove`.
+
+    Returns
+    -------
+    Proof
+        True only if it is a sum of squares. Its `identity` and `grams` then show the squares.
+
+    Examples
+    --------
+    >>> print(sum_of_squares("x^4 - 2*x^2*y + y^2").verdict)
+    proved
+    >>> print(sum_of_squares("x^4*y^2 + x^2*y^4 - 3*x^2*y^2 + 1").verdict)
+    refuted
     """
     settings = Settings.start(time_limit, solver, reductions)
     text = polynomial_text(polynomial)
