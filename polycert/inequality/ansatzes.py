@@ -34,8 +34,8 @@ def ansatzes(case: PresolvedCase, failure: int) -> Iterator[Priced]:
             ]
     seen = set()
     for cost, ansatz in heapq.merge(*ladders, key=lambda pair: pair[0]):
-        case, *shape = vars(ansatz).values()
-        key = frozenset(case.change.formulas.values()), case.root, *shape
+        own, *shape = vars(ansatz).values()
+        key = frozenset(own.change.formulas.values()), own.root, *shape
         if key not in seen:
             seen.add(key)
             yield cost, ansatz

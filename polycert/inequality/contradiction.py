@@ -87,9 +87,8 @@ def _attempt(ansatz: Ansatz, tried: Tried, settings: Settings) -> list[Step]:
     step = _pruned(found, settings).step()
     if not ansatz.power:
         return [step]
-    last = _false_constant(
-        PresolvedCase.of([*ansatz.case.original, *(Fact(zero, "=") for zero in step.zeros)])
-    )
+    zeros = [Fact(zero, "=") for zero in step.zeros]
+    last = _false_constant(PresolvedCase.of([*ansatz.case.original, *zeros]))
     if last is None:
         raise NoSolution("the facts do not fail where these variables are zero")
     return [step, last]

@@ -107,9 +107,8 @@ class Frame:
     def __init__(self, p: Polynomial, given: Sequence[Fact], centre: dict[str, Fraction]) -> None:
         goal, *others = map(AffineChange(centre).apply, [p, *(fact.polynomial for fact in given)])
         # A bound will be subtracted, so the constant term says nothing about the variables' scale.
-        self.change = AffineChange(
-            centre, balancing_units([goal - goal.constant_term, *others], least_gain=1)
-        )
+        units = balancing_units([goal - goal.constant_term, *others], least_gain=1)
+        self.change = AffineChange(centre, units)
         self.p = self.change.apply(p)
         self.given = [Fact(self.change.apply(g), relation) for g, relation in given]
 
@@ -173,9 +172,8 @@ class Hierarchy:
     def _attempt(self, frame: Frame, denominator: Polynomial, settings: Settings) -> None:
         settings.clock.require_time()
         program = Program()
-        bound = (
-            program.scalar() + frame.p.constant_term
-        )  # A large constant would cost the solver its accuracy.
+        # The constant is kept out of the decision: a large one would cost the solver its accuracy.
+        bound = program.scalar() + frame.p.constant_term
         part = OnSet.require(
             program, PolyMatrix([[denominator * (frame.p - bound)]]), frame.given, self.degree
         )
@@ -264,15 +262,13 @@ def _half(settings: Settings) -> Settings:
 
 def _witness(solution: Solution, part: OnSet, denominator: Polynomial, frame: Frame) -> dict[str, Any]:
     """With s = bound − p > 0, the identity is the contradiction s + (d − 1) s + (its right side) = 0."""
-    failure, squares = len(frame.given), []
+    failure, undo, squares = len(frame.given), frame.change.undo, []
     for monomial, weight in sorted((denominator - 1).terms.items()):
-        root = frame.change.undo(Polynomial({tuple((x, k // 2) for x, k in monomial): 1}))
+        root = undo(Polynomial({tuple((x, k // 2) for x, k in monomial): 1}))
         squares.append({"weight": format_number(weight), "square": str(root)})
-    proof = solution.proof(part.terms, frame.change.undo)
+    proof = solution.proof(part.terms, undo)
     if squares:
         proof.append({"times": [failure], "squares": squares})
-    multipliers = {
-        i: frame.change.undo(solution.value(matrix[0, 0])) for i, matrix in part.multipliers.items()
-    }
+    multipliers = {i: undo(solution.value(matrix[0, 0])) for i, matrix in part.multipliers.items()}
     step = written_step([ONE], strict=(failure,), multipliers=multipliers)
     return {"cases": [[step]], "proofs": {"case 0 step 0": proof}}

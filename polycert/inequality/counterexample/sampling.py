@@ -36,9 +36,8 @@ def sample(facts: Facts, budget: Budget, count: int = 512) -> Point | None:
     decades = decades * (plain | unbounded)
     balanced = np.arange(count)[:, None] % 3 == 2
     units = balancing_units(fact.polynomial for fact in facts)
-    decades += np.array([round(magnitude(units.get(x, Fraction(1)))) for x in table.names]) * (
-        balanced & (plain | unbounded)
-    )
+    powers = np.array([round(magnitude(units[x])) if x in units else 0 for x in table.names])
+    decades += powers * (balanced & (plain | unbounded))
     logs, signs, heights = np.array([data for _, data in choices])[np.arange(len(choices)), picks].transpose(
         2, 0, 1
     )
