@@ -8,17 +8,17 @@ from math import comb
 from typing import Any
 
 from polycert.algebra import Expression, PolyMatrix, Polynomial, as_polynomial, format_number
-from polycert.algebra.convert import as_text
+from polycert.algebra.scaling import AffineChange, balancing_units
+from polycert.algebra.short_numbers import to_digits
 from polycert.certificate import Certificate
 from polycert.checker import NotACertificate
-from polycert.errors import InputError
-from polycert.inequality.identity import ONE, written_step
+from polycert.inequality.counterexample.local_search import lowest_value
+from polycert.inequality.identity import written_step
+from polycert.inequality.presolve import ONE
 from polycert.inequality.proof import Proof
 from polycert.inequality.prove import decide
-from polycert.inequality.statement import Relation, Statement
+from polycert.inequality.statement import Fact, Relation, Statement, polynomial_text
 from polycert.modelling.affine import variables_of
-from polycert.modelling.frame import Frame
-from polycert.modelling.local_search import lowest_value
 from polycert.modelling.on_set import OnSet, least_degree
 from polycert.modelling.optimum import (
     allowance,
@@ -38,9 +38,10 @@ from polycert.sos.settings import Settings
 from polycert.sos.solution import Solution
 
 MOST_LEVELS = 6
-IDLE_LEVELS = 2  # The climb ends after so many levels that bring nothing.
+IDLE_LEVELS = 2  # The search ends after so many levels that bring nothing.
 LARGEST_BASIS = 400  # beyond the first level
 WIDENINGS = (1, 30, 1000)  # of the tolerance, since a weaker bound is better than none
+CENTRE_DIGITS, NEGLIGIBLE = 4, 1e-3
 
 
 class Bound(Proof):
@@ -69,34 +70,66 @@ def lower_bound(
 ) -> Bound:
     """Prove polynomial ≥ `result.bound` wherever the hypotheses hold, for as large a bound as can be found.
 
-    The degree rises until the bound is within `tolerance` × max(1, |bound|) of a value that a local search
-    finds, or stops improving. The message says which.
+    Parameters
+    ----------
+    polynomial : str or expression
+        A string, or a SymPy or SymEngine object.
+    given : list, optional
+        The hypotheses: comparisons of polynomials.
+    tolerance : float
+        The degree rises until the bound is within `tolerance` × max(1, |bound|) of a value that a local
+        search finds, or stops improving. The message says which.
+    time_limit, solver, reductions
+        As for `prove`.
+
+    Returns
+    -------
+    Proof
+        True only if a bound is proved. It also has the `bound`: a SymPy rational, or None.
+
+    Examples
+    --------
+    >>> lower_bound("-x*y", given=["x + y = 1"]).bound
+    -1/4
     """
     settings, allowed = Settings.start(time_limit, solver, reductions), read_tolerance(tolerance)
+    text = polynomial_text(polynomial)
+    hierarchy = Hierarchy(text, Statement.read(f"{text} >= 0", given), allowed, settings)
     try:
-        text = as_text(polynomial)
-        as_polynomial(text)
-    except InputError as error:
-        raise error.at("the polynomial") from None
-    climb = Climb(text, Statement.read(f"{text} >= 0", given), allowed, settings)
-    try:
-        return climb.result(climb.run())
+        return hierarchy.result(hierarchy.run())
     except OutOfTime:  # The best bound so far stands.
-        return climb.result("the time limit passed")
+        return hierarchy.result("the time limit passed")
 
 
-class Climb:
+class Frame:
+    """The polynomial and its set around a centre, in balancing units."""
+
+    def __init__(self, p: Polynomial, given: Sequence[Fact], centre: dict[str, Fraction]) -> None:
+        goal, *others = map(AffineChange(centre).apply, [p, *(fact.polynomial for fact in given)])
+        # A bound will be subtracted, so the constant term says nothing about the variables' scale.
+        units = balancing_units([goal - goal.constant_term, *others], least_gain=1)
+        self.change = AffineChange(centre, units)
+        self.p = self.change.apply(p)
+        self.given = [Fact(self.change.apply(g), relation) for g, relation in given]
+
+    def short_point(self, point: dict[str, float]) -> dict[str, Fraction]:
+        """About this point, in the user's coordinates, without those that are at the centre."""
+        short = {x: to_digits(value, CENTRE_DIGITS) for x, value in point.items() if abs(value) > NEGLIGIBLE}
+        return self.change.old_point(short)
+
+
+class Hierarchy:
     """The hierarchy d · (p − bound) = Σ squares · facts + Σ multipliers · equations, at rising degree."""
 
     def __init__(self, text: str, statement: Statement, tolerance: Fraction, settings: Settings) -> None:
         self.text, self.statement, self.tolerance, self.settings = text, statement, tolerance, settings
         p, self.given = statement.goal.fact.polynomial, [relation.fact for relation in statement.given]
         self.variables = sorted(variables_of([p, *(fact.polynomial for fact in self.given)]))
-        self.frames = [frame := Frame(p, self.given, for_bound=True)]
+        self.frames = [frame := Frame(p, self.given, {})]
         self.lowest = lowest_value(frame.p, frame.given, settings.clock.part(budget.LOCAL_SEARCH))
         # Around its minimum, a polynomial is often better conditioned, though no longer sparse.
         if self.lowest and not self.lowest.runs_away and (centre := frame.short_point(self.lowest.point)):
-            self.frames.append(Frame(p, self.given, centre, for_bound=True))
+            self.frames.append(Frame(p, self.given, centre))
         self.best: Bound | None = None
         self.bound: Fraction | None = None
         self.degree, self.empty = 0, False
@@ -137,7 +170,8 @@ class Climb:
     def _attempt(self, frame: Frame, denominator: Polynomial, settings: Settings) -> None:
         settings.clock.require_time()
         program = Program()
-        bound = program.scalar() + frame.p.constant_term  # A large constant would drown the rest.
+        # The constant is kept out of the decision: a large one would cost the solver its accuracy.
+        bound = program.scalar() + frame.p.constant_term
         part = OnSet.require(
             program, PolyMatrix([[denominator * (frame.p - bound)]]), frame.given, self.degree
         )
@@ -173,7 +207,7 @@ class Climb:
         settings.clock.require_time()
 
     def _prove_lowest(self, lowest: Fraction) -> None:
-        """Once the bound is a number, it may have multipliers too, as in any other inequality."""
+        """Try `prove` near the lowest value. With a fixed bound, p − bound may have an unknown multiplier."""
         for value in (-target for target in targets(-lowest, self.tolerance)):
             with suppress(OutOfTime, NotACertificate):
                 proof = decide(
@@ -212,7 +246,7 @@ class Climb:
                 "Try bounding the variables, a larger tolerance or a longer time limit.",
                 clock,
             )
-        where = " where the hypotheses hold" * bool(self.given)
+        where = " where the hypotheses hold" if self.given else ""
         if self.empty:
             remark = "The hypotheses seem contradictory, and then every bound holds."
         elif reason:
@@ -226,11 +260,13 @@ class Climb:
 
 def _witness(solution: Solution, part: OnSet, denominator: Polynomial, frame: Frame) -> dict[str, Any]:
     """With s = bound − p > 0, the identity is the contradiction s + (d − 1) s + (its right side) = 0."""
-    failure, squares = len(frame.given), []
+    failure, undo, squares = len(frame.given), frame.change.undo, []
     for monomial, weight in sorted((denominator - 1).terms.items()):
-        root = frame.restore(Polynomial({tuple((x, k // 2) for x, k in monomial): 1}))
+        root = undo(Polynomial({tuple((x, k // 2) for x, k in monomial): 1}))
         squares.append({"weight": format_number(weight), "square": str(root)})
-    proof = part.proof(solution, frame.restore) + [{"times": [failure], "squares": squares}] * bool(squares)
-    multipliers = {i: frame.restore(solution.value(matrix[0, 0])) for i, matrix in part.multipliers.items()}
+    proof = solution.proof(part.terms, undo)
+    if squares:
+        proof.append({"times": [failure], "squares": squares})
+    multipliers = {i: undo(solution.value(matrix[0, 0])) for i, matrix in part.multipliers.items()}
     step = written_step([ONE], strict=(failure,), multipliers=multipliers)
     return {"cases": [[step]], "proofs": {"case 0 step 0": proof}}

@@ -8,29 +8,18 @@ from functools import cached_property
 from itertools import combinations_with_replacement
 from typing import Any
 
-from polycert.algebra import (
-    Expression,
-    Monomial,
-    PolyMatrix,
-    Polynomial,
-    as_number,
-    as_polynomial,
-    dot,
-)
-from polycert.algebra.convert import as_text
-from polycert.algebra.monomials import multiply
+from polycert.algebra import Expression, Monomial, PolyMatrix, Polynomial, as_number, dot
+from polycert.algebra.monomials import multiply, value_at
+from polycert.algebra.scaling import AffineChange, balancing_units
 from polycert.certificate import Certificate
 from polycert.checker import NotACertificate
 from polycert.checker.claims.sos import possible_monomials
 from polycert.checker.core.limits import WORK_PER_CHARACTER, limit
 from polycert.checker.core.outcome import WORK_LEFT
 from polycert.checker.core.parser import parse
-from polycert.errors import InputError
 from polycert.inequality.proof import LONGEST_IDENTITY, Proof
 from polycert.inequality.prove import decide
-from polycert.inequality.statement import Statement
-from polycert.modelling.frame import Frame
-from polycert.modelling.on_set import OnSet
+from polycert.inequality.statement import Statement, polynomial_text
 from polycert.result import entry_point
 from polycert.rounding.gram_system import NoSolution
 from polycert.runtime import budget
@@ -77,18 +66,33 @@ def sum_of_squares(
     """Prove that a polynomial is a sum of squares of polynomials, or refute that.
 
     Refuted does not mean negative: Motzkin's polynomial is nonnegative, and no sum of squares.
+
+    Parameters
+    ----------
+    polynomial : str or expression
+        A string, or a SymPy or SymEngine object.
+    time_limit, solver, reductions
+        As for `prove`.
+
+    Returns
+    -------
+    Proof
+        True only if it is a sum of squares. Its `identity` and `grams` then show the squares.
+
+    Examples
+    --------
+    >>> print(sum_of_squares("x^4 - 2*x^2*y + y^2").verdict)
+    proved
+    >>> print(sum_of_squares("x^4*y^2 + x^2*y^4 - 3*x^2*y^2 + 1").verdict)
+    refuted
     """
     settings = Settings.start(time_limit, solver, reductions)
-    try:
-        text = as_text(polynomial)
-        as_polynomial(text)
-    except InputError as error:
-        raise error.at("the polynomial") from None
-    question, reasons = Question(Statement.read(f"{text} >= 0"), settings), []
+    text = polynomial_text(polynomial)
+    searches, reasons = Searches(Statement.read(f"{text} >= 0"), settings), []
     for search, share in (
-        (question.by_squares, budget.SQUARES),
-        (question.by_moments, budget.MOMENTS),
-        (question.by_point, 1),
+        (searches.by_squares, budget.SQUARES),
+        (searches.by_moments, budget.MOMENTS),
+        (searches.by_point, 1),
     ):
         try:
             return search(settings.part(share))
@@ -110,16 +114,17 @@ def _checkers_basis(text: str) -> list[tuple[str, ...]]:
     return context.run(lambda: possible_monomials(parse(text)))
 
 
-class Question:
+class Searches:
     def __init__(self, statement: Statement, settings: Settings) -> None:
         self.statement, self.clock, self.p = statement, settings.clock, statement.goal.fact.polynomial
-        self.frame = Frame(self.p)
+        self.change = AffineChange(units=balancing_units([self.p], least_gain=1))
+        self.scaled = self.change.apply(self.p)
 
     def by_squares(self, settings: Settings) -> Squares:
         program = Program()
-        part = OnSet([([], program.sos(self.frame.p))], {})
+        constraint = program.sos(self.scaled)
         solution = program.solve(settings, short=True)
-        witness = {"proofs": {"squares": part.proof(solution, self.frame.restore)}}
+        witness = {"proofs": {"squares": solution.proof([([], constraint)], self.change.undo)}}
         return self._result("sum_of_squares", witness, solution.sizes)
 
     def by_moments(self, settings: Settings) -> Squares:
@@ -131,15 +136,15 @@ class Question:
         program = Program()
         L = {monomial: program.scalar() for monomial in sorted(products)}
         moments = PolyMatrix([L[multiply(a, b)] for a in self.basis] for b in self.basis)
-        part = OnSet([([], program.sos(moments))], {})
-        program.require_positive(-dot([L[m] for m in self.frame.p.terms], self.frame.p.terms.values()))
+        constraint = program.sos(moments)
+        program.require_positive(-dot([L[m] for m in self.scaled.terms], self.scaled.terms.values()))
         solution = program.solve(settings, short=True)
         # Back in the user's units, each moment, and each row of their matrix, gains its monomial's unit.
-        units = {x: self.frame.units.get(x, Fraction(1)) for x in self.p.variables}
-        rows = {f"@v{i}": v * _at(m, units) for i, (v, m) in enumerate(zip(self.v, self.basis, strict=True))}
+        units = self.change.units
+        rows = {f"@v{i}": v * value_at(self.basis[i], units) for i, v in enumerate(self.v)}
         factor = rows["@v0"] if len(rows) == 1 else 1
-        proof = part.proof(solution, lambda root: root.substitute(rows) * factor)
-        values = {m: solution.number(moment) * _at(m, units) for m, moment in L.items()}
+        proof = solution.proof([([], constraint)], lambda root: root.substitute(rows) * factor)
+        values = {m: solution.number(moment) * value_at(m, units) for m, moment in L.items()}
         return self._refuted(values, proof, solution.sizes)
 
     def by_point(self, settings: Settings) -> Squares:
@@ -149,8 +154,8 @@ class Question:
             raise NoSolution("the polynomial is nonnegative" if proof else "no negative value was found")
         point = {x: as_number(value) for x, value in proof.certificate.claim["point"].items()}
         products = {multiply(a, b) for a, b in combinations_with_replacement(self.basis, 2)}
-        square = {"weight": "1", "square": str(dot(self.v, [_at(m, point) for m in self.basis]))}
-        values = {m: _at(m, point) for m in products | self.p.terms.keys()}
+        square = {"weight": "1", "square": str(dot(self.v, [value_at(m, point) for m in self.basis]))}
+        values = {m: value_at(m, point) for m in products | self.p.terms.keys()}
         return self._refuted(values, [{"times": [], "squares": [square]}])
 
     @cached_property
@@ -176,11 +181,8 @@ class Question:
         return Squares.certified(Certificate(claim, witness), self.clock, sizes)
 
 
-def _at(monomial: Monomial, point: Mapping[str, Fraction]) -> Fraction:
-    return Polynomial({monomial: 1}).evaluate(point)
-
-
 def _square_text(weight: str, root: str) -> str:
     if root == "1":
         return weight
-    return f"{weight}*" * (weight != "1") + (f"{root}^2" if root.isidentifier() else f"({root})^2")
+    square = f"{root}^2" if root.isidentifier() else f"({root})^2"
+    return square if weight == "1" else f"{weight}*{square}"

@@ -30,7 +30,7 @@ def find_exact_point(system: GramSystem, solvers: Solvers, clock: Clock, short: 
         # A first-order method may go on for long, so it has to leave the next backend the work that it needs.
         reserve = 0 if backend.interior_point or backend is backends[-1] else backends[-1].seconds(problem)
         share = clock.part(most=min(clock.work_left - reserve, max(2 * reserve, 1))) if reserve else clock
-        for solution in _ever_closer(backend, problem, share, solvers.max_steps):
+        for solution in _at_rising_accuracy(backend, problem, share, solvers.max_steps):
             if solution.status in (Status.SOLVED, Status.STOPPED):
                 with clock.stage("round"):
                     point = embedding.point(solution.x)
@@ -53,7 +53,7 @@ def find_exact_point(system: GramSystem, solvers: Solvers, clock: Clock, short: 
     )
 
 
-def _ever_closer(
+def _at_rising_accuracy(
     backend: Backend, problem: ConicProblem, clock: Clock, max_steps: int
 ) -> Iterator[ConicSolution]:
     solution = None

@@ -1,20 +1,23 @@
 """Values of an SOS program's decisions, and an exact solution's squares as a certificate writes them."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 from typing import Any
 
 from polycert.algebra import Monomial, PolyMatrix, Polynomial, dot, format_number
 from polycert.algebra.flint_bridge import to_fmpq, to_fraction
+from polycert.algebra.monomials import value_at
 from polycert.algebra.printing import format_integer
 from polycert.algebra.short_numbers import to_digits
 from polycert.rounding.gram_system import ExactPoint
 from polycert.rounding.linear import Rational, evaluate
 from polycert.rounding.witness import Integers, Positivity, Squares
 from polycert.sos.decisions import split_decision
-from polycert.sos.gram_program import GramProgram, size_in
+from polycert.sos.gram_program import GramProgram
 
 Rewrite = Callable[[Polynomial], Polynomial]
+# The numbers of some hypotheses, and of the SOS constraint whose squares multiply their product.
+Term = tuple[list[int], int]
 
 
 def unchanged(polynomial: Polynomial) -> Polynomial:
@@ -66,7 +69,7 @@ class Solution(Values):
 
         def element(terms: Mapping[Monomial, int]) -> Polynomial:
             return Polynomial(
-                {monomial: value / size_in(units, monomial) for monomial, value in terms.items()}
+                {monomial: value / value_at(monomial, units) for monomial, value in terms.items()}
             )
 
         own = zip(identity.bases, self._blocks[constraint], strict=True)
@@ -75,6 +78,10 @@ class Solution(Values):
             ([element(root)], block) for weight, root in identity.squares for block in self._blocks[weight]
         ]
         return [written for elements, block in blocks for written in write_block(elements, block, rewrite)]
+
+    def proof(self, terms: Iterable[Term], rewrite: Rewrite = unchanged) -> list[dict[str, Any]]:
+        written = ({"times": times, "squares": self.squares(sos, rewrite)} for times, sos in terms)
+        return [term for term in written if term["squares"]]
 
 
 def write_block(

@@ -1,7 +1,7 @@
 """The facts of a case as the solver should see them: linear equations substituted, coordinates changed.
 
-An identity that is found in the view is carried back by rescaling, and by giving each substituted equation
-the multiplier that makes up the difference.
+An identity that is found for them is carried back by undoing the change, and by giving each substituted
+equation the multiplier that makes up the difference.
 """
 
 from collections.abc import Sequence
@@ -10,9 +10,9 @@ from fractions import Fraction
 from math import prod
 
 from polycert.algebra import Polynomial
-from polycert.algebra.scaling import balancing_units
+from polycert.algebra.scaling import AffineChange, balancing_units
+from polycert.algebra.short_coefficients import natural_origin, natural_units, square_factor
 from polycert.algebra.short_numbers import power_of_ten_below
-from polycert.inequality.coordinates import moved, natural_origin, natural_units, square_factor
 from polycert.inequality.statement import Fact
 
 ONE = Polynomial.constant(1)
@@ -28,17 +28,16 @@ class Substitution:
 
 
 @dataclass(frozen=True)
-class View:
+class PresolvedCase:
     original: Sequence[Fact]
     facts: Sequence[Fact]  # in the same order
     substitutions: Sequence[Substitution] = ()
-    units: dict[str, Fraction] = field(default_factory=dict)
-    origin: dict[str, Fraction] = field(default_factory=dict)
+    change: AffineChange = field(default_factory=AffineChange)
     sizes: dict[int, Fraction] = field(default_factory=dict)  # what each fact was divided by
     root: Polynomial = ONE  # The negated goal was also divided by this, squared.
 
     @classmethod
-    def of(cls, original: Sequence[Fact]) -> "View":
+    def of(cls, original: Sequence[Fact]) -> "PresolvedCase":
         facts, substitutions = list(original), []
         combinations = {
             i: {i: Fraction(1)}
@@ -66,21 +65,22 @@ class View:
             ]
         return cls(original, facts, substitutions)
 
-    def variants(self, chosen: Sequence[int]) -> list["View"]:
-        """The view in coordinates that suit the chosen facts, the likeliest first."""
-        origin = natural_origin([self.facts[i] for i in chosen])
-        polynomials = [moved(self.facts[i].polynomial, origin, {}) for i in chosen]
-        better = natural_units(polynomials), balancing_units(polynomials, least_gain=1)
-        options = [*((origin, units) for units in better if units), (origin, {}), ({}, {})]
-        return [self._in(*option) for k, option in enumerate(options) if option not in options[:k]]
+    def variants(self, chosen: Sequence[int]) -> list["PresolvedCase"]:
+        """The case in coordinates that suit the chosen facts, the likeliest first."""
+        polynomials = [self.facts[i].polynomial for i in chosen]
+        shift = AffineChange(natural_origin(polynomials))
+        shifted = [shift.apply(p) for p in polynomials]
+        better = natural_units(shifted), balancing_units(shifted, least_gain=1)
+        changes = [*(AffineChange(shift.origin, units) for units in better if units), shift, AffineChange()]
+        return [self._after(change) for k, change in enumerate(changes) if change not in changes[:k]]
 
-    def _in(self, origin: dict[str, Fraction], units: dict[str, Fraction]) -> "View":
-        facts = [Fact(moved(fact.polynomial, origin, units), fact.relation) for fact in self.facts]
+    def _after(self, change: AffineChange) -> "PresolvedCase":
+        facts = [Fact(change.apply(p), relation) for p, relation in self.facts]
         sizes = [_size(fact.polynomial) for fact in facts]
         facts = [Fact(p / size, relation) for (p, relation), size in zip(facts, sizes, strict=True)]
-        return replace(self, facts=facts, origin=origin, units=units, sizes=dict(enumerate(sizes)))
+        return replace(self, facts=facts, change=change, sizes=dict(enumerate(sizes)))
 
-    def without_square(self, number: int) -> "View | None":
+    def without_square(self, number: int) -> "PresolvedCase | None":
         """With a square factor taken out of one fact, if it has any."""
         root, rest = square_factor(self.facts[number].polynomial)
         facts = [Fact(rest, f.relation) if i == number else f for i, f in enumerate(self.facts)]
@@ -89,10 +89,6 @@ class View:
     def size(self, product: Sequence[int]) -> Fraction:
         """What a product of facts was divided by."""
         return prod((self.sizes[i] for i in product if i in self.sizes), start=Fraction(1))
-
-    def unscale(self, polynomial: Polynomial) -> Polynomial:
-        origin = {x: -value / self.units.get(x, 1) for x, value in self.origin.items()}
-        return moved(polynomial, origin, {x: 1 / unit for x, unit in self.units.items()})
 
     def cofactors(self, rest: Polynomial) -> dict[int, Polynomial]:
         """Multipliers of the facts that add up to a polynomial which the substitutions make zero."""
