@@ -8,7 +8,7 @@ from benchmarks.measure import machine, markdown_table
 from polycert.algebra import Polynomial, monomials_up_to
 from polycert.bench.families import chained_quartic
 from polycert.rounding.gram_system import NoSolution
-from polycert.sos.program import Program
+from polycert.sos.program import SosProgram
 from polycert.sos.reductions import REDUCTIONS
 from polycert.sos.settings import Settings
 
@@ -30,7 +30,7 @@ def sparse(size: int) -> Polynomial:
 
 
 def cell(polynomial: Polynomial, reductions: list[str]) -> str:
-    program, seconds = Program(), []
+    program, seconds = SosProgram(), []
     program.sos(polynomial)
     while len(seconds) < 3 and sum(seconds) < 1:
         start = time.perf_counter()

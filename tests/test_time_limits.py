@@ -15,7 +15,7 @@ from polycert.rounding import face, kernel, recovery, refinement
 from polycert.runtime import clock, isolation
 from polycert.sdp import second_order
 from polycert.sdp.conic import MAX_STEPS
-from polycert.sos.program import Program
+from polycert.sos.program import SosProgram
 
 TICK = 1e-3
 CUBIC = polycert.System({"x": "x^3 + u"}, inputs=["u"])
@@ -126,7 +126,7 @@ def test_running_out_of_room_is_unknown(search, problem, fault, cause, monkeypat
     def fail(*arguments):
         raise fault
 
-    monkeypatch.setattr(Program, "_unreduced", fail)
+    monkeypatch.setattr(SosProgram, "_unreduced", fail)
     result = search(problem)
     assert result.verdict == "unknown" and cause in result.message
 

@@ -10,7 +10,7 @@ from polycert.algebra import Monomial, Polynomial, as_number, format_number, mon
 from polycert.algebra.monomials import degree
 from polycert.inequality.presolve import ONE, PresolvedCase
 from polycert.rounding.gram_system import NoSolution
-from polycert.sos.program import Program
+from polycert.sos.program import SosProgram
 from polycert.sos.settings import Settings
 from polycert.sos.solution import Solution
 
@@ -95,7 +95,7 @@ class Found:
     """An exact solution of an ansatz. Making one raises NoSolution if there is none."""
 
     def __init__(self, ansatz: Ansatz, settings: Settings) -> None:
-        self.ansatz, program = ansatz, Program()
+        self.ansatz, program = ansatz, SosProgram()
         self.roots = [Polynomial.variable(x) for x in ansatz.variables] if ansatz.power else [ONE]
         self.lead = Polynomial.sum(root ** (2 * max(ansatz.power, 1)) for root in self.roots)
         self.weights = {ansatz.leading[0]: ONE}

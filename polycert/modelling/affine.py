@@ -11,20 +11,20 @@ from polycert.algebra.monomials import multiply
 from polycert.checker.core.limits import excess
 from polycert.checker.core.names import appearance, is_name
 from polycert.errors import InputError, LimitError
-from polycert.sos import program as internal
 from polycert.sos.decisions import MARK
+from polycert.sos.program import SosProgram
 
 
 class Unknowns:
     """One program's names: each is an unknown or a variable, and never both."""
 
     def __init__(self) -> None:
-        self.program = internal.Program()
+        self.program = SosProgram()
         self.named: dict[str, Affine] = {}
         self.owners: dict[str, str] = {}  # for each decision, the unknown of which it is a coefficient
         self._spellings: dict[str, str] = {}
 
-    def declare(self, name: str, make: Callable[[internal.Program], PolyMatrix]) -> Affine:
+    def declare(self, name: str, make: Callable[[SosProgram], PolyMatrix]) -> Affine:
         if not is_name(name):
             raise InputError(f"an unknown needs a name of letters, digits and '_', found {name!r}")
         if appearance(name) in self._spellings:

@@ -33,7 +33,7 @@ from polycert.rounding.gram_system import NoSolution
 from polycert.rounding.optimum import Unbounded
 from polycert.runtime import budget
 from polycert.runtime.clock import OutOfTime
-from polycert.sos.program import Program
+from polycert.sos.program import SosProgram
 from polycert.sos.settings import Settings
 from polycert.sos.solution import Solution
 
@@ -169,7 +169,7 @@ class Hierarchy:
 
     def _attempt(self, frame: Frame, denominator: Polynomial, settings: Settings) -> None:
         settings.clock.require_time()
-        program = Program()
+        program = SosProgram()
         # The constant is kept out of the decision: a large one would cost the solver its accuracy.
         bound = program.scalar() + frame.p.constant_term
         part = OnSet.require(

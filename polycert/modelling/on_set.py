@@ -8,7 +8,7 @@ from polycert.algebra import PolyMatrix, Polynomial, monomials_up_to
 from polycert.inequality.statement import Fact
 from polycert.modelling.affine import variables_of
 from polycert.sos.obligations import Obligations, Region
-from polycert.sos.program import Program
+from polycert.sos.program import SosProgram
 from polycert.sos.solution import Term
 
 MOST_PRODUCTS = 200
@@ -22,7 +22,7 @@ class OnSet:
     multipliers: dict[int, PolyMatrix]  # by the number of the fact
 
     @classmethod
-    def require(cls, program: Program, target: PolyMatrix, given: Sequence[Fact], degree: int) -> "OnSet":
+    def require(cls, program: SosProgram, target: PolyMatrix, given: Sequence[Fact], degree: int) -> "OnSet":
         """No multiplier times its facts has a higher degree than `degree`."""
         polynomials = [fact.polynomial for fact in given]
         variables = variables_of([*target.entries(), *polynomials])

@@ -11,7 +11,7 @@ from polycert.errors import InputError
 from polycert.rounding.gram_system import NoSolution
 from polycert.runtime import budget
 from polycert.runtime.clock import OutOfTime
-from polycert.sos.program import Program
+from polycert.sos.program import SosProgram
 from polycert.sos.settings import Settings
 from polycert.sos.solution import Solution
 
@@ -36,13 +36,13 @@ def allowance(value: Fraction, tolerance: Fraction) -> Fraction:
 
 
 def estimate_minimum(
-    program: Program, objective: Polynomial, settings: Settings, tolerance: Fraction
+    program: SosProgram, objective: Polynomial, settings: Settings, tolerance: Fraction
 ) -> Fraction:
     return program.estimate(objective, settings, max(float(tolerance) / 20, 1e-12)).number(objective)
 
 
 def solve_near(
-    program: Program, objective: Polynomial, estimate: Fraction, settings: Settings, tolerance: Fraction
+    program: SosProgram, objective: Polynomial, estimate: Fraction, settings: Settings, tolerance: Fraction
 ) -> Solution:
     """An exact solution whose objective exceeds the estimated minimum by less than the tolerance allows."""
     *guesses, backed_off = targets(estimate, tolerance)

@@ -24,9 +24,9 @@ from polycert.runtime.clock import Clock, OutOfTime
 from polycert.runtime.files import FilePath
 from polycert.sdp.backend import Solvers
 from polycert.sdp.conic import Backend
-from polycert.sos import program as internal
 from polycert.sos import sdpa
 from polycert.sos.decisions import decision_scale, scaled_down
+from polycert.sos.program import SosProgram
 from polycert.sos.reductions import Choice, Selection
 from polycert.sos.settings import Settings
 from polycert.sos.solution import Solution
@@ -105,7 +105,7 @@ class Program:
         except InputError as error:
             raise error.at(str(name)) from None
 
-        def make(program: internal.Program) -> PolyMatrix:
+        def make(program: SosProgram) -> PolyMatrix:
             if symmetric:
                 return program.symmetric(height, terms, name)
             return PolyMatrix([program.polynomial(terms, name) for _ in range(width)] for _ in range(height))
@@ -193,7 +193,7 @@ class Program:
         settings = Settings(Clock(), Solvers(()), Selection.of(reductions))
         sdpa.write_problem(program, self._minimised(scale), settings, path)
 
-    def _posed(self) -> tuple[internal.Program, Fraction, list[OnSet | None]]:
+    def _posed(self) -> tuple[SosProgram, Fraction, list[OnSet | None]]:
         program = deepcopy(self._unknowns.program)
         scale = decision_scale(constraint.matrix for constraint in self._constraints)
         return program, scale, [_impose(constraint, program, scale) for constraint in self._constraints]
@@ -205,7 +205,7 @@ class Program:
 
     def _solution(
         self,
-        program: internal.Program,
+        program: SosProgram,
         scale: Fraction,
         settings: Settings,
         tolerance: Fraction,
@@ -317,7 +317,7 @@ class Program:
         return [monomial for k in degrees for monomial in monomials_up_to(names, k, k)]
 
 
-def _impose(constraint: Constraint, program: internal.Program, scale: Fraction) -> OnSet | None:
+def _impose(constraint: Constraint, program: SosProgram, scale: Fraction) -> OnSet | None:
     matrix = constraint.matrix.map(lambda entry: scaled_down(entry, scale))
     if constraint.type != "zero":
         facts = [relation.fact for relation in constraint.given]

@@ -26,7 +26,7 @@ from polycert.runtime import budget
 from polycert.runtime.clock import OutOfTime
 from polycert.runtime.isolation import call_in_time
 from polycert.sos.grams import GramBlock, monomial_grams
-from polycert.sos.program import Program
+from polycert.sos.program import SosProgram
 from polycert.sos.settings import Settings
 
 # The search for a negative value is a last resort, and would otherwise use up the time limit.
@@ -121,7 +121,7 @@ class Searches:
         self.scaled = self.change.apply(self.p)
 
     def by_squares(self, settings: Settings) -> Squares:
-        program = Program()
+        program = SosProgram()
         constraint = program.sos(self.scaled)
         solution = program.solve(settings, short=True)
         witness = {"proofs": {"squares": solution.proof([([], constraint)], self.change.undo)}}
@@ -133,7 +133,7 @@ class Searches:
             return self._refuted({min(stray): -1 / self.p.terms[min(stray)]}, [])
         if not products:
             raise NoSolution("the polynomial is zero")
-        program = Program()
+        program = SosProgram()
         L = {monomial: program.scalar() for monomial in sorted(products)}
         moments = PolyMatrix([L[multiply(a, b)] for a in self.basis] for b in self.basis)
         constraint = program.sos(moments)

@@ -8,7 +8,7 @@ from typing import Any
 from polycert.algebra import PolyMatrix, Polynomial, monomials_up_to
 from polycert.algebra.monomials import degree, multiply
 from polycert.sos.decisions import support
-from polycert.sos.program import Program
+from polycert.sos.program import SosProgram
 from polycert.sos.solution import Rewrite, Solution, Term, unchanged
 
 
@@ -53,8 +53,8 @@ class Evidence:
 
 
 class Obligations:
-    def __init__(self, program: Program | None = None) -> None:
-        self.program = program or Program()
+    def __init__(self, program: SosProgram | None = None) -> None:
+        self.program = program or SosProgram()
         self.terms: dict[str, list[Term]] = {}
         self.margins: dict[str, Callable[[Solution, Rewrite], Any]] = {}
 

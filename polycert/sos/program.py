@@ -30,7 +30,7 @@ HUGE_BLOCK = 400
 LOSSY_STEPS = 2_000
 
 
-class Program:
+class SosProgram:
     """Decisions are variables of a Polynomial like any other, under names that no user can write."""
 
     def __init__(self, floor: Fraction = Fraction(0)) -> None:

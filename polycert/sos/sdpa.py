@@ -10,11 +10,13 @@ from polycert.sdp.backend import Solvers
 from polycert.sdp.conic import Status
 from polycert.sdp.guarded import Guarded
 from polycert.sdp.sdpa import Answered, SdpaFile
-from polycert.sos.program import Program
+from polycert.sos.program import SosProgram
 from polycert.sos.settings import Settings
 
 
-def write_problem(program: Program, objective: Polynomial | None, settings: Settings, path: FilePath) -> None:
+def write_problem(
+    program: SosProgram, objective: Polynomial | None, settings: Settings, path: FilePath
+) -> None:
     try:
         problem = program.conic_problem(_for_one_solve(settings), objective)
     except NoSolution as failure:
@@ -23,7 +25,7 @@ def write_problem(program: Program, objective: Polynomial | None, settings: Sett
 
 
 def answered_by(
-    path: FilePath, program: Program, objective: Polynomial | None, settings: Settings
+    path: FilePath, program: SosProgram, objective: Polynomial | None, settings: Settings
 ) -> Settings:
     """Settings under which the program's first solve takes its answer from the file."""
     settings = _for_one_solve(settings)

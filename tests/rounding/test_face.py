@@ -3,12 +3,12 @@ import numpy as np
 from polycert.algebra import as_polynomial
 from polycert.rounding.embedding import Embedding
 from polycert.rounding.face import Face
-from polycert.sos.program import Program
+from polycert.sos.program import SosProgram
 from polycert.sos.settings import Settings
 
 
 def test_a_restricted_face_gives_the_solver_independent_equations():
-    program = Program()
+    program = SosProgram()
     program.sos(as_polynomial("(x - y)^2*(x + y + 1)^2 + (x - y)^2"))
     whole = Face(Embedding(program.reduced(Settings.start(reductions="newton")).to_system()))
     first = np.eye(whole.sizes[-1], 2, dtype=np.intp)

@@ -7,14 +7,14 @@ from polycert.checker.core.parser import parse
 from polycert.checker.core.squares import sum_of_squares
 from polycert.rounding import kernel
 from polycert.rounding.gram_system import NoSolution
-from polycert.sos.program import Program
+from polycert.sos.program import SosProgram
 from polycert.sos.settings import Settings
 
 x, y = map(Polynomial.variable, "xy")
 
 
 def assert_is_recovered(polynomial):
-    program = Program()
+    program = SosProgram()
     number = program.sos(polynomial)
     assert sum_of_squares(program.solve(Settings.start()).squares(number), "p") == parse(str(polynomial))
 

@@ -165,11 +165,11 @@ def test_ctrl_c_ends_the_command_and_its_child_and_keeps_the_earlier_file(work, 
     script = f"""
 import time
 from polycert.cli import main
-from polycert.sos.program import Program
+from polycert.sos.program import SosProgram
 def solve(*arguments, **options):
     print(isolation.call(os.getpid, seconds=60), file=sys.__stdout__, flush=True)
     {work}
-Program.solve = solve
+SosProgram.solve = solve
 code = main(sys.argv[1:])
 print(code, len(isolation._idle))
 """

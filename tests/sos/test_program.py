@@ -6,7 +6,7 @@ from polycert.algebra import PolyMatrix, Polynomial, monomials_up_to
 from polycert.errors import InputError
 from polycert.rounding.gram_system import NoSolution
 from polycert.runtime.clock import OutOfTime
-from polycert.sos.program import Program
+from polycert.sos.program import SosProgram
 from polycert.sos.settings import Settings
 
 x, y = map(Polynomial.variable, "xy")
@@ -33,7 +33,7 @@ def settings(request):
     ids=["form", "zero", "constant", "large block", "2 by 2", "3 by 3", "zero row"],
 )
 def test_squares_add_up_exactly(settings, assert_adds_up, constraint):
-    program = Program()
+    program = SosProgram()
     number = program.sos(constraint)
     assert_adds_up(program.solve(settings), number, constraint)
 
@@ -50,7 +50,7 @@ def test_squares_add_up_exactly(settings, assert_adds_up, constraint):
     ids=["Motzkin", "odd", "negative", "barely negative", "indefinite"],
 )
 def test_what_is_no_sum_of_squares_has_no_solution(settings, constraint):
-    program = Program()
+    program = SosProgram()
     program.sos(constraint)
     with pytest.raises(NoSolution):
         program.solve(settings)
@@ -58,7 +58,7 @@ def test_what_is_no_sum_of_squares_has_no_solution(settings, constraint):
 
 @pytest.mark.parametrize("power", [12, 400, -12, -400])
 def test_huge_and_tiny_coefficients(settings, assert_adds_up, power):
-    program, scale = Program(), Fraction(10) ** power
+    program, scale = SosProgram(), Fraction(10) ** power
     c = program.positive()
     constraints = [QUARTIC * scale - c * x**4, (1 + x**2 + x) * (1 / scale)]
     numbers = [program.sos(constraint) for constraint in constraints]
@@ -70,13 +70,13 @@ def test_huge_and_tiny_coefficients(settings, assert_adds_up, power):
 
 @pytest.mark.parametrize("power", [2, *(k for k in (6, -6))])
 def test_a_variable_in_large_or_small_units(assert_adds_up, power):
-    program, t = Program(), x * Fraction(10) ** power
+    program, t = SosProgram(), x * Fraction(10) ** power
     number = program.sos(1 + t + t**4)
     assert_adds_up(program.solve(Settings.start()), number, 1 + t + t**4)
 
 
 def test_a_lyapunov_matrix_is_found(settings, assert_adds_up):
-    program, A = Program(), PolyMatrix([[0, 1], [-2, -1]])
+    program, A = SosProgram(), PolyMatrix([[0, 1], [-2, -1]])
     P, identity = program.symmetric(2, [()]), PolyMatrix.identity(2)
     constraints = [P - identity, -(A.T @ P) - P @ A - identity]
     numbers = [program.sos(constraint) for constraint in constraints]
@@ -87,7 +87,7 @@ def test_a_lyapunov_matrix_is_found(settings, assert_adds_up):
 
 
 def test_equations_hold_exactly(settings, assert_adds_up):
-    program = Program()
+    program = SosProgram()
     p = program.polynomial(monomials_up_to("x", 4))
     program.zero(p.substitute({"x": Fraction(1, 3)}) - Fraction(1, 7))
     number = program.sos(p)
@@ -97,7 +97,7 @@ def test_equations_hold_exactly(settings, assert_adds_up):
 
 
 def test_contradictory_equations_have_no_solution(settings):
-    program = Program()
+    program = SosProgram()
     a = program.scalar()
     program.zero((a - 1) * x + (a - 2))
     with pytest.raises(NoSolution, match="equations"):
@@ -107,7 +107,7 @@ def test_contradictory_equations_have_no_solution(settings):
 @pytest.mark.parametrize("reductions", ["all", "none"])
 @pytest.mark.parametrize("by_equation", [True, False])
 def test_a_positive_decision_is_never_zero(reductions, by_equation):
-    program = Program()
+    program = SosProgram()
     c = program.positive()
     (program.zero if by_equation else program.sos)(x**4 * int(not by_equation) - c * x**2)
     with pytest.raises(NoSolution):
@@ -115,13 +115,13 @@ def test_a_positive_decision_is_never_zero(reductions, by_equation):
 
 
 def test_a_decision_that_nothing_constrains_is_zero(settings):
-    program = Program()
+    program = SosProgram()
     a = program.scalar()
     assert program.solve(settings).value(a * x + 1) == 1
 
 
 def test_a_product_of_unknowns_is_refused_by_name():
-    program = Program()
+    program = SosProgram()
     gain, level = program.scalar("gain"), program.scalar("level")
     with pytest.raises(InputError, match=r"gain and level.*affine"):
         program.sos(gain * level * x**2)
@@ -132,11 +132,11 @@ def test_a_product_of_unknowns_is_refused_by_name():
 @pytest.mark.parametrize("rows", [[[1, 0], [9, 1]], [[1, 0, 9], [0, 1, 9]]], ids=["asymmetric", "wide"])
 def test_a_matrix_must_be_symmetric(rows):
     with pytest.raises(InputError, match="symmetric"):
-        Program().sos(PolyMatrix(rows))
+        SosProgram().sos(PolyMatrix(rows))
 
 
 def test_a_program_can_be_solved_again(assert_adds_up):
-    program = Program()
+    program = SosProgram()
     number = program.sos(QUARTIC)
     first = program.solve(Settings.start()).squares(number)
     assert_adds_up(program.solve(Settings.start(reductions="newton")), number, QUARTIC)
@@ -144,7 +144,7 @@ def test_a_program_can_be_solved_again(assert_adds_up):
 
 
 def test_running_out_of_time_is_not_infeasibility(settings):
-    program = Program()
+    program = SosProgram()
     program.sos(QUARTIC)
     with pytest.raises(OutOfTime):
         program.solve(settings.part(0))

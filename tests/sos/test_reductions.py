@@ -11,7 +11,7 @@ import polycert
 from polycert.algebra import PolyMatrix, Polynomial, monomials_up_to
 from polycert.errors import InputError
 from polycert.rounding.gram_system import NoSolution
-from polycert.sos.program import Program
+from polycert.sos.program import SosProgram
 from polycert.sos.reductions import REDUCTIONS
 from polycert.sos.settings import Settings
 
@@ -31,7 +31,7 @@ def chain(count):
 
 def bases(constraint, reductions, program=None):
     """The monomials of each Gram block, as text."""
-    program = program or Program()
+    program = program or SosProgram()
     number = program.sos(constraint)
     identity = program.reduced(Settings.start(reductions=reductions)).identities[number]
     return sorted(sorted(str(Polynomial({monomial: 1})) for monomial in basis) for basis in identity.bases)
@@ -85,7 +85,7 @@ def test_sign_symmetries_split_blocks():
 
 
 def test_a_decision_that_changes_sign_is_zero_unless_another_constraint_holds_it(assert_adds_up):
-    program, settings = Program(), Settings.start(reductions="sign")
+    program, settings = SosProgram(), Settings.start(reductions="sign")
     a = program.scalar()
     number = program.sos(1 + a * x + x**2)
     assert program.solve(settings).value(a) == 0
@@ -97,7 +97,7 @@ def test_a_decision_that_changes_sign_is_zero_unless_another_constraint_holds_it
 
 def test_facial_reduction_finds_entries_that_only_vanish_together(assert_adds_up):
     """a ≥ b ≥ c ≥ a, so the three squares have coefficient zero, and the cross term d too."""
-    program = Program()
+    program = SosProgram()
     a, b, c, d = (program.scalar() for _ in range(4))
     constraint = 1 + (a - b) * x**2 + (b - c) * y**2 + (c - a) * z**2 + (d - 3) * x
     assert bases(constraint, "newton,diagonal", program) == [["1", "x", "y", "z"]]
@@ -109,7 +109,7 @@ def test_facial_reduction_finds_entries_that_only_vanish_together(assert_adds_up
 
 
 def test_facial_reduction_rejects_a_hopeless_program_before_any_solver():
-    program = Program()
+    program = SosProgram()
     program.sos(x**4 - program.positive() * x**2)
     with pytest.raises(NoSolution):
         program.reduced(Settings.start(reductions="facial"))
@@ -118,7 +118,7 @@ def test_facial_reduction_rejects_a_hopeless_program_before_any_solver():
 @pytest.mark.parametrize("names", subsets(list(REDUCTIONS)), ids=",".join)
 def test_every_subset_gives_squares_that_add_up_exactly(assert_adds_up, names):
     reductions, solver = ",".join(names) or "none", ["scs", "clarabel"][len(names) % 2]
-    program = Program()
+    program = SosProgram()
     p, c = program.polynomial(monomials_up_to("xy", 2)), program.positive()
     constraints = [
         (1 + x**2 + y**2) ** 2 + x * y / 3 - p,
@@ -138,7 +138,7 @@ def test_reductions_keep_a_sparse_sum_of_squares(assert_adds_up, seed):
     monomials = rng.sample(monomials_up_to("xyz", 3), 5)
     roots = [Polynomial({m: rng.randint(-3, 3) for m in rng.sample(monomials, 2)}) for _ in range(2)]
     polynomial = Polynomial.sum(root**2 for root in [*roots, *(Polynomial({m: 1}) for m in monomials)])
-    program = Program()
+    program = SosProgram()
     number = program.sos(polynomial)
     assert_adds_up(program.solve(Settings.start()), number, polynomial)
 
@@ -250,7 +250,7 @@ def test_a_cone_inside_one_that_failed_is_not_tried(applied, monkeypatch):
     for name in ("term", "sdsos"):
         monkeypatch.setattr(type(REDUCTIONS[name]), "pays_from", 5)
     monkeypatch.setattr("polycert.sos.reductions.LEAST_SAVING", 0)
-    selection, program, used = Settings.start().reductions, Program(), []
+    selection, program, used = Settings.start().reductions, SosProgram(), []
     program.sos(chain(2))
     selection.apply(program.reduced(Settings.start(reductions="none")), used, dropped={"term"})
     assert not used and not applied
@@ -260,7 +260,7 @@ def test_an_estimate_drops_a_reduction_that_leaves_no_point(applied, monkeypatch
     monkeypatch.setattr("polycert.sos.program.HUGE_BLOCK", 0)
     monkeypatch.setattr(type(REDUCTIONS["sdsos"]), "pays_from", 0)
     monkeypatch.setattr("polycert.sos.reductions.LEAST_SAVING", 0)
-    program = Program()
+    program = SosProgram()
     c = program.scalar()
     program.sos(LOST["sdsos"] + c - 2)
     assert float(program.estimate(c, Settings.start()).number(c)) == pytest.approx(2, abs=1e-4)

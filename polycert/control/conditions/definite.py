@@ -8,12 +8,12 @@ from polycert.algebra import Polynomial, dot, format_number
 from polycert.control.conditions.steps import find_steps
 from polycert.rounding.gram_system import NoSolution
 from polycert.sos.obligations import Evidence, Obligations
-from polycert.sos.program import Program
+from polycert.sos.program import SosProgram
 from polycert.sos.settings import Settings
 from polycert.sos.solution import Rewrite, Solution, unchanged
 
 
-def some_positive(program: Program, count: int) -> list[Polynomial]:
+def some_positive(program: SosProgram, count: int) -> list[Polynomial]:
     """Nonnegative decisions that are not all zero. The reductions find those that have to be."""
     weights = [program.scalar() for _ in range(count)]
     for weight in weights:

@@ -9,7 +9,7 @@ from polycert.control.conditions.steps import Step, find_steps
 from polycert.control.plant.system import System
 from polycert.rounding.gram_system import NoSolution
 from polycert.sos.obligations import Evidence, Obligations
-from polycert.sos.program import Program
+from polycert.sos.program import SosProgram
 from polycert.sos.settings import Settings
 
 
@@ -33,7 +33,7 @@ def farthest_first(system: System) -> list[str]:
 
 
 def impose_level_steps(
-    program: Program, system: System, Z: Sequence[Polynomial], P: PolyMatrix, bounded: Collection[str] = ()
+    program: SosProgram, system: System, Z: Sequence[Polynomial], P: PolyMatrix, bounded: Collection[str] = ()
 ) -> None:
     """Make V radially unbounded: in each step, wᵀ P w may depend on the states of earlier steps only."""
     order = sorted(farthest_first(system), key=lambda x: x not in P.variables)

@@ -15,7 +15,7 @@ from polycert.control.conditions.proposal import Proposal
 from polycert.control.conditions.targets import LEAST_COST, Targets, box_region
 from polycert.rounding.gram_system import NoSolution
 from polycert.sos.obligations import Obligations
-from polycert.sos.program import Program
+from polycert.sos.program import SosProgram
 from polycert.sos.settings import Settings
 from polycert.sos.solution import Solution
 
@@ -49,7 +49,7 @@ class MatrixDesign:
     If a goal is "minimize", `cost` is a decision that grows with it.
     """
 
-    def __init__(self, form: MatrixForm, program: Program, P: PolyMatrix, L: PolyMatrix | None) -> None:
+    def __init__(self, form: MatrixForm, program: SosProgram, P: PolyMatrix, L: PolyMatrix | None) -> None:
         self.form, self.program, self.P, self.L = form, program, P, L
         self.obligations, self.cost = Obligations(program), program.scalar()
         self.where = box_region(form.targets.box, form.family.coordinates)

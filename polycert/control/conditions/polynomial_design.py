@@ -14,7 +14,7 @@ from polycert.control.conditions.targets import LEAST_COST, Targets, box_region
 from polycert.control.plant.system import System
 from polycert.rounding.gram_system import NoSolution
 from polycert.sos.obligations import Evidence, Obligations, Region, Where
-from polycert.sos.program import Program
+from polycert.sos.program import SosProgram
 from polycert.sos.settings import Settings
 from polycert.sos.solution import Solution
 
@@ -57,7 +57,7 @@ class PolynomialDesign:
     def __init__(
         self,
         family: Family,
-        program: Program,
+        program: SosProgram,
         V: Polynomial,
         laws: Laws,
         where: Where = (),
@@ -87,7 +87,7 @@ class PolynomialDesign:
     def with_goals(
         cls,
         family: Family,
-        program: Program,
+        program: SosProgram,
         V: Polynomial,
         laws: Laws,
         targets: Targets,

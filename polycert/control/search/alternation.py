@@ -19,7 +19,7 @@ from polycert.control.search.linearisation import linear_laws
 from polycert.control.search.lyapunov_rungs import KIND, lyapunov_rungs, lyapunov_shape
 from polycert.control.search.simplify import attempt
 from polycert.rounding.gram_system import NoSolution
-from polycert.sos.program import Program
+from polycert.sos.program import SosProgram
 from polycert.sos.settings import Settings
 
 ROUNDS = 6
@@ -64,7 +64,7 @@ def _damping_laws(system: System, settings: Settings) -> Iterator[Laws]:
     """If the drift does not raise some V, then u = −gᵀ∇V lowers it (Jurdjevic and Quinn)."""
     x = [Polynomial.variable(state) for state in system.states]
     for top in (2, 4):
-        program = Program()
+        program = SosProgram()
         V = program.polynomial(monomials_up_to(system.states, top, 2))
         gradient = [V.derivative(state) for state in system.states]
         program.sos(V - dot(x, x) / 2)
@@ -92,13 +92,13 @@ def _alternate(family: Family, laws: Laws, top: int, settings: Settings) -> Prop
     monomials = monomials_up_to(system.states, top, 2)
     own = monomials_up_to(system.states, max(3, *(f.degree() for f in system.drift)), 1)
     for _ in range(ROUNDS):
-        program = Program()
+        program = SosProgram()
         V = program.polynomial(monomials)
         program.sos(V - dot(x, x) / 10)
         program.sos(_gaussian_mean(dot(x, x) ** (top // 2), system) - _gaussian_mean(V, system))
         V = program.estimate(_shortfall(program, system, V, laws), settings).shortened(4).value(V)
 
-        program = Program()
+        program = SosProgram()
         free = {u: program.polynomial(own) for u in system.inputs}
         for coefficient in (c for law in free.values() for c in law.collect(system.states).values()):
             program.sos(LARGEST_GAIN - coefficient)
@@ -116,7 +116,7 @@ def _alternate(family: Family, laws: Laws, top: int, settings: Settings) -> Prop
     raise NoSolution("the alternation stalled")
 
 
-def _shortfall(program: Program, system: System, V: Polynomial, laws: Laws) -> Polynomial:
+def _shortfall(program: SosProgram, system: System, V: Polynomial, laws: Laws) -> Polynomial:
     """A decision t with −V' + t Σ m² SOS, over the monomials m of up to half the degree."""
     fall, t = ClosedLoop(system, laws).fall(V), program.scalar()
     half = monomials_up_to(system.states, (fall.degree(system.states) + 1) // 2, 1)

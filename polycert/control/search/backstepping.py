@@ -25,7 +25,7 @@ from polycert.control.search.shapes import Draft, Key, Shape
 from polycert.control.search.simplify import shape_rung, simplified
 from polycert.rounding.gram_system import NoSolution
 from polycert.sos.decisions import support
-from polycert.sos.program import Program
+from polycert.sos.program import SosProgram
 from polycert.sos.settings import Settings
 
 KIND = "backstepping"
@@ -116,7 +116,7 @@ def _shapes(family: Family) -> Iterator[tuple[tuple[str, int], Callable[..., Sha
 def terms_to_cancel(system: System, W: list[Monomial]) -> list[Monomial]:
     """The monomials that a driven state multiplies in V', and the driven states themselves."""
     driven = [x for x in system.states if x not in system.unactuated]
-    V = Program().polynomial(W) + Polynomial.sum(Polynomial.variable(x) ** 2 for x in driven)
+    V = SosProgram().polynomial(W) + Polynomial.sum(Polynomial.variable(x) ** 2 for x in driven)
     rate = dot([V.derivative(x) for x in system.states], system.drift)
     present = {tuple(f for f in monomial if f[0] in system.states) for monomial in support(rate)}
     quotients = (divide(monomial, ((x, 1),)) for monomial in present for x in driven)
@@ -129,7 +129,7 @@ def _shape(family: Family, W: list[Monomial], monomials: list[Monomial]) -> Shap
     prices: dict[Key, float] = {("W", monomial): degree(monomial) / 4 for monomial in W}
     prices |= {(("u", u), monomial): degree(monomial) for u in system.inputs for monomial in monomials}
 
-    def pose(program: Program, part: Callable[[Hashable], Polynomial]) -> PolynomialDesign:
+    def pose(program: SosProgram, part: Callable[[Hashable], Polynomial]) -> PolynomialDesign:
         laws = {u: Quotient(part(("u", u))) for u in system.inputs}
         return PolynomialDesign(family, program, part("W") + dot(driven, driven), laws)
 

@@ -19,7 +19,7 @@ from polycert.control.search.ladder import Rung
 from polycert.control.search.linearisation import linear_laws
 from polycert.control.search.shapes import Key, Shape
 from polycert.control.search.simplify import shape_rung
-from polycert.sos.program import Program
+from polycert.sos.program import SosProgram
 
 # The shares of the linear regulator's gain that are tried. The virtual law α stays below half of that gain in
 # size.
@@ -68,7 +68,7 @@ def _shape(family: Family, driven: dict[str, str], laws: dict[str, Polynomial], 
     prices: dict[Key, float] = {("W", m): 0.5 for m in monomials_up_to(system.unactuated, 2, 2)}
     prices |= {(("damping", u), m): 1 + degree(m) for u in driven for m in squares}
 
-    def pose(program: Program, part: Callable[[Hashable], Polynomial]) -> PolynomialDesign:
+    def pose(program: SosProgram, part: Callable[[Hashable], Polynomial]) -> PolynomialDesign:
         controller = {}
         for u, w in errors.items():
             drift = dot([w.derivative(x) for x in system.states], system.drift)

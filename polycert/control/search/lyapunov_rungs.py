@@ -13,7 +13,7 @@ from polycert.control.problem.problem import Goals
 from polycert.control.search.ladder import Rung
 from polycert.control.search.shapes import Shape
 from polycert.control.search.simplify import shape_rung
-from polycert.sos.program import Program
+from polycert.sos.program import SosProgram
 
 KIND = "a polynomial V"
 LARGEST_BASIS = 400
@@ -61,7 +61,7 @@ def lyapunov_shape(
 ) -> Shape:
     aims = (targets or Targets()).with_goals(goals)
 
-    def pose(program: Program, part: Callable[[Hashable], Polynomial]) -> PolynomialDesign:
+    def pose(program: SosProgram, part: Callable[[Hashable], Polynomial]) -> PolynomialDesign:
         return PolynomialDesign.with_goals(family, program, part("V"), laws, aims, multiplier)
 
     return Shape({("V", monomial): degree(monomial) for monomial in monomials}, pose, regional=aims.regional)

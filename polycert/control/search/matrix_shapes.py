@@ -16,7 +16,7 @@ from polycert.control.search.frames import typical_rate
 from polycert.control.search.restate import restated
 from polycert.control.search.shapes import Key, Numbers, Shape, Solved
 from polycert.runtime.clock import polled
-from polycert.sos.program import Program
+from polycert.sos.program import SosProgram
 from polycert.sos.settings import Settings
 
 
@@ -79,7 +79,7 @@ def matrix_shape(
             (("L", i, j), m): float(strength) * (1 + degree(m)) for j in size for m in polled(monomials)
         }
 
-    def pose(program: Program, part: Callable[[Hashable], Polynomial]) -> MatrixDesign:
+    def pose(program: SosProgram, part: Callable[[Hashable], Polynomial]) -> MatrixDesign:
         P = PolyMatrix([part(("P", min(i, j), max(i, j))) for j in size] for i in size)
         L = (
             PolyMatrix([part(("L", i, j)) for j in size] for i in range(len(system.inputs)))

@@ -24,7 +24,7 @@ from polycert.rounding.gram_system import NoSolution
 from polycert.runtime import budget
 from polycert.runtime.clock import OutOfTime
 from polycert.sos.obligations import Obligations
-from polycert.sos.program import Program
+from polycert.sos.program import SosProgram
 from polycert.sos.settings import Settings
 from polycert.sos.solution import Solution
 
@@ -92,7 +92,7 @@ class _Search:
         """A V that falls on some small ball, and its largest level set."""
         x = [Polynomial.variable(state) for state in self.states]
         for top, radius in [(top, Fraction(1, 10**k)) for top in (2, 4) for k in (0, 1, 2, 4)]:
-            program = Program()
+            program = SosProgram()
             V = program.polynomial(self.monomials(top))
             PolynomialDesign(self.family, program, V, self.laws, [1 - dot(x, x) / radius**2])
             with suppress(NoSolution):
@@ -104,11 +104,11 @@ class _Search:
     def sigma_degree(self, V_degree: int) -> int:
         return max(self.field_degree // 2 * 2, 2 if V_degree == 2 else 4)
 
-    def new_sigma(self, program: Program, V_degree: int) -> Polynomial:
+    def new_sigma(self, program: SosProgram, V_degree: int) -> Polynomial:
         return program.polynomial(self.monomials(self.sigma_degree(V_degree)))
 
     def certify(self, V: Polynomial) -> _Certified:
-        program = Program()
+        program = SosProgram()
         sigma = self.new_sigma(program, V.degree())
         design = PolynomialDesign(self.family, program, V, self.laws, level_multiplier=sigma)
         solution = program.solve(self.settings)
@@ -173,7 +173,7 @@ class _Search:
 
     def proposed(self, old: _Certified, monomials: list[Monomial], trust: Fraction) -> Polynomial:
         """Lower V on the old boundary, with the product σ V replaced by its linearisation."""
-        program = Program(floor=Fraction(1, 10**6))
+        program = SosProgram(floor=Fraction(1, 10**6))
         V, sigma = program.polynomial(monomials), self.new_sigma(program, old.V.degree())
         margin, rest = old.sigma * (V - old.V), sigma * (1 - old.V)
         obligations, states = Obligations(program), self.states

@@ -15,7 +15,7 @@ from polycert.control.search.backstepping import terms_to_cancel
 from polycert.control.search.shapes import Draft, Key, Shape, Solved
 from polycert.control.search.simplify import MOST_DIGITS
 from polycert.rounding.gram_system import NoSolution
-from polycert.sos.program import Program
+from polycert.sos.program import SosProgram
 from polycert.sos.settings import Settings
 
 
@@ -42,7 +42,7 @@ def restated(
 
 
 def _pose(
-    family: Family, V: Polynomial, program: Program, part: Callable[[Hashable], Polynomial]
+    family: Family, V: Polynomial, program: SosProgram, part: Callable[[Hashable], Polynomial]
 ) -> PolynomialDesign:
     return PolynomialDesign(family, program, V, {u: Quotient(part(u)) for u in family.system.inputs})
 

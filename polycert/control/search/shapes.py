@@ -7,7 +7,7 @@ from typing import Protocol
 
 from polycert.algebra import Monomial, Polynomial
 from polycert.control.conditions.proposal import Proposal
-from polycert.sos.program import Program
+from polycert.sos.program import SosProgram
 from polycert.sos.settings import Settings
 from polycert.sos.solution import Solution, Values
 
@@ -31,7 +31,7 @@ class Shape:
     """
 
     prices: Mapping[Key, float]
-    pose: Callable[[Program, Callable[[Hashable], Polynomial]], Design]
+    pose: Callable[[SosProgram, Callable[[Hashable], Polynomial]], Design]
     # The least margins to ask for, in turn, when the coefficients are made small.
     floors: tuple[Fraction, ...] = (Fraction(1), Fraction(1, 100), Fraction(1, 10_000))
     regional: bool = False  # Goals fix the scale of V, so only the last floor can be asked for.
@@ -53,7 +53,7 @@ class Draft:
         floor: Fraction = Fraction(0),
         fixed: Numbers | None = None,
     ) -> None:
-        self.program = Program(floor)
+        self.program = SosProgram(floor)
         self.decisions = {key: self.program.scalar() for key in shape.prices if key in support}
         self.fixed = dict(fixed or {})
         parts: dict[Hashable, dict[Monomial, Fraction]] = {}

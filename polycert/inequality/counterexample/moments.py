@@ -11,7 +11,7 @@ from polycert.inequality.counterexample.budget import Budget
 from polycert.inequality.counterexample.facts import Facts, variables_of
 from polycert.inequality.statement import Fact
 from polycert.rounding.gram_system import NoSolution
-from polycert.sos.program import Program
+from polycert.sos.program import SosProgram
 from polycert.sos.settings import Settings
 
 LARGEST_MATRIX = 28
@@ -26,7 +26,7 @@ def moment_starts(facts: Facts, budget: Budget, settings: Settings) -> list[Floa
     if (size := comb(len(names) + order, order)) > LARGEST_MATRIX:
         return []
     budget.spend(20_000 + size**4 + 100 * len(facts) * size**2)
-    program = Program()
+    program = SosProgram()
     moments = {
         m: program.scalar() if m else Polynomial.constant(1) for m in monomials_up_to(names, 2 * order)
     }
