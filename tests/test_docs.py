@@ -255,7 +255,7 @@ FUNCTIONS = [name for name, value in PUBLIC.items() if inspect.isfunction(value)
 def test_a_functions_help_gives_its_parameters_its_result_and_an_example(name):
     text = inspect.getdoc(PUBLIC[name])
     parameters, result = text.split("Parameters\n---")[1].split("Returns\n---")
-    described = re.findall(r"\w+", " ".join(re.findall(r"(?m)^(\S.*?) :", parameters)))
+    described = re.findall(r"\w+", " ".join(re.findall(r"(?m)^([\w*][\w*, ]*)(?: :|$)", parameters)))
     assert sorted(described) == sorted(inspect.signature(PUBLIC[name]).parameters)
     assert ">>> " in result
 

@@ -51,8 +51,7 @@ def analyze(
     jobs: int | None = None,
     scheduler: str | None = None,
 ) -> Design:
-    """Prove that the operating point is globally stable or, failing that, find a large region that it
-    attracts.
+    """Prove that the operating point is globally stable, or else find a large region that it attracts.
 
     Parameters
     ----------
@@ -61,32 +60,10 @@ def analyze(
         of that name, and replaces it.
     controller : mapping, optional
         The feedback law of each input.
-    parameters : mapping, optional
-        The value of each known constant.
-    data : mapping, optional
-        A log, as "file" or "samples", and a bound: "noise", "noise_norm" or "noise_energy".
-    ranges : mapping, optional
-        [low, high] for any of the unknowns.
-    operating_point : mapping, optional
-        Values of states, which are otherwise 0, and of inputs, which are otherwise solved for.
-    disturbance : mapping, optional
-        For any state, a bound on what is added to its derivative.
-    loop : mapping, optional
-        The "period" for which the input is held, or "maximize", and each state's "sensor_error".
-    goals : mapping, optional
-        "start", "within" and "settle" give half-widths by state. "input_limit" is a size, [low, high], or
-        either by input. "input_energy" and "decay_rate" are numbers. One limit or half-width may be
-        "minimize".
-    time_limit : float
-        In seconds.
-    solver : str or Backend
-        "auto", "scs" or "clarabel".
-    reductions : str or list
-        "all", "none", or the names of some.
-    jobs : int, optional
-        The number of processes that try templates at once.
-    scheduler : str, optional
-        The address of a Dask scheduler, whose cluster tries them.
+    data, ranges, goals, parameters, operating_point, disturbance, loop : mapping, optional
+        As for `stabilize`. Without "start" in the goals, a region is made as large as the search can.
+    time_limit, solver, reductions, jobs, scheduler
+        As for `stabilize`.
 
     Returns
     -------

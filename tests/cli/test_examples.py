@@ -26,8 +26,9 @@ def polycert(capsys):
 def test_an_example_is_proved_and_checked(polycert, tmp_path, name):
     problem, certificate = EXAMPLES / f"{name}.toml", tmp_path / "c.json"
     code, answer = polycert("stabilize", problem, "-o", certificate)
-    assert (code, answer["verdict"], answer.get("scope")) == (0, "proved", "global"), answer["message"]
-    assert {"controller", "lyapunov", "P", "L", "Z", "blocks", "seconds"} <= answer.keys()
+    scope, fields = ("regional", {"settles", "period"}) if name == "upright" else ("global", {"P", "L", "Z"})
+    assert (code, answer["verdict"], answer.get("scope")) == (0, "proved", scope), answer["message"]
+    assert {"controller", "lyapunov", "blocks", "seconds", *fields} <= answer.keys()
     assert polycert("check", certificate, "--problem", problem)[0] == 0
     # -S hides every installed package, and -E the environment's paths.
     command = [sys.executable, "-S", "-E", "-m", "polycert.checker", certificate]

@@ -132,7 +132,7 @@ def test_many_sparse_variables():
 @pytest.mark.parametrize("search", SEARCHES)
 def test_the_clock_is_obeyed(search):
     with pytest.raises(OutOfTime):
-        search(cases("x^2 >= 0")[0], Settings.start().part(0))
+        search(cases("x^2 >= 0")[0], Settings.start().part(most=0))
 
 
 def test_simplest_between_has_the_least_denominator():

@@ -147,7 +147,7 @@ def test_running_out_of_time_is_not_infeasibility(settings):
     program = SosProgram()
     program.sos(QUARTIC)
     with pytest.raises(OutOfTime):
-        program.solve(settings.part(0))
+        program.solve(settings.part(most=0))
 
 
 @pytest.mark.parametrize("limit", [0, -1, float("nan"), True, "5"])

@@ -109,9 +109,9 @@ def _newton(
     for _ in range(NEWTON_STEPS if names else 0):
         poll()
         units = 1 + abs(x)
-        slopes = np.column_stack(
-            [(rates(at(x + h)) - rates(at(x - h))) / 2e-7 for h in np.diag(1e-7 * units)]
-        )
+        with np.errstate(invalid="ignore"):
+            changes = [rates(at(x + h)) - rates(at(x - h)) for h in np.diag(1e-7 * units)]
+        slopes = np.column_stack(changes) / 2e-7
         if not (np.isfinite(slopes).all() and np.isfinite(f).all()):
             return at(x), False
         step = -np.linalg.lstsq(slopes, f, rcond=1e-9)[0] * units
