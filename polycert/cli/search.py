@@ -45,9 +45,8 @@ def require_not_an_input(option: str, path: str, reads: Iterable[str]) -> None:
 
 def problem_files(problem: str) -> Iterator[str]:
     """The problem file, and the data files that it names. The search reports what is wrong with them."""
-    from polycert.control.problem.problem_file import (
-        data_paths,  # Slow to import, and `check` does without it.
-    )
+    # This is slow to import, and `check` does without it.
+    from polycert.control.problem.problem_file import data_paths
 
     yield problem
     if os.path.isfile(problem):  # A pipe can be read only once.

@@ -115,8 +115,7 @@ class Arithmetic:
         return tests
 
     def constants(self) -> dict[str, float]:
-        """What a loop's proof needs of the program that calls the law, under names for that program to
-        use."""
+        """What a loop's proof needs of the program that calls the law, as named constants."""
         if not isinstance(formulas := self.formulas, LoopFormulas):
             return {}
         constants = {"MAX_PERIOD": formulas.period} if formulas.period else {}

@@ -11,11 +11,9 @@ LOOP_STEP = 3e-6  # an item of a polled loop, such as one term
 FLOATING_OPERATION, PRECISE_OPERATION = 1e-9, 2e-6  # in doubles, and in numbers of many digits
 TYPICAL_STEPS = 1_000  # of a first-order solver, in its estimate
 
-# The clock is the last resort. A part of a search also ends when it has used this share of the time that was
-# left.
+# The clock is the last resort: a part of a search also ends after this share of the time that was left.
 LAST_RESORT = 0.9
-# A run goes on until its time limit. However much work it has done by then, it shares out this much of its
-# first.
+# A run goes on until its time limit, so it always has this share of its starting work to hand out.
 ALWAYS_LEFT = 0.25
 
 # stabilize and analyze
@@ -51,4 +49,4 @@ SIDE_QUESTION = 3  # units of work, not a share: for proving a guessed bound, or
 
 # Where two solvers may be tried
 NEXT_SOLVER = 0.5  # It is tried only if its estimate is within this share.
-WORK_PER_ALLOWED_STEP = 1e-3  # and within this for each step that the caller allows: few steps mean haste
+WORK_PER_ALLOWED_STEP = 1e-3  # If the caller limits the steps, it must also be within this much for each.

@@ -40,8 +40,7 @@ class Solvers:
         return cls((BACKENDS[name],))
 
     def in_order(self, problem: ConicProblem, work: float, first_order_penalty: float = 1) -> list[Backend]:
-        """The cheapest backend that fits in memory, then the others that would take no more than this
-        `work`."""
+        """The cheapest backend that fits in memory, then the others that need no more than this `work`."""
         fitting = [
             backend for backend in self.backends if not excess("memory", int(backend.memory(problem) / 1e6))
         ]

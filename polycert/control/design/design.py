@@ -92,8 +92,7 @@ class Design(Result):
 
     @cached_property
     def settles(self) -> dict[str, Any] | None:
-        """Where the claim has a band: the "level" of V that the state approaches, and the band's half-widths
-        under "within"."""
+        """For a band: the "level" of V that the state approaches, and its half-widths under "within"."""
         return self._table("settles")
 
     @cached_property

@@ -21,8 +21,7 @@ from polycert.control.search.shapes import Key, Shape
 from polycert.control.search.simplify import shape_rung
 from polycert.sos.program import SosProgram
 
-# The shares of the linear regulator's gain that are tried. The virtual law α stays below half of that gain in
-# size.
+# The shares of the linear regulator's gain that are tried. The virtual law |α| stays below half of that gain.
 SHARES = (Fraction(1), Fraction(1, 10))
 
 

@@ -94,8 +94,7 @@ def _estimates(
                 shape = rung.shape(goals)
                 optimum = Draft(shape, shape.prices).design.least_goal(own)
             if optimum > 1.1 * best:
-                # A clearly worse optimum comes from a looser condition, and is no sign that degrees are
-                # exhausted.
+                # A much worse optimum comes from a looser condition, so a higher degree may still help.
                 wasted -= waste
             estimates.append((optimum, rung))
             if optimum < 0.99 * best:

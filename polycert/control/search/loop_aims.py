@@ -1,5 +1,4 @@
-"""What is asked of a loop beyond fixed goals: a goal to minimise, the longest period, or the largest
-region."""
+"""Aims beyond fixed goals: a goal to minimise, the longest period, or the largest region."""
 
 from contextlib import suppress
 from dataclasses import replace

@@ -8,9 +8,7 @@ import numpy as np
 from polycert.algebra.short_numbers import to_digits
 from polycert.checker.claims.loop import Loop
 from polycert.control.conditions.loop.exact import ExactDesign
-from polycert.control.conditions.loop.inequality import (
-    Inequality,
-)
+from polycert.control.conditions.loop.inequality import Inequality
 from polycert.control.conditions.proposal import Proposal
 from polycert.control.problem.problem import Goals
 from polycert.control.search.loop_search import Aim, Candidate, LoopSearch
@@ -44,7 +42,6 @@ def _rounded_gain(found: Candidate, digits: int) -> list[list[Fraction]]:
     """An entry that adds next to nothing to its input is dropped."""
     gain = found.answer.tuning.gain
     shares = abs(gain) * np.sqrt(found.answer.Q.diagonal())
-    floors = np.maximum(shares.max(axis=1), found.inequality.scales[found.inequality.model.ports]) / 10 ** (
-        digits + 1
-    )
+    largest = np.maximum(shares.max(axis=1), found.inequality.scales[found.inequality.model.ports])
+    floors = largest / 10 ** (digits + 1)
     return [[to_digits(k, digits) for k in row] for row in np.where(shares > floors[:, None], gain, 0)]

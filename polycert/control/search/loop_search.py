@@ -37,15 +37,15 @@ RATE_STEP, RATES = 2.5, 9
 HIGHEST_RATE = 0.3  # times the period
 SLOWER = 15  # A design that is so much slower has a region of another shape.
 POLE_SHARES = (0.3, 1.0)  # bounds on the size of the poles of a first design, times the period
-# A gain of least effort only just reaches its rate. Rounding and sampling need it to be faster by these
-# factors.
+# A gain of least effort only just reaches its rate, so ask for these multiples: rounding and sampling slow
+# it.
 LEAD, SAMPLED_LEAD = 1.1, 1.6
-FASTEST = 100  # times the plant's own speed: the same where there is no period
+FASTEST = 100  # With no period, the poles may be at most this many times as fast as the plant's.
 IMPROVEMENTS, BOX_ROUNDS = 30, 6
 MUCH_BETTER = 0.8
 BOX_STEP, FINEST_BOX_STEP = 1.25, 1.05
-MOST_CHANNELS = 40  # that an enclosure of higher degree may bring
-NEGLIGIBLE = 1e-8  # a disturbance, beside the start box and the loop's speed
+MOST_CHANNELS = 40  # An enclosure of higher degree is not used if it has more uncertain terms.
+NEGLIGIBLE = 1e-8  # A disturbance counts as none below this share of the start box times the loop's speed.
 
 
 @dataclass(frozen=True)
@@ -293,8 +293,7 @@ class LoopSearch:
         return list(dict.fromkeys(max(min(rate, _highest_rate(aim)), least) for rate in rates))
 
     def _designed(self, box: Box, shape: Shape, aim: Aim, tuning: Tuning, fastest: float) -> Tuning | None:
-        """The gain of least effort among those of about the least load, with no sampling and exact
-        sensors."""
+        """The gain of least effort among those of about the least load, for an ideal clock and sensors."""
         speed = max(self.speed, tuning.rate)
         if not (inequality := self._inequality(box, shape, self.no_gain, speed)):
             return None

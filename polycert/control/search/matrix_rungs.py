@@ -45,8 +45,7 @@ def matrix_rungs(problem: Problem, family: Family, targets: Targets, weight: flo
             for degrees, degree_weight in _degrees(template, form):
                 own_cost = cost * degree_weight * degrees.basis_size(form) ** 2
                 own_cost *= 10 if polynomial_first and degrees.P_degree else 1
-                # A user who fixes the degree of L wants the paper's program for it, so its solution is not
-                # simplified.
+                # A user who fixes the degree of L wants the paper's program, with its solution as it comes.
                 simplify = template.L_degree is None
                 yield shape_rung(
                     KIND,

@@ -17,8 +17,7 @@ from polycert.runtime.clock import OutOfTime
 from polycert.sos.settings import Settings
 
 STEPS = 400  # The most iterations that a first-order solver may take in one trial.
-# The coefficients may cost this many times their least total price, which leaves room to drop terms and
-# round.
+# The coefficients may cost this many times their least price, to leave room for dropping terms and rounding.
 ALLOWANCES = (2, 10)
 # A trial that fails takes longest, so trials end after this many failures, or this many Gram entries in them.
 MOST_FAILURES, FAILED_WORK = 30, 8_000.0

@@ -161,8 +161,7 @@ class LogFit:
         return round(float(self.window) * len(self.system.chain(state)) / self.log.step) if self.window else 0
 
     def residual(self, state: str, index: int) -> Polynomial | None:
-        """With `noise`: the error of the window or sample that starts at this index of the log, if there is
-        one."""
+        """With `noise`: the error of the window or sample, if any, that starts at this index of the log."""
         sample = 0
         for x, rows in self.rows.items():
             if x == state and (found := np.flatnonzero(rows.starts == index)).size:

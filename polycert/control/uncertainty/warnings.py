@@ -1,5 +1,4 @@
-"""Signs that a claim, though true of the stated bound, may say little about the rig. None changes a
-verdict."""
+"""Signs that a claim, though true of the stated bound, may say little about the rig. The verdict stands."""
 
 from contextlib import suppress
 from fractions import Fraction
@@ -152,8 +151,7 @@ def _halves_disagree(fit: LogFit) -> list[str]:
 
 
 def region_warnings(fit: LogFit, extent: tuple[Floats, Floats] | None) -> list[str]:
-    """`extent` holds the least and the greatest value of each state in the region. A global claim has
-    none."""
+    """`extent` is each state's least and greatest value in the region, or None for a global claim."""
     try:
         visited = fit.log.states_at_samples(float(fit.window or 0))
     except InputError:

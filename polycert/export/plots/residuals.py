@@ -8,8 +8,7 @@ from polycert.export.plots.style import REGION_COLOUR, SYSTEM_COLOURS, label
 
 
 def draw(log: LogFit) -> Figure:
-    """For each equation with an unknown: the derivative that the log shows and the model's, then their
-    gap."""
+    """For each equation with an unknown: the log's derivative and the model's, then their gap."""
     states, times = log.system.uncertain_states, log.log.times
     figure = Figure(figsize=(8, 0.8 + 3.4 * len(states)), layout="constrained")
     panels = figure.subplots(2 * len(states), sharex=True, height_ratios=[2, 1] * len(states))

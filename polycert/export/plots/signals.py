@@ -62,8 +62,7 @@ def draw(scene: Scene) -> Figure:
 
 
 def _starts(scene: Scene) -> Floats:
-    """As deviations: the start box's corner of largest V, or a point on the edge of the region or the unit
-    box."""
+    """As deviations: the start box's corner of largest V, else a point on the region's or unit box's edge."""
     states = scene.law.states
     signs = np.array([[1], [-1]] if len(states) == 1 else [np.resize([1, -1], len(states))], dtype=float)
     if scene.claim.start:

@@ -21,8 +21,7 @@ Shape = tuple[int, int]  # the order of an enclosure, and the degree that it is 
 
 
 class Claims(ABC):
-    """A problem about its operating point. It gives a model for any box and linear law, and writes
-    certificates."""
+    """A problem about its operating point: a model for any box and linear law, and its certificates."""
 
     shapes: Sequence[Shape]
 

@@ -151,8 +151,7 @@ class Cover:
                 try:
                     proof = self._prove(face, constraints, reasons, settings)
                 except NoSolution:
-                    # Where a range stops the set, its few samples leave no room to round. The others give
-                    # some.
+                    # Where a range cuts the set, the active samples alone leave no room to round.
                     proof = self._prove(face, constraints, list(range(len(constraints))), settings)
                 proofs[f"cover {2 * k + side}"] = proof
         return claim, proofs

@@ -300,8 +300,7 @@ class Inequality:
 
 @dataclass(frozen=True)
 class _Decisions:
-    """The first axis runs over the constant and the coefficients of an affine function, or holds one
-    value."""
+    """The first axis holds one value, or the constant and the coefficients of an affine function."""
 
     one: Floats
     Q: Floats

@@ -98,8 +98,7 @@ def _by_quotients(parts: NumericPolynomials, rows: Floats) -> Floats:
 
 
 def region_edge(law: ControlLaw, directions: Floats) -> Floats:
-    """The last point in the certified region along each ray from the operating point, as a deviation from
-    it."""
+    """The last point of the certified region on each ray, as a deviation from the operating point."""
     radii = np.geomspace(1e-12, 1e12, 200)
     with np.errstate(all="ignore"):
         inside = law.in_region(law._centre + radii[:, None, None] * directions)
@@ -117,12 +116,10 @@ def region_extent(law: ControlLaw) -> tuple[Floats, Floats]:
     """About the least and the greatest value of each state in the region."""
     size = len(law.states)
     points = region_edge(law, np.vstack([np.eye(size), -np.eye(size)]))
-    for _ in range(
-        3
-    ):  # Each round aims along the shape that the last one found, so a thin region is no obstacle.
-        points = region_edge(
-            law, np.random.default_rng(0).normal(size=(RAYS, len(points))) @ points / len(points) ** 0.5
-        )
+    # Each round aims along the shape that the last one found, so a thin region is no obstacle.
+    for _ in range(3):
+        weights = np.random.default_rng(0).normal(size=(RAYS, len(points)))
+        points = region_edge(law, weights @ points / len(points) ** 0.5)
     return law._centre + points.min(axis=0), law._centre + points.max(axis=0)
 
 
