@@ -34,10 +34,12 @@ def _rational():
     return _of(designs.by_polynomial(dynamics, "x^2 + y^2", law=law))
 
 
-def _regional():
+def _regional(method, **template):
     system = polycert.System({"x1": "x2", "x2": "a*x1 + x1^2 + u"}, ["u"], ["a"])
     goals = {"start": {"x1": 0.25, "x2": 0.25}, "within": {"x1": 1}, "input_limit": 4, "decay_rate": 0.25}
-    return polycert.stabilize(system, ranges={"a": [0.5, 1]}, goals=goals).certificate
+    found = polycert.stabilize(system, ranges={"a": [0.5, 1]}, goals=goals, template=template).certificate
+    assert found.witness["method"] == method
+    return found
 
 
 BUILDERS = {
@@ -45,7 +47,8 @@ BUILDERS = {
     "data": lambda: polycert.stabilize(by_hand.EXAMPLES / "example2_printed.toml").certificate,
     "awkward": _awkward,
     "rational": _rational,
-    "regional": _regional,
+    "regional": lambda: _regional("matrix", P_degree=0),
+    "first_rung": lambda: _regional("polynomial"),
     "regional_polynomial": lambda: _of(designs.promising("polynomial", "input_energy", "3", "box")),
     "zero_law": lambda: _of(designs.by_polynomial({"x": "-x + u"}, law=designs.quotient("0"))),
     "no_inputs": lambda: _of(designs.by_polynomial({"x": "-x - x^3"})),

@@ -59,6 +59,16 @@ def test_a_minimised_goal_is_within_five_percent(goal, optimum):
     assert optimum <= design.goals[goal] <= 1.05 * optimum
 
 
+@pytest.mark.parametrize(("goal", "optimum"), [("input_limit", 9 / 8), ("input_energy", 0.502)])
+def test_goals_under_a_law_that_is_not_linear(goal, optimum):
+    """The first rung takes no such law. |u| is greatest at the start, and the energy is ∫ u²/|x'| dx."""
+    system = polycert.System({"x": "x + u"}, inputs=["u"])
+    goals = {"start": {"x": 0.5}, "within": {"x": 2}, "decay_rate": 0.5, goal: "minimize"}
+    found = polycert.analyze(system, controller={"u": "-2*x - x^3"}, goals=goals)
+    assert found, found.message
+    assert optimum <= found.goals[goal] <= 1.05 * optimum
+
+
 def test_a_goal_past_the_optimum_is_not_proved():
     system = polycert.System({"x": "3*x + u"}, inputs=["u"])
     design = polycert.stabilize(system, goals={"start": {"x": 0.5}, "input_limit": 1.49}, time_limit=5)

@@ -80,6 +80,7 @@ SHAPES = {
     "growth_step": with_a_growth_step,
     "rational_law": rational_law_for_a_ball,
     "regional_matrix": lambda: designs.document_of(sample_designs.certificate("regional")),
+    "first_rung": lambda: designs.document_of(sample_designs.certificate("first_rung")),
     "regional_polynomial": polynomial_within_limits,
 }
 
