@@ -5,10 +5,12 @@ from collections.abc import Callable
 from contextvars import Context
 from typing import Any
 
-from polycert.checker.claims import inequality, program, refutations, sos
+from polycert.checker.claims import inequality, program, refutations, safety, sos
 from polycert.checker.claims.centred import require_same_claim
 from polycert.checker.claims.loop import LoopClaim
 from polycert.checker.claims.loop_method import LoopMethod
+from polycert.checker.claims.loop_refutations import loop_refutation
+from polycert.checker.claims.lyapunov_method import verify_lyapunov_method
 from polycert.checker.claims.matrix_method import MatrixMethod
 from polycert.checker.claims.polynomial_method import verify_polynomial_method
 from polycert.checker.claims.stability import StabilityClaim
@@ -20,7 +22,7 @@ from polycert.checker.core.proofs import Proofs
 FORMAT = "polycert-certificate"
 VERSION = 2
 # The version that brought each kind of claim. A certificate is written in the oldest one that can hold it.
-INTRODUCED = {"loop": 2}
+INTRODUCED = {"loop": 2, "loop_refutation": 2, "safety": 2}
 
 
 def loads(text: str | bytes) -> dict[str, Any]:
@@ -118,9 +120,12 @@ def _verified_stability(claim: dict[str, Any], witness: dict[str, Any], proofs: 
 
 def _loop(claim: dict[str, Any], witness: dict[str, Any], proofs: Proofs) -> Statement:
     loop = LoopClaim(claim)
-    require(witness.get("method") in ("enclosure", "centred"), "shape", "the witness is of no known method")
+    methods = ("enclosure", "lyapunov", "centred")
+    require(witness.get("method") in methods, "shape", "the witness is of no known method")
     if witness["method"] == "enclosure":
         LoopMethod(loop, witness, proofs).verify()
+    elif witness["method"] == "lyapunov":
+        verify_lyapunov_method(loop, witness, proofs)
     else:
         reading.fields(witness, "the witness", ["method", "claim", "witness"])
         require(isinstance(witness["witness"], dict), "shape", "the centred witness must be an object")
@@ -135,6 +140,8 @@ def _loop(claim: dict[str, Any], witness: dict[str, Any], proofs: Proofs) -> Sta
 KINDS: dict[str, Callable[[dict[str, Any], dict[str, Any], Proofs], Statement]] = {
     "stability": _stability,
     "loop": _loop,
+    "loop_refutation": loop_refutation,
+    "safety": safety.safety,
     "unstable_origin": refutations.unstable_origin,
     "unreachable_mode": refutations.unreachable_mode,
     "second_equilibrium": refutations.second_equilibrium,

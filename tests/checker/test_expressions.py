@@ -6,7 +6,7 @@ from fractions import Fraction
 import pytest
 
 from polycert.checker import Rejected
-from polycert.checker.claims.loop_method import exact_polynomial
+from polycert.checker.claims.level_sets import exact_polynomial
 from polycert.checker.core.expressions import named, parse_expression
 from polycert.checker.core.parser import parse
 

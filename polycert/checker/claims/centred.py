@@ -4,8 +4,8 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+from polycert.checker.claims.level_sets import exact_polynomial
 from polycert.checker.claims.loop import FIELDS, LoopClaim, deviation
-from polycert.checker.claims.loop_method import exact_polynomial
 from polycert.checker.claims.stability import StabilityClaim
 from polycert.checker.core import reading
 from polycert.checker.core.outcome import require
@@ -39,6 +39,7 @@ def require_same_claim(claim: LoopClaim, inner: StabilityClaim, fields: dict[str
     )
     require(fields["kind"] == "stability", "shape", "the centred claim is of another kind")
     plant, system = claim.plant, inner.system
+    require(not plant.is_map, "centred", "the centred claim is about a flow, and the claim about a map")
     names = (plant.states, plant.inputs, plant.unknowns) == (system.states, system.inputs, system.unknowns)
     require(
         names and "data" not in fields.get("uncertainty", {}), "shape", "the centred claim has other names"

@@ -1,50 +1,35 @@
 """A loop as polynomials, which describe it while the states and the inputs are in a box."""
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
+from polycert.checker.claims.cover import Bounded, intervals_of, read_cover
 from polycert.checker.claims.goals import read_box
 from polycert.checker.claims.loop import Loop
 from polycert.checker.core import reading
 from polycert.checker.core.enclosures import Encloser
 from polycert.checker.core.expressions import derivative
-from polycert.checker.core.intervals import Interval
-from polycert.checker.core.polynomial import Number, Poly, as_poly, variable
+from polycert.checker.core.polynomial import Number, Poly, variable
 
 HIGHEST_ORDER = 12
-
-
-class Bounded(NamedTuple):
-    value: Poly
-    low: Number
-    high: Number
-
-    @property
-    def faces(self) -> list[Poly]:
-        return [self.value - self.low, as_poly(self.high) - self.value]
 
 
 class EnclosedLoop:
     """The name of a state or an input stands for its deviation from the operating point. For state i, @di and
     @ni are its disturbance and its sensor error as shares of their bounds, and @yi is what the sensor reads.
 
-    `rates` is x', in the states and inputs. `laws` is K − u₀, and `gradients` is ∇K, in the @y. At almost all
-    times, some values of the symbols make all of them exact, and meet the `hypotheses`.
+    `rates` is x', or x⁺ − x, in the states and inputs. `laws` is K − u₀, and `gradients` is ∇K, in the @y. At
+    almost all times, some values of the symbols make all of them exact, and keep to the `bounds`.
     """
 
     def __init__(self, loop: Loop, witness: Mapping[str, Any]) -> None:
         states, inputs, unknowns = loop.plant.states, loop.plant.inputs, loop.plant.unknowns
         order, degree = (reading.whole(witness[key], key, 1, HIGHEST_ORDER) for key in ("order", "degree"))
         self.box = read_box(witness["box"], "the box", states + inputs)
-        # Bounds on each unknown, then on any polynomials in them. The method shows that they hold on Σ.
-        ranges = reading.fields(witness.get("ranges", {}), "the witness's ranges", unknowns)
-        listed = [[name, *reading.items(ranges[name], f"the range of {name}", 2)] for name in unknowns]
-        listed += reading.items(witness.get("cover", []), "the cover")
-        self.cover = [_bounded(entry, unknowns) for entry in listed]
-        intervals = {name: Interval(b.low, b.high) for name, b in zip(unknowns, self.cover, strict=False)}
+        self.cover = read_cover(witness, unknowns)
 
-        plant = Encloser(loop.centre, self.box, intervals, order, "e", inputs)
-        self.rates = [plant.polynomial(node, degree) for node in loop.plant.dynamics]
+        plant = Encloser(loop.centre, self.box, intervals_of(unknowns, self.cover), order, "e", inputs)
+        self.rates = [plant.polynomial(node, degree) for node in loop.plant.changes()]
         self.sensed: dict[str, Poly] = {}
         symbols, reach = [], {}
         for i, x in enumerate(states):
@@ -76,9 +61,3 @@ class EnclosedLoop:
         self.input_bounds = {
             u: Bounded(variable(u), -self.box[u], self.box[u]) for u in inputs if u in self.box
         }
-
-
-def _bounded(entry: Any, unknowns: list[str]) -> Bounded:
-    form, low, high = reading.items(entry, "a bound of the cover", 3)
-    ends = (reading.number(end, "a bound of the cover") for end in (low, high))
-    return Bounded(reading.polynomial(form, "a bound of the cover", unknowns), *ends)

@@ -1,8 +1,9 @@
-"""A loop as it runs, and what a certificate claims of it. `loop_method` has the argument.
+"""A loop as it runs, and what a certificate claims of it. `loop_method` and `lyapunov_method` prove it.
 
     x' = f(x, u; θ) + d(t),    u(t) = K(x(tₖ) + nₖ) for tₖ ≤ t < tₖ₊₁,    tₖ₊₁ − tₖ ≤ period
 
-Each entry of d and n is bounded. With no period, u = K(x + n) at all times, and n may vary too.
+Each entry of d and n is bounded. With no period, u = K(x + n) at all times, and n may vary too. A map
+has x⁺ in place of x', and no period.
 """
 
 from collections.abc import Mapping
@@ -25,14 +26,57 @@ class Loop:
 
     def __init__(self, claim: dict[str, Any]) -> None:
         plant = self.plant = Plant(claim["system"])
-        self.centre = reading.point(
-            claim["operating_point"], "the operating point", plant.states + plant.inputs
-        )
-        laws = reading.fields(claim["controller"], "the controller", plant.inputs)
+        names = plant.states + plant.inputs
+        stated = claim.get("operating_point", dict.fromkeys(names, "0"))
+        self.centre = reading.point(stated, "the operating point", names)
+        laws = reading.fields(claim.get("controller", {}), "the controller", plant.inputs)
         self.laws = {u: plant.expression(laws[u], f"the law for {u}", plant.states) for u in plant.inputs}
         self.disturbance = read_box(claim.get("disturbance", {}), "the disturbance", plant.states)
         self.sensor_error = read_box(claim.get("sensor_error", {}), "the sensor error", plant.states)
         self.period = reading.positive(claim["period"], "the period") if "period" in claim else None
+        require(not (plant.is_map and self.period), "map-period", "a map has no period")
+
+    def read_unknowns(self, claim: dict[str, Any]) -> ResidualSet | None:
+        has_unknowns = bool(self.plant.unknowns)
+        require(has_unknowns == ("uncertainty" in claim), "shape", "unknowns and uncertainty come together")
+        return ResidualSet(claim["uncertainty"], self.plant) if has_unknowns else None
+
+    def describe(self, claim: dict[str, Any]) -> list[str]:
+        laws = [f"  {u} = {as_written(claim['controller'][u])}" for u in self.plant.inputs]
+        return section("Controller:", laws) + section("Assumed of the loop:", self._assumptions())
+
+    def with_conditions(self, summary: str) -> str:
+        conditions = ["under the controller"] if self.laws else []
+        if self.period:
+            conditions.append(f"with the input updated at least every {show_decimal(self.period)}")
+        causes = {"disturbance": self.disturbance, "sensor errors": self.sensor_error}
+        if stated := [name for name, bounds in causes.items() if bounds]:
+            conditions.append(f"within the stated bounds on the {' and the '.join(stated)}")
+        if self.plant.unknowns:
+            conditions.append("for every system in the claimed set")
+        return ", ".join([summary, *conditions]) + "."
+
+    def _assumptions(self) -> list[str]:
+        lines = [
+            f"  a disturbance of at most {show_decimal(D)} is added to {self.plant.left_side(x)}"
+            for x, D in self.disturbance.items()
+        ]
+        if not self.disturbance:
+            lines.append("  there is no disturbance")
+        if not self.laws:
+            return lines
+        errors = [f"{x} with an error of at most {show_decimal(N)}" for x, N in self.sensor_error.items()]
+        exact = [x for x in self.plant.states if x not in self.sensor_error]
+        errors += [f"{', '.join(exact)} exactly"] if exact else []
+        lines.append(f"  the controller reads {', and '.join(errors)}")
+        if self.period:
+            return [
+                *lines,
+                f"  the input is held between updates at most {show_decimal(self.period)} apart, with no "
+                "delay",
+            ]
+        when = "at every step" if self.plant.is_map else "continuously"
+        return [*lines, f"  the input follows the law {when}, with no delay"]
 
 
 class LoopClaim(Loop):
@@ -41,9 +85,8 @@ class LoopClaim(Loop):
     def __init__(self, claim: dict[str, Any]) -> None:
         self.fields = reading.fields(claim, "the claim", FIELDS, OPTIONAL)
         super().__init__(claim)
-        states, inputs, unknowns = self.plant.states, self.plant.inputs, self.plant.unknowns
-        require(bool(unknowns) == ("uncertainty" in claim), "shape", "unknowns and uncertainty come together")
-        self.unknowns = ResidualSet(claim["uncertainty"], states, unknowns) if unknowns else None
+        states, inputs = self.plant.states, self.plant.inputs
+        self.unknowns = self.read_unknowns(claim)
         self.lyapunov = self.plant.expression(claim["lyapunov"], "V", states)
         self.level = reading.positive(claim["level"], "the level") if "level" in claim else None
         self.inner_level: Number = 0
@@ -75,13 +118,7 @@ class LoopClaim(Loop):
     def statement(self) -> Statement:
         plant, V = self.plant, self.name_of_V
         lines = plant.lines + (self.unknowns.lines if self.unknowns else [])
-        # The inputs are left out: nothing shows that the law gives their values there.
-        lines += [
-            "Operating point:",
-            "  " + ", ".join(f"{x} = {show_decimal(self.centre[x])}" for x in plant.states),
-        ]
-        laws = [f"  {u} = {as_written(self.fields['controller'][u])}" for u in plant.inputs]
-        lines += _section("Controller:", laws) + _section("Assumed of the loop:", self._assumptions())
+        lines += plant.describe_point(self.centre) + self.describe(self.fields)
         lines += ["Lyapunov function:", f"  {V} = {as_written(self.fields['lyapunov'])}"]
         if self.level is not None:
             # Between updates a solution may pass through the region, under an input that was chosen outside.
@@ -91,7 +128,7 @@ class LoopClaim(Loop):
             lines += [f"  it holds every start with {self._sides(self.start)}"] if self.start else []
         starts = "" if self.level is None else " that starts in the region"
         starts += " at an update of the input" if self.period else ""
-        lines += _section(f"Along every solution{starts}:", self._promises(V))
+        lines += section(f"Along every solution{starts}:", self._promises(V))
         return Statement("proved", "loop", self._summary(), lines)
 
     def _summary(self) -> str:
@@ -103,36 +140,7 @@ class LoopClaim(Loop):
             summary = "The operating point is globally asymptotically stable"
         else:
             summary = "The operating point is asymptotically stable, and attracts every start in the region"
-        conditions = ["under the controller"] if self.laws else []
-        if self.period:
-            conditions.append(f"with the input updated at least every {show_decimal(self.period)}")
-        causes = {"disturbance": self.disturbance, "sensor errors": self.sensor_error}
-        if stated := [name for name, bounds in causes.items() if bounds]:
-            conditions.append(f"within the stated bounds on the {' and the '.join(stated)}")
-        if self.unknowns:
-            conditions.append("for every system in the claimed set")
-        return ", ".join([summary, *conditions]) + "."
-
-    def _assumptions(self) -> list[str]:
-        lines = [
-            f"  a disturbance of at most {show_decimal(D)} is added to {x}'"
-            for x, D in self.disturbance.items()
-        ]
-        if not self.disturbance:
-            lines.append("  there is no disturbance")
-        if not self.laws:
-            return lines
-        errors = [f"{x} with an error of at most {show_decimal(N)}" for x, N in self.sensor_error.items()]
-        exact = [x for x in self.plant.states if x not in self.sensor_error]
-        errors += [f"{', '.join(exact)} exactly"] if exact else []
-        lines.append(f"  the controller reads {', and '.join(errors)}")
-        if self.period:
-            return [
-                *lines,
-                f"  the input is held between updates at most {show_decimal(self.period)} apart, with no "
-                "delay",
-            ]
-        return [*lines, "  the input follows the law continuously, with no delay"]
+        return self.with_conditions(summary)
 
     def _promises(self, V: str) -> list[str]:
         lines = []
@@ -144,14 +152,16 @@ class LoopClaim(Loop):
         ]
         if self.energy:
             squares = " + ".join(f"|{deviation(u, self.centre[u])}|^2" for u in self.plant.inputs) or "0"
+            total = "sum" if self.plant.is_map else "integral"
             lines.append(
-                f"  the integral of {squares} from the start on is at most {show_decimal(self.energy)}"
+                f"  the {total} of {squares} from the start on is at most {show_decimal(self.energy)}"
             )
         if self.decay_rate:
             # Below the inner level, V may rise towards it faster than at the claimed rate.
             rho = f" - {show_decimal(self.inner_level)}" if self.band else ""
             first = f"max({V}(0){rho}, 0)" if self.band else f"{V}(0)"
             lines.append(f"  {V}(t){rho} <= exp(-2*{show_decimal(self.decay_rate)}*t)*{first}")
+            lines[-1] += ", where t counts the steps" if self.plant.is_map else ""
         return lines
 
     def _sides(self, box: Mapping[str, Number]) -> str:
@@ -166,5 +176,5 @@ def deviation(name: str, centre: Number) -> str:
     return f"{name} - {show_decimal(centre)}" if centre > 0 else f"{name} + {show_decimal(-centre)}"
 
 
-def _section(heading: str, lines: list[str]) -> list[str]:
+def section(heading: str, lines: list[str]) -> list[str]:
     return [heading, *lines] if lines else []

@@ -12,20 +12,20 @@ raises that constant by at most e^(αh) ≤ 1/(1 − αh). So the λ terms have 
 for a solution that starts at an update, as long as it has stayed in the box. If V(0) ≤ level and ρ < level,
 that keeps it in the region, which is compact and strictly inside the box. So it never leaves the box, and it
 approaches {V ≤ ρ}.
+
+A map has no v, and V(x⁺) − V(x) in place of V'. So V(x⁺) − ρ ≤ (1 − α)(V − ρ), with the same consequences.
 """
 
 from fractions import Fraction
 from typing import Any
 
+from polycert.checker.claims.cover import require_cover
 from polycert.checker.claims.enclosed_loop import EnclosedLoop
-from polycert.checker.claims.goals import faces
+from polycert.checker.claims.level_sets import read_rate, require_level_sets
 from polycert.checker.claims.loop import LoopClaim
 from polycert.checker.core import reading
-from polycert.checker.core.enclosures import Encloser
-from polycert.checker.core.expressions import Node
-from polycert.checker.core.limits import limit
 from polycert.checker.core.outcome import require
-from polycert.checker.core.polynomial import Number, Poly, as_poly, auxiliary, dot, variable
+from polycert.checker.core.polynomial import Number, as_poly, auxiliary, dot, variable
 from polycert.checker.core.proofs import Proofs
 
 FIELDS = ["method", "box", "order", "degree", "rate", "margins", "proofs"]
@@ -38,15 +38,6 @@ def sampling_factor(period: Number, rate: Number) -> Fraction:
     return WIRTINGER * period**2 / Fraction(1 - rate * period)
 
 
-def exact_polynomial(node: Node, centre: dict[str, Number], place: str) -> Poly:
-    """An expression that is a polynomial, in the deviations from the centre. Other names stay as they are."""
-    centre = dict.fromkeys(node.names, 0) | centre
-    encloser = Encloser(centre, {}, {}, limit("exponent"), "e")
-    polynomial = encloser.polynomial(node, limit("exponent"))
-    require(not encloser.symbols, "polynomial", f"{place} must be a polynomial with rational coefficients")
-    return polynomial
-
-
 class LoopMethod:
     def __init__(self, claim: LoopClaim, witness: dict[str, Any], proofs: Proofs) -> None:
         needed = (
@@ -56,7 +47,8 @@ class LoopMethod:
         require(claim.level, "shape", "this method needs a level")
         self.claim, self.proofs, self.level = claim, proofs, claim.level or 1
         self.loop = loop = EnclosedLoop(claim, witness)
-        self.V = exact_polynomial(claim.lyapunov, claim.centre, "V")
+        require_cover(claim.unknowns, witness, proofs)
+        self.V = require_level_sets(claim, loop.box, proofs)
         self.laws = {u: law.substitute(loop.sensed) for u, law in loop.laws.items()}
         self.v = auxiliary("v", len(self.laws)) if claim.period else [as_poly(0)] * len(self.laws)
         self.applied = {u: law + v for (u, law), v in zip(self.laws.items(), self.v, strict=True)}
@@ -65,25 +57,13 @@ class LoopMethod:
         self.region = [*self.known, as_poly(self.level) - self.V]
 
     def verify(self) -> None:
-        self.require_cover()
-        self.require_region_in_box()
+        self.require_inputs_in_box()
         self.require_decrease()
-        self.require_goals()
+        self.require_limits()
 
-    def require_cover(self) -> None:
-        if unknowns := self.claim.unknowns:
-            unknowns.require_member(self.witness["point"])
-            for k, face in enumerate(face for bounded in self.loop.cover for face in bounded.faces):
-                self.proofs.nonnegative(f"cover {k}", face, unknowns.constraints)
-
-    def require_region_in_box(self) -> None:
-        """An enclosure says nothing outside its box. So the region must lie strictly inside it, and so must
-        every input that the law gives there. With V(0) = 0, V's margin makes the region compact."""
-        claim, box = self.claim, self.loop.box
-        require(self.V.at_origin == 0, "V-origin", "V does not vanish at the operating point")
-        self.proofs.definite("V", self.V, claim.plant.states)
-        for x in (x for x in claim.plant.states if x in box):
-            self.proofs.positive(f"box {x}", _room(x, box[x]), self.region[-1:])
+    def require_inputs_in_box(self) -> None:
+        """An enclosure says nothing outside its box, so no input that the law gives in the region may be."""
+        box = self.loop.box
         for u in self.loop.input_bounds:
             for side, sign in (("low", -1), ("high", 1)):
                 self.proofs.positive(
@@ -92,11 +72,9 @@ class LoopMethod:
 
     def require_decrease(self) -> None:
         claim, loop, V = self.claim, self.loop, self.V
-        rate = reading.positive(self.witness["rate"], "the rate")
-        require(rate >= 2 * (claim.decay_rate or 0), "decay", "the rate is slower than the claimed decay")
-        require(claim.inner_level < self.level, "inner-level", "the band's level must be below the region's")
+        rate = read_rate(claim, self.witness["rate"])
         field = [row.substitute(self.applied) for row in loop.rates]
-        fall = (as_poly(claim.inner_level) - V) * rate - dot([*map(V.derivative, claim.plant.states)], field)
+        fall = (as_poly(claim.inner_level) - V) * rate - claim.plant.change(V, field)
         if claim.period:
             kappa = sampling_factor(claim.period, rate)
             weights = reading.items(self.witness["weights"], "the weights", len(self.v))
@@ -113,17 +91,8 @@ class LoopMethod:
         where = self.known + [fact.substitute(self.applied).substitute(loop.sensed) for fact in facts]
         self.proofs.nonnegative("decrease", fall, where)
 
-    def require_goals(self) -> None:
+    def require_limits(self) -> None:
         claim = self.claim
-        if claim.start:
-            self.proofs.nonnegative("start", self.region[-1], faces(claim.start))
-        for x, width in claim.within.items():
-            require(
-                self.loop.box.get(x, width + 1) <= width, "box-within", f"the box lets {x} pass its limit"
-            )
-        for x, width in claim.band.items():
-            self.proofs.nonnegative(f"band {x}", _room(x, width), [as_poly(claim.inner_level) - self.V])
-            require(width <= claim.settle.get(x, width), "settle", f"the band of {x} is wider than its goal")
         for u, (low, high) in claim.limits.items():
             values = self.loop.law_values[u]
             if values and low <= values.low and values.high <= high:  # as for a law that saturates
@@ -131,7 +100,3 @@ class LoopMethod:
             law = self.laws[u] + claim.centre[u]
             self.proofs.nonnegative(f"input_limit {u} low", law - low, self.region)
             self.proofs.nonnegative(f"input_limit {u} high", as_poly(high) - law, self.region)
-
-
-def _room(x: str, width: Number) -> Poly:
-    return as_poly(width**2) - variable(x) * variable(x)

@@ -6,6 +6,7 @@ The claim writes each residual as a polynomial in the unknowns, since the checke
 import re
 from typing import Any
 
+from polycert.checker.claims.plant import Plant
 from polycert.checker.core import reading
 from polycert.checker.core.outcome import require
 from polycert.checker.core.polynomial import Number, Poly, as_poly, dot, show_decimal, variable
@@ -16,8 +17,9 @@ BOUNDS = ("noise", "noise_norm", "noise_energy")
 class ResidualSet:
     """Σ = {θ : every constraint is nonnegative}: the ranges, any bound on the energy, the residuals."""
 
-    def __init__(self, value: Any, states: list[str], unknowns: list[str]) -> None:
-        self.states, self.unknowns = states, unknowns
+    def __init__(self, value: Any, plant: Plant) -> None:
+        unknowns = plant.unknowns
+        self.plant, self.states, self.unknowns = plant, plant.states, unknowns
         self.constraints: list[Poly] = []
         self.lines = [f"For all constant {', '.join(unknowns)} such that:"]
         reading.fields(value, "the uncertainty", [], ["ranges", "data"])
@@ -68,7 +70,8 @@ class ResidualSet:
             bound = reading.positive(bounds[x], f"the noise of {x}")
             count = self._list(listed.get(x, {}), bound)
             self.lines.append(
-                f"  the error in {x}' is at most {show_decimal(bound)} at each of the {count} {kind} listed"
+                f"  the error in {self.plant.left_side(x)} is at most {show_decimal(bound)} at each of the "
+                f"{count} {kind} listed"
             )
         if "window" in data:
             window = show_decimal(reading.positive(data["window"], "the window"))

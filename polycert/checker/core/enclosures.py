@@ -49,8 +49,11 @@ class Encloser:
         self.signs: dict[str, Poly] = {}  # those that stand for sign(a), with a where it is known exactly
         self._known: dict[Node, Enclosure] = {}
 
-    def polynomial(self, node: Node, degree: int) -> Poly:
-        """A polynomial of at most this degree in z. At each point, some symbols' values make it exact."""
+    def polynomial(self, node: Node, degree: int, thin: bool = False) -> Poly:
+        """A polynomial of at most this degree in z. At each point, some symbols' values make it exact.
+
+        With `thin`, the widths of its intervals are swept on to degree 1, which leaves few symbols.
+        """
         kept, loose = [], []
         for monomial, c in self._swept(self.enclose(node).terms.items(), degree).items():
             z = self._deviations(monomial)
@@ -61,6 +64,11 @@ class Encloser:
                 kept.append(Poly({monomial: anchor}))
                 c = (c - anchor) * self._range(Counter(monomial) - Counter(z))
             loose.append((z, c))
+        if thin:
+            middles = {z: c.shortened().middle for z, c in _collected(loose).items() if len(z) > 1}
+            kept.append(Poly(middles))
+            rests = _collected([*loose, *((z, Interval(-middle)) for z, middle in middles.items())])
+            loose = list(self._swept(rests.items(), 1).items())
         for z, wide in _collected(loose).items():
             c, term = wide.shortened(), Poly({z: 1})
             kept.append(term * c.middle + (term * variable(self._new_symbol()) * c.radius if c.radius else 0))

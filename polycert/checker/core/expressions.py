@@ -26,7 +26,17 @@ class Node:
     def __init__(self, kind: str, *parts: Node, value: Number = 0, name: str = "") -> None:
         self.kind, self.parts, self.value, self.name = kind, parts, value, name
         self.names: frozenset[str] = frozenset([name] if name else []).union(*(p.names for p in parts))
+        self.has_corner: bool = kind in ("abs", "sign", "min", "max") or any(p.has_corner for p in parts)
         spend(1 + len(self.names) // 16)
+
+    def with_nodes(self, nodes: Mapping[str, Node], done: dict[Node, Node] | None = None) -> Node:
+        """The expression with these in place of some names. Branches that were shared stay so."""
+        done = {} if done is None else done
+        if self.kind == "name" or self.names.isdisjoint(nodes):
+            return nodes.get(self.name, self)
+        if self not in done:
+            done[self] = Node(self.kind, *(p.with_nodes(nodes, done) for p in self.parts), value=self.value)
+        return done[self]
 
 
 def number(value: Number) -> Node:

@@ -13,6 +13,7 @@ import numpy as np
 from polycert.algebra import PolyMatrix, Polynomial, dot, format_number
 from polycert.algebra.flint_bridge import exact_inverse, to_fmpq, to_fraction
 from polycert.algebra.short_numbers import power_of_ten_below, to_digits
+from polycert.checker.claims.plant import Plant
 from polycert.checker.claims.residuals import ResidualSet
 from polycert.control.conditions.loop.proofs import Proof, Square
 from polycert.control.uncertainty.decimals import round_to
@@ -142,8 +143,8 @@ class Cover:
     def claim_and_proofs(self, settings: Settings) -> tuple[dict[str, Any], dict[str, Any]]:
         samples = sorted({t for slab in self.slabs for side in slab.samples for t in side})
         claim = loop_claim(self.fitting, self.log, samples)
-        states = list(self.fitting.problem.system.states)
-        constraints = [*map(from_checker, ResidualSet(claim, states, list(self.unknowns)).constraints)]
+        plant = Plant(self.fitting.problem.system.to_json(as_written=True))
+        constraints = [*map(from_checker, ResidualSet(claim, plant).constraints)]
         first, proofs = len(constraints) - len(samples), {}
         for k, slab in enumerate(self.slabs):
             for side, face in enumerate((slab.form - slab.low, slab.high - slab.form)):

@@ -6,6 +6,7 @@ from math import hypot
 from typing import Any
 
 from polycert.certificate import Certificate
+from polycert.checker.claims.plant import Plant
 from polycert.checker.claims.residuals import ResidualSet
 from polycert.checker.claims.system import System
 from polycert.checker.claims.unknowns import UnknownsSet
@@ -55,14 +56,14 @@ def _set_and_cover(
     claim: dict[str, Any], witness: dict[str, Any], names: list[str]
 ) -> tuple[list[Poly], list[Number], list[list[Number]]]:
     """The set's constraints, and the centre and the axes of its cover."""
-    if witness["method"] == "centred":
+    if witness.get("method") == "centred":
         return _set_and_cover(witness["claim"], witness["witness"], names)
-    if claim["kind"] == "loop":
+    if claim["kind"] != "stability":
         ends = [
             Interval(*(reading.number(end, "a range") for end in witness["ranges"][name])) for name in names
         ]
         axes: list[list[Number]] = [[own.radius if own is other else 0 for other in ends] for own in ends]
-        constraints = ResidualSet(claim["uncertainty"], claim["system"]["states"], names).constraints
+        constraints = ResidualSet(claim["uncertainty"], Plant(claim["system"])).constraints
         return constraints, [own.middle for own in ends], axes
     cover, size = witness["cover"], len(names)
     centre = [entry.at_origin for entry in reading.vector(cover["centre"], "the centre", size)]
