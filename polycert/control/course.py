@@ -11,11 +11,18 @@ from polycert.control.conditions.family import Family
 from polycert.control.conditions.proposal import Proposal
 from polycert.control.design.design import Design
 from polycert.control.design.numeric.law import region_extent
-from polycert.control.loop_course import centred, loop_claims, loop_warnings, obstacles, uncentred
+from polycert.control.loop_course import (
+    centred,
+    loop_claims,
+    loop_warnings,
+    obstacles,
+    settle_loop,
+    uncentred,
+)
 from polycert.control.problem.problem import Goals, Problem
 from polycert.control.refutation.fitting_system import Refute, Zeros, refute_some_system
 from polycert.control.search.ladder import Climb, Rung
-from polycert.control.search.loop_aims import NotMet, certify_loop
+from polycert.control.search.loop_aims import NotMet
 from polycert.control.uncertainty.advice import loosest_unknown, unused_bounds
 from polycert.control.uncertainty.estimates import estimates
 from polycert.control.uncertainty.fitting_set import FittingSet
@@ -101,7 +108,7 @@ def _search(
             task = replace(tasks(shifted, only_global=True), refute=lambda *_: None, likely=[], unlikely=[])
             if proposal := _standard(task, fitting and FittingSet(shifted), climb, before_a_region):
                 return uncentred(claims, proposal), [], ""
-        return certify_loop(claims, settings), [], ""
+        return settle_loop(claims, settings), [], ""
     except OutOfTime:
         failure, causes = NoSolution("the search did not end in time, so a longer time limit may help"), []
     except NoSolution as error:

@@ -19,10 +19,12 @@ from polycert.control.plant.validation import located
 from polycert.control.problem.domain import require_defined
 from polycert.control.problem.operating_point import operating_point
 from polycert.control.problem.problem import Goals, Law, Problem
+from polycert.control.search.loop_aims import certify_loop
 from polycert.control.search.loop_search import LoopSearch
 from polycert.control.uncertainty.fitting_set import FittingSet
 from polycert.control.uncertainty.log_fit import LogFit
 from polycert.errors import InputError
+from polycert.sos.settings import Settings
 
 # The doubt in the model is named as the cause when it takes this share of what the inputs can do.
 MUCH_OF_THE_INPUT = 0.3
@@ -47,10 +49,15 @@ def loop_claims(problem: Problem, fitting: FittingSet | None, log: LogFit | None
     return LoopClaims(problem, centre, fitted if problem.disturbance is None else problem.disturbance, cover)
 
 
+def settle_loop(claims: LoopClaims, settings: Settings) -> Proposal:
+    """Raises NoSolution or OutOfTime."""
+    return certify_loop(claims, settings)
+
+
 def centred(claims: LoopClaims) -> Problem | None:
     """The problem in its deviations from the operating point, if that is a standard one with no start box."""
     problem, system, centre = claims.problem, claims.system, claims.centre
-    if not system.is_polynomial or problem.data or (problem.goals or Goals()).start:
+    if not system.is_polynomial or system.is_map or problem.data or (problem.goals or Goals()).start:
         return None
     shift = {name: Polynomial.variable(name) + c for name, c in centre.items()}
     rows = {x: row.substitute(shift) for x, row in system.dynamics.items()}
@@ -99,8 +106,8 @@ def _doubt_uses_up_the_input(search: LoopSearch) -> list[str]:
             verb = "uses up" if doubt >= reliable else "uses up much of"
             causes.append(
                 f"The doubt in the model {verb} the input's range: the disturbance, friction and what is "
-                f"unknown at the operating point may add {float(doubt):.3g} to {x}', and within its limits "
-                f"the input can be relied on for {float(reliable):.3g}."
+                f"unknown at the operating point may add {float(doubt):.3g} to {search.system.left_side(x)}, "
+                f"and within its limits the input can be relied on for {float(reliable):.3g}."
             )
     return causes
 
@@ -114,10 +121,15 @@ def _least_gain(search: LoopSearch, rate: Mapping[int, Fraction], port: int) -> 
 def _linearisation_does_not_decay(search: LoopSearch) -> list[str]:
     if search.claims.designs:
         return []
-    slowest = np.linalg.eigvals(search.linear_part(search.no_gain)).real.max()
-    if slowest < 0:
+    if search.decay(search.no_gain) > 0:
         return []
-    return [f"The linearised loop has a mode that does not decay: its real part is {slowest:.3g}."]
+    poles = np.linalg.eigvals(search.linear_part(search.no_gain))
+    size = (
+        f"size is {abs(1 + poles).max():.3g}"
+        if search.system.is_map
+        else f"real part is {poles.real.max():.3g}"
+    )
+    return [f"The linearised loop has a mode that does not decay: its {size}."]
 
 
 def loop_warnings(problem: Problem, claim: LoopClaim) -> list[str]:

@@ -57,6 +57,8 @@ def _differences(claim: LoopClaim, certificate: Certificate, problem: Problem) -
 
 def _equations(claim: LoopClaim, problem: Problem) -> Iterator[str]:
     system, written = problem.system, claim.fields["system"]
+    if system.table not in written:
+        yield f"only the {'problem' if system.is_map else 'certificate'} is about a map in discrete time"
     scope = Scope(system.states + system.inputs + system.unknowns, dict(written.get("parameters", [])))
 
     def agree(there: str, node: Node, here: str) -> bool:
@@ -68,9 +70,9 @@ def _equations(claim: LoopClaim, problem: Problem) -> Iterator[str]:
         return False
 
     for x, node in zip(claim.plant.states, claim.plant.dynamics, strict=True):
-        if not agree(there := written["dynamics"][x], node, here := system.equations[x]):
+        if not agree(there := written[system.table][x], node, here := system.equations[x]):
             cause = "its parameters differ" if there == here else f"the problem has {shown(here)}"
-            yield f"[dynamics] {x}: the certificate has {shown(there)}, but {cause}"
+            yield f"[{system.table}] {x}: the certificate has {shown(there)}, but {cause}"
     for u, law in (problem.controller or {}).items():
         if not agree(claim.fields["controller"][u], claim.laws[u], law.text):
             yield f"[controller] {u}: the certificate is about another feedback law"

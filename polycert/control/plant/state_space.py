@@ -18,8 +18,6 @@ def linear_dynamics(
     """The dynamics A x + B u of a StateSpace, and the names of its inputs."""
     if not all(hasattr(model, key) for key in ("A", "B", "dt")):
         raise InputError(f"expected a StateSpace, found {type(model).__name__}; control.ss() converts others")
-    if model.dt:
-        raise InputError(f"the StateSpace is in discrete time (dt = {model.dt}); give a continuous-time one")
     A, B = np.asarray(model.A), np.asarray(model.B)
     with located("states"):
         states = _names(states, getattr(model, "state_labels", None), "x", len(A))

@@ -1,4 +1,4 @@
-"""A plant's equations, x' = f(x, u; θ)."""
+"""A plant's equations: x' = f(x, u; θ), or the map x⁺ = f(x, u; θ)."""
 
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
@@ -8,12 +8,16 @@ from typing import Any
 
 from polycert.algebra import Expression, PolyMatrix, Polynomial, as_polynomial
 from polycert.checker import Rejected
-from polycert.checker.core.expressions import TOKEN, Node, derivative
+from polycert.checker.core.expressions import TOKEN, Node, derivative, named, negated, plus
 from polycert.control.plant.equations import Scope
 from polycert.control.plant.state_space import linear_dynamics
 from polycert.control.plant.terms import read_terms
 from polycert.control.plant.validation import as_names, by_name, located, require_unlike
 from polycert.errors import ExpressionError, InputError
+
+BOTH_TABLES = (
+    "give [dynamics] for a differential equation, or [next] for a map in discrete time, but not both"
+)
 
 
 class System:
@@ -28,6 +32,8 @@ class System:
         Polynomials that are added to the dynamics, each times a new unknown: for every state, or by state.
     parameters : mapping
         Known constants. Each may use those before it.
+    next : mapping
+        In place of `dynamics`, for discrete time: each state's value one step later.
 
     Examples
     --------
@@ -37,15 +43,20 @@ class System:
 
     def __init__(
         self,
-        dynamics: Mapping[str, Expression],
+        dynamics: Mapping[str, Expression] | None = None,
         inputs: Iterable[str] = (),
         unknowns: Iterable[str] = (),
         *,
         terms: Iterable[Expression] | Mapping[str, Iterable[Expression]] = (),
         parameters: Mapping[str, Expression] | None = None,
+        next: Mapping[str, Expression] | None = None,
     ) -> None:
-        with located("[dynamics]"):
-            given = by_name(dynamics)
+        if dynamics is not None and next is not None:
+            raise InputError(BOTH_TABLES)
+        self.is_map = next is not None
+        self.table = "next" if self.is_map else "dynamics"  # as a problem file and a certificate call it
+        with located(f"[{self.table}]"):
+            given = by_name(next if self.is_map else dynamics)
             if not given:
                 raise InputError("a system needs at least one state")
         self.states = tuple(given)
@@ -62,14 +73,14 @@ class System:
         self._polynomials: dict[str, Polynomial] = {}  # for the states whose derivative is one
         used: set[str] = set()
         for state, expression in given.items():
-            with located(f"[dynamics] {state}"):
+            with located(f"[{self.table}] {state}"):
                 used |= self._read_derivative(state, expression)
-        for state, named in read_terms(terms, self.states, self.inputs, self.unknowns).items():
-            self._add_terms(state, named)
-            used |= named.keys()
+        for state, added in read_terms(terms, self.states, self.inputs, self.unknowns).items():
+            self._add_terms(state, added)
+            used |= added.keys()
         for name in self.unknowns:
             if name not in used:
-                raise InputError(f"unknowns: {name!r} appears nowhere in [dynamics]")
+                raise InputError(f"unknowns: {name!r} appears nowhere in [{self.table}]")
         if terms:
             self.scope = Scope(self.states + self.inputs + self.unknowns, self.scope.parameters)
 
@@ -77,8 +88,9 @@ class System:
     def from_state_space(
         cls, model: Any, states: Iterable[str] | None = None, inputs: Iterable[str] | None = None
     ) -> "System":
-        """x' = A x + B u, from a continuous-time StateSpace of python-control or SciPy."""
-        return cls(*linear_dynamics(model, states, inputs))
+        """x' = A x + B u, or the map x⁺ = A x + B u, from a StateSpace of python-control or SciPy."""
+        rows, names = linear_dynamics(model, states, inputs)
+        return cls(next=rows, inputs=names) if model.dt else cls(rows, names)
 
     def _require_distinct_names(self) -> None:
         roles = {"states": self.states, "inputs": self.inputs, "unknowns": self.unknowns}
@@ -113,7 +125,8 @@ class System:
             self._polynomials[state] += added
 
     def with_parameters(self, parameters: Mapping[str, Expression]) -> "System":
-        return System(self._written, self.inputs, self.unknowns, parameters=parameters)
+        flow, step = (None, self._written) if self.is_map else (self._written, None)
+        return System(flow, self.inputs, self.unknowns, parameters=parameters, next=step)
 
     @cached_property
     def equations(self) -> dict[str, str]:
@@ -130,14 +143,22 @@ class System:
     def expressions(self) -> dict[str, Node]:
         nodes = {}
         for state, text in self.equations.items():
-            with located(f"[dynamics] {state}"):
+            with located(f"[{self.table}] {state}"):
                 nodes[state] = self.scope.parse(text)
         return nodes
 
     @cached_property
+    def changes(self) -> list[Node]:
+        """x', or x⁺ − x. Both vanish at an equilibrium."""
+        return [plus(row, negated(named(x))) if self.is_map else row for x, row in self.expressions.items()]
+
+    def left_side(self, state: str) -> str:
+        return f"next {state}" if self.is_map else f"{state}'"
+
+    @cached_property
     def is_standard(self) -> bool:
         """Whether it is x' = f(x; θ) + g(x; θ) u: polynomial, affine in θ, and with f(0; θ) = 0."""
-        if not self.is_polynomial:
+        if not self.is_polynomial or self.is_map:
             return False
         origin = dict.fromkeys(self.states + self.inputs, 0)
         return all(
@@ -207,19 +228,20 @@ class System:
         return _chain(state, self.integrals)
 
     def is_derivative(self, name: str, state: str) -> bool:
-        return self._polynomials.get(state) == Polynomial.variable(name)
+        return not self.is_map and self._polynomials.get(state) == Polynomial.variable(name)
 
     def to_json(self, as_written: bool = False) -> dict[str, Any]:
         names = {"states": list(self.states), "inputs": list(self.inputs), "unknowns": list(self.unknowns)}
         if self.is_polynomial and not as_written:
-            return names | {"dynamics": {state: str(row) for state, row in self.dynamics.items()}}
+            return names | {self.table: {state: str(row) for state, row in self.dynamics.items()}}
         parameters = [[name, " ".join(text.split())] for name, text in self.scope.parameters.items()]
-        return names | ({"parameters": parameters} if parameters else {}) | {"dynamics": dict(self.equations)}
+        return names | ({"parameters": parameters} if parameters else {}) | {self.table: dict(self.equations)}
 
     def _identity(self) -> tuple[Any, ...]:
         if self.is_polynomial:
-            return tuple(self.dynamics.items()), self.inputs, self.unknowns
-        return tuple(self.equations.items()), tuple(self.scope.parameters.items()), self.inputs, self.unknowns
+            return self.table, tuple(self.dynamics.items()), self.inputs, self.unknowns
+        written = tuple(self.equations.items()), tuple(self.scope.parameters.items())
+        return self.table, *written, self.inputs, self.unknowns
 
     def __eq__(self, other: object) -> bool:
         return self._identity() == other._identity() if isinstance(other, System) else NotImplemented
@@ -231,7 +253,7 @@ class System:
         text = self.to_json()
         names = f"inputs={text['inputs']!r}, unknowns={text['unknowns']!r}"
         parameters = f", parameters={dict(text['parameters'])!r}" if "parameters" in text else ""
-        return f"System({text['dynamics']!r}, {names}{parameters})"
+        return f"System({'next=' if self.is_map else ''}{text[self.table]!r}, {names}{parameters})"
 
 
 def _chain(state: str, integrals: Mapping[str, str]) -> list[str]:

@@ -22,7 +22,7 @@ def _check_data(problem: Problem) -> None:
     if problem.is_standard:
         return
     for x, node in system.expressions.items():
-        with located(f"[dynamics] {x}"):
+        with located(f"[{system.table}] {x}"):
             regressors(node, system.unknowns)
     if isinstance(data.noise, dict):
         with located("[data] noise"):
@@ -43,6 +43,11 @@ def _check_ranges(problem: Problem) -> None:
 
 
 def _check_loop(problem: Problem) -> None:
+    if problem.loop.period and problem.system.is_map:
+        raise InputError(
+            "[loop] period: a map in [next] is already sampled. Remove the period, or give the plant's "
+            "differential equation in [dynamics]"
+        )
     if problem.loop != Sampling() and not problem.system.inputs:
         raise InputError(
             "[loop]: the system has no inputs, so there is no controller to sample or to read it"
@@ -54,8 +59,8 @@ def _check_loop(problem: Problem) -> None:
 def _require_standard(problem: Problem, table: str) -> None:
     if not problem.is_standard:
         raise InputError(
-            f"[{table}]: this is for a polynomial plant that is affine in its inputs and rests at the "
-            "origin, with no disturbance, period, sensor error, band, one-sided limit or `noise`"
+            f"[{table}]: this is for a polynomial plant in [dynamics] that is affine in its inputs and rests "
+            "at the origin, with no disturbance, period, sensor error, band, one-sided limit or `noise`"
         )
 
 

@@ -20,7 +20,7 @@ MOST_BOXES = 2_000
 def require_defined(problem: Problem, centre: Mapping[str, Fraction], ranges: Mapping[str, Interval]) -> None:
     system, start = problem.system, (problem.goals or Goals()).start
     box = {name: Interval(c - start.get(name, 0), c + start.get(name, 0)) for name, c in centre.items()}
-    places = {f"[dynamics] {x}": node for x, node in system.expressions.items()}
+    places = {f"[{system.table}] {x}": node for x, node in system.expressions.items()}
     places |= {
         f"[controller] {u}": system.scope.parse(law.text) for u, law in (problem.controller or {}).items()
     }

@@ -40,7 +40,7 @@ def operating_point(
     laws = {u: system.scope.parse(law.text) for u, law in (problem.controller or {}).items()}
     free = [u for u in system.inputs if u not in asked and u not in laws]
     named = {name: asked.get(name, Fraction(0)) for name in system.states + system.inputs}
-    nodes, theta = list(system.expressions.values()), {name: as_float(v) for name, v in estimate.items()}
+    nodes, theta = system.changes, {name: as_float(v) for name, v in estimate.items()}
 
     def completed(point: Mapping[str, float]) -> dict[str, float]:
         return {**point, **dict(zip(laws, evaluate([*laws.values()], point).tolist(), strict=True))}
@@ -54,7 +54,7 @@ def operating_point(
             raise InputError(f"[operating_point] {u}: the [controller] gives {given + 0.0:.6g} there")
     if not (defined := np.isfinite(rates(point))).all():
         raise InputError(
-            f"[dynamics] {system.states[defined.argmin()]}: it is undefined at the operating point"
+            f"[{system.table}] {system.states[defined.argmin()]}: it is undefined at the operating point"
         )
     if exact := _exactly_at_rest(nodes, named, completed(point), ranges):
         return exact
@@ -68,7 +68,8 @@ def operating_point(
     if problem.disturbance or all(_may_vanish(node, stated) for node in nodes):
         return stated
     worst = int(abs(rates(point)).argmax())
-    there = f"there {system.states[worst]}' = {rates(point)[worst]:.4g}" + (" at best" if free else "")
+    value = rates(point)[worst] + (point[system.states[worst]] if system.is_map else 0)
+    there = f"there {system.left_side(system.states[worst])} = {value:.4g}" + (" at best" if free else "")
     # An equilibrium that keeps what the user named is the more likely to be meant.
     others = [x for x in system.states if x not in asked]
     tries = (_newton(rates, point | dict.fromkeys(others, guess), [*others, *free]) for guess in (0.0, 1.0))

@@ -14,7 +14,7 @@ from typing import Any
 from polycert.algebra.parser import one_budget
 from polycert.checker.core.limits import nesting
 from polycert.control.logs.decoding import UNDECODED, decode, read_bytes, require_within
-from polycert.control.plant.system import System
+from polycert.control.plant.system import BOTH_TABLES, System
 from polycert.control.plant.validation import as_names, as_table, located, require_keys, require_known, shown
 from polycert.control.problem.consistency import CHECKS
 from polycert.control.problem.problem import Problem, Template
@@ -83,7 +83,9 @@ def _read_file(path: str, replaced: Mapping[str, Any], parameters: Mapping[str, 
         document = _parse_toml(decode(content))
         _require_keys_in_place(document)
         require_known(
-            document, (*TOP_LISTS, "parameters", "dynamics", *TABLE_KEYS), "keys and tables of a problem file"
+            document,
+            (*TOP_LISTS, "parameters", "dynamics", "next", *TABLE_KEYS),
+            "keys and tables of a problem file",
         )
         if parameters is not None:
             document["parameters"] = parameters
@@ -165,10 +167,13 @@ def _require_keys_in_place(document: Mapping[str, Any]) -> None:
 
 def _read_system(document: Mapping[str, Any]) -> System:
     terms = document.get("terms", ())
-    if "dynamics" not in document and not terms:
-        raise InputError("the table [dynamics] is missing")
-    with located("[dynamics]"):
-        dynamics = as_table(document.get("dynamics", {}))
+    table = "next" if "next" in document else "dynamics"
+    if "next" in document and "dynamics" in document:
+        raise InputError(BOTH_TABLES)
+    if table not in document and not terms:
+        raise InputError("the table [dynamics] is missing; for a map in discrete time, give [next]")
+    with located(f"[{table}]"):
+        dynamics = as_table(document.get(table, {}))
     by_state = terms if isinstance(terms, dict) else {}
     # Counted first, since reading a system takes time that is quadratic in its names.
     stated = [
@@ -183,7 +188,7 @@ def _read_system(document: Mapping[str, Any]) -> System:
         states = as_names(document.get("states", list(dynamics or by_state)))
         if terms and not states:
             raise InputError("list the states that the terms are for")
-    with located("[dynamics]"):
+    with located(f"[{table}]"):
         require_known(dynamics, states, "states")
         # A state that has terms needs no known part.
         require_keys(
@@ -191,4 +196,5 @@ def _read_system(document: Mapping[str, Any]) -> System:
         )
     ordered = {state: dynamics.get(state, 0) for state in states}
     inputs, unknowns = document.get("inputs", ()), document.get("unknowns", ())
-    return System(ordered, inputs, unknowns, terms=terms, parameters=document.get("parameters"))
+    flow, step = (None, ordered) if table == "next" else (ordered, None)
+    return System(flow, inputs, unknowns, terms=terms, parameters=document.get("parameters"), next=step)

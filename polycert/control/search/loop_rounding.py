@@ -18,7 +18,7 @@ from polycert.rounding.gram_system import NoSolution
 def certify(search: LoopSearch, found: Candidate, aim: Aim, stated: Goals) -> Proposal:
     """Round the gain, solve once more for the loop as the checker will see it, and round V."""
     failure, tuning = NoSolution("rounding the gain used up its margin"), found.answer.tuning
-    rate = max(to_digits(tuning.rate, 3), 2 * (aim.goals.decay_rate or Fraction(0)))
+    rate = max(to_digits(tuning.rate, 3), search.least_rate(aim))
     tuning = replace(tuning, gain=search.no_gain, rate=float(rate))
     for digits in (3, 4, 6) if search.claims.designs else (0,):
         gain = _rounded_gain(found, digits) if digits else None

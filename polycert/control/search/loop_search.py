@@ -13,6 +13,7 @@ import numpy as np
 from polycert.algebra.numeric import Floats
 from polycert.algebra.short_numbers import to_digits
 from polycert.checker import NotACertificate, Rejected
+from polycert.checker.claims.level_sets import least_rate
 from polycert.checker.claims.loop import Loop
 from polycert.checker.core.polynomial import Poly
 from polycert.control.conditions.loop.claims import Claims, Shape, saturates
@@ -35,6 +36,7 @@ BOXES_BY_EXTENT = (1.15, 1.6, 2.5)  # times the reach of the linearised loop's l
 BOXES_BY_START = (2, 1.25, 5)
 RATE_STEP, RATES = 2.5, 9
 HIGHEST_RATE = 0.3  # times the period
+HIGHEST_MAP_RATE = 0.85  # One step takes at most this share of V, unless a rate of decay asks for more.
 SLOWER = 15  # A design that is so much slower has a region of another shape.
 POLE_SHARES = (0.3, 1.0)  # bounds on the size of the poles of a first design, times the period
 # A gain of least effort only just reaches its rate, so ask for these multiples: rounding and sampling slow
@@ -117,6 +119,11 @@ class LoopSearch:
 
     def linear_part(self, gain: Floats) -> Floats:
         return Inequality(self.linearised, self.units, 1, gain).linear_part(gain)
+
+    def decay(self, gain: Floats) -> float:
+        """Half of the highest α that the linearised loop allows. It is positive if all modes decay."""
+        poles = np.linalg.eigvals(self.linear_part(gain))
+        return float(-(poles.real + (abs(poles) ** 2 / 2 if self.system.is_map else 0)).max())
 
     @cached_property
     def speed(self) -> float:
@@ -222,7 +229,7 @@ class LoopSearch:
             room=np.array([*room.values()]),
             period=float(aim.period or 0),
             energy=float(goals.input_energy or np.inf),
-            least_rate=float(2 * (goals.decay_rate or 0)),
+            least_rate=float(self.least_rate(aim)),
         )
 
     def _inequality(self, box: Box, shape: Shape, gain: Floats, speed: float) -> Inequality | None:
@@ -278,19 +285,30 @@ class LoopSearch:
     def _design_rates(self, aim: Aim, slower: float) -> list[list[float]]:
         """Values of α: falling ones, and rising ones too where a band may need them."""
         middle = self.speed / slower
-        falling = self._allowed(aim, (min(middle, _highest_rate(aim)) / RATE_STEP**k for k in range(RATES)))
+        falling = self._allowed(
+            aim, (min(middle, self._highest_rate(aim)) / RATE_STEP**k for k in range(RATES))
+        )
         rising = self._allowed(aim, (middle * RATE_STEP**k for k in range(1, 5) if self.disturbed))
         return [falling, [rate for rate in rising if rate not in falling]]
 
     def rates(self, aim: Aim, gain: Floats) -> list[float]:
         """Values of α under a given gain. A band needs a high one; with none, the least is easiest."""
-        decay = min(-np.linalg.eigvals(self.linear_part(gain)).real.max(), _highest_rate(aim))
+        decay = min(self.decay(gain), self._highest_rate(aim))
         steps = (0, 1, 2, 3, 4, 7) if self.disturbed else (4, 7)
         return self._allowed(aim, (decay / RATE_STEP**k for k in steps)) if decay > 0 else []
 
     def _allowed(self, aim: Aim, rates: Iterable[float]) -> list[float]:
-        least = float(2 * (aim.goals.decay_rate or 0))
-        return list(dict.fromkeys(max(min(rate, _highest_rate(aim)), least) for rate in rates))
+        least = float(self.least_rate(aim))
+        return list(dict.fromkeys(max(min(rate, self._highest_rate(aim)), least) for rate in rates))
+
+    def least_rate(self, aim: Aim) -> Fraction:
+        rate = Fraction(least_rate(aim.goals.decay_rate or 0, self.system.is_map))
+        return to_digits(rate, 6, ceil) if self.system.is_map else rate
+
+    def _highest_rate(self, aim: Aim) -> float:
+        if self.system.is_map:
+            return HIGHEST_MAP_RATE
+        return HIGHEST_RATE / float(aim.period) if aim.period else np.inf
 
     def _designed(self, box: Box, shape: Shape, aim: Aim, tuning: Tuning, fastest: float) -> Tuning | None:
         """The gain of least effort among those of about the least load, for an ideal clock and sensors."""
@@ -298,7 +316,8 @@ class LoopSearch:
         if not (inequality := self._inequality(box, shape, self.no_gain, speed)):
             return None
         rate, lead = tuning.rate, SAMPLED_LEAD if aim.period else LEAD
-        tuning = replace(tuning, rate=lead * rate, friction=np.zeros(len(inequality.facts)))
+        aimed = min(lead * rate, (1 + rate) / 2) if self.system.is_map else lead * rate
+        tuning = replace(tuning, rate=aimed, friction=np.zeros(len(inequality.facts)))
         demands, fastest = self.demands(inequality.model, aim), min(fastest, FASTEST * speed)
         if not (lightest := inequality.solve(demands, tuning, self.settings, fastest=fastest)):
             return None
@@ -349,7 +368,3 @@ class LoopSearch:
         """With no period and no limit, nothing else would stop the gain from growing."""
         poles = abs(np.linalg.eigvals(inequality.linear_part(tuning.gain))).max()
         return self.claims.designs and not aim.period and poles > FASTEST * self.speed
-
-
-def _highest_rate(aim: Aim) -> float:
-    return HIGHEST_RATE / float(aim.period) if aim.period else np.inf

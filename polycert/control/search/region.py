@@ -4,11 +4,12 @@
 the product σ V is linearised, and the boundary is moved outwards where that gains most volume.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from math import comb
+from typing import Protocol
 
 import numpy as np
 
@@ -36,20 +37,53 @@ LARGEST_BASIS = 60
 DIRECTIONS = 400
 
 
+class LevelDesign(Protocol):
+    def proposal(self, solution: Solution, settings: Settings, level: Fraction | None = None) -> Proposal: ...
+
+
+class Conditions(Protocol):
+    """What makes {V ≤ 1} a region of attraction. `degrees` are those of the loop's terms in the states."""
+
+    states: Sequence[str]
+    degrees: set[int]
+    is_map: bool
+
+    def design(self, program: SosProgram, V: Polynomial, sigma: Polynomial) -> LevelDesign:
+        """All that a certificate needs, with the multiplier σ of 1 − V."""
+
+    def require_fall(self, program: SosProgram, V: Polynomial, rest: Polynomial) -> None:
+        """The same without its margins, and with `rest` in place of −σ (1 − V)."""
+
+
+class _PolynomialLoop:
+    is_map = False
+
+    def __init__(self, family: Family, laws: Laws) -> None:
+        self.family, self.laws, self.loop = family, laws, ClosedLoop(family.system, laws)
+        self.states: Sequence[str] = family.system.states
+        self.degrees = {degree(monomial) for row in self.loop.field for monomial in row.collect(self.states)}
+
+    def design(self, program: SosProgram, V: Polynomial, sigma: Polynomial) -> LevelDesign:
+        return PolynomialDesign(self.family, program, V, self.laws, level_multiplier=sigma)
+
+    def require_fall(self, program: SosProgram, V: Polynomial, rest: Polynomial) -> None:
+        self.family.semidefinite(Obligations(program), "", PolyMatrix([[self.loop.fall(V) + rest]]))
+
+
 @dataclass(frozen=True)
-class _Certified:
+class Certified:
     """{V ≤ 1}, with the multiplier σ that shows it to be attracted."""
 
     V: Polynomial
     sigma: Polynomial
-    design: PolynomialDesign
+    design: LevelDesign
     solution: Solution
 
 
 def largest_region(family: Family, laws: Laws, settings: Settings) -> Proposal:
     """Raises NoSolution or OutOfTime if there is no region at all."""
-    search = _Search(family, laws, settings.part(budget.REGION_GROWTH))
-    best = search.first_region()
+    search = RegionSearch(_PolynomialLoop(family, laws), settings.part(budget.REGION_GROWTH))
+    best = _first_region(search, family, laws)
     # Go on in units of the region's own size.
     reach = search.radii(best.V, np.eye(len(search.states)))
     coordinates = rescaled(family.coordinates, dict(zip(search.states, reach, strict=True)))
@@ -60,7 +94,7 @@ def largest_region(family: Family, laws: Laws, settings: Settings) -> Proposal:
                 return coordinates.push(family.coordinates.pull(polynomial))
 
             own = {u: Quotient(moved(law.numerator), moved(law.denominator)) for u, law in laws.items()}
-            scaled = _Search(family.in_coordinates(coordinates), own, search.settings)
+            scaled = RegionSearch(_PolynomialLoop(family.in_coordinates(coordinates), own), search.settings)
             search, best = scaled, scaled.certify(moved(best.V))
         for larger in search.ever_larger(best):
             best = larger
@@ -74,12 +108,24 @@ def _to_digits(polynomial: Polynomial, digits: int) -> Polynomial:
     return Polynomial({m: to_digits(c, digits) for m, c in polynomial.terms.items()})
 
 
-class _Search:
-    def __init__(self, family: Family, laws: Laws, settings: Settings) -> None:
-        self.family, self.laws, self.settings = family, laws, settings.with_step_limit(2_000)
-        self.states = family.system.states
-        field = ClosedLoop(family.system, laws).field
-        degrees = {degree(monomial) for row in field for monomial in row.collect(self.states)}
+def _first_region(search: "RegionSearch", family: Family, laws: Laws) -> Certified:
+    """A V that falls on some small ball, and its largest level set."""
+    x = [Polynomial.variable(state) for state in search.states]
+    for top, radius in [(top, Fraction(1, 10**k)) for top in (2, 4) for k in (0, 1, 2, 4)]:
+        program = SosProgram()
+        V = program.polynomial(search.monomials(top))
+        PolynomialDesign(family, program, V, laws, [1 - dot(x, x) / radius**2])
+        with suppress(NoSolution):
+            V = program.solve(search.settings).value(V)
+            lowest = NumericPolynomials([V], search.states)(search.directions * float(radius)).min()
+            return search.widest(V / to_digits(lowest, 1), Fraction(4))
+    raise NoSolution("no polynomial V of degree 2 or 4 was found to fall even near the origin")
+
+
+class RegionSearch:
+    def __init__(self, conditions: Conditions, settings: Settings) -> None:
+        self.conditions, self.settings = conditions, settings.with_step_limit(2_000)
+        self.states, degrees = conditions.states, conditions.degrees
         self.field_degree, self.odd = max(degrees, default=1), all(d % 2 for d in degrees)
         directions = np.random.default_rng(0).normal(size=(DIRECTIONS, len(self.states)))
         self.directions = directions / np.linalg.norm(directions, axis=1, keepdims=True)
@@ -88,33 +134,22 @@ class _Search:
         """For V and σ. An odd field attracts a symmetric set, and even polynomials suit that."""
         return [m for m in monomials_up_to(self.states, top, 2) if not (self.odd and degree(m) % 2)]
 
-    def first_region(self) -> _Certified:
-        """A V that falls on some small ball, and its largest level set."""
-        x = [Polynomial.variable(state) for state in self.states]
-        for top, radius in [(top, Fraction(1, 10**k)) for top in (2, 4) for k in (0, 1, 2, 4)]:
-            program = SosProgram()
-            V = program.polynomial(self.monomials(top))
-            PolynomialDesign(self.family, program, V, self.laws, [1 - dot(x, x) / radius**2])
-            with suppress(NoSolution):
-                V = program.solve(self.settings).value(V)
-                lowest = NumericPolynomials([V], self.states)(self.directions * float(radius)).min()
-                return self.widest(V / to_digits(lowest, 1), Fraction(4))
-        raise NoSolution("no polynomial V of degree 2 or 4 was found to fall even near the origin")
-
     def sigma_degree(self, V_degree: int) -> int:
+        if self.conditions.is_map:  # V(x⁺) has the product of both degrees.
+            return max(V_degree * (self.field_degree - 1), 2)
         return max(self.field_degree // 2 * 2, 2 if V_degree == 2 else 4)
 
     def new_sigma(self, program: SosProgram, V_degree: int) -> Polynomial:
         return program.polynomial(self.monomials(self.sigma_degree(V_degree)))
 
-    def certify(self, V: Polynomial) -> _Certified:
+    def certify(self, V: Polynomial) -> Certified:
         program = SosProgram()
         sigma = self.new_sigma(program, V.degree())
-        design = PolynomialDesign(self.family, program, V, self.laws, level_multiplier=sigma)
+        design = self.conditions.design(program, V, sigma)
         solution = program.solve(self.settings)
-        return _Certified(V, solution.value(sigma), design, solution)
+        return Certified(V, solution.value(sigma), design, solution)
 
-    def widest(self, V: Polynomial, step: Fraction) -> _Certified:
+    def widest(self, V: Polynomial, step: Fraction) -> Certified:
         """The largest multiple of {V ≤ 1} that can be certified, to about 5%, by bisection."""
         best, scale, fits, fails = None, Fraction(1), None, None
         for _ in range(14):
@@ -131,7 +166,7 @@ class _Search:
             raise NoSolution("no level set of V could be certified")
         return best
 
-    def ever_larger(self, best: _Certified) -> Iterator[_Certified]:
+    def ever_larger(self, best: Certified) -> Iterator[Certified]:
         x = [Polynomial.variable(state) for state in self.states]
         for top in range(best.V.degree(), HIGHEST_DEGREE + 1, 2):
             current, before = best, self.volume(best.V)
@@ -150,7 +185,7 @@ class _Search:
                 if self.volume(larger.V) > before * (1 if top == best.V.degree() else WORTH_A_DEGREE):
                     yield (best := larger)
 
-    def ascent(self, current: _Certified, monomials: list[Monomial]) -> Iterator[_Certified]:
+    def ascent(self, current: Certified, monomials: list[Monomial]) -> Iterator[Certified]:
         """Steps within a trust region, which grows while they can be certified and shrinks when not."""
         trust = Fraction(1, 4)
         for _ in range(ROUNDS):
@@ -171,18 +206,16 @@ class _Search:
             if trust < Fraction(1, 200):
                 return
 
-    def proposed(self, old: _Certified, monomials: list[Monomial], trust: Fraction) -> Polynomial:
+    def proposed(self, old: Certified, monomials: list[Monomial], trust: Fraction) -> Polynomial:
         """Lower V on the old boundary, with the product σ V replaced by its linearisation."""
         program = SosProgram(floor=Fraction(1, 10**6))
         V, sigma = program.polynomial(monomials), self.new_sigma(program, old.V.degree())
         margin, rest = old.sigma * (V - old.V), sigma * (1 - old.V)
-        obligations, states = Obligations(program), self.states
-        fall = ClosedLoop(self.family.system, self.laws).fall(V) + margin - rest
-        self.family.semidefinite(obligations, "", PolyMatrix([[fall - old.sigma * trust / 50]]))
+        self.conditions.require_fall(program, V, margin - rest - old.sigma * trust / 50)
         program.sos(V - old.V * (1 - trust))
         program.sos(sigma - old.sigma * (1 - trust))
         program.sos(old.sigma * (1 + 2 * trust) - sigma)
-        radii = self.radii(old.V, self.directions)
+        states, radii = self.states, self.radii(old.V, self.directions)
         points = self.directions * radii[:, None]
         outward = dot(map(Polynomial.variable, states), [old.V.derivative(x) for x in states])
         # Lowering V by one moves the boundary by r/(x·∇V), and so gains a volume of rⁿ/(x·∇V).
@@ -192,7 +225,7 @@ class _Search:
         objective = dot([coefficients[monomial] for monomial in monomials], list(map(Fraction, weights)))
         return program.estimate(objective, self.settings).shortened(6).value(V)
 
-    def shortened(self, best: _Certified) -> _Certified:
+    def shortened(self, best: Certified) -> Certified:
         """Nearly the same region, with short numbers and without the terms that do not matter on it."""
         boundary = self.directions * self.radii(best.V, self.directions)[:, None]
         terms = list(best.V.terms.items())

@@ -51,7 +51,10 @@ class ExactDesign:
         """`factor` times αρ − V' − `rate` V − Σ λ (κ v'² − v²) − |u|²/`energy` − Σ `floors` x²."""
         model, lifting, n = self.model, self.model.lifting, len(self.x)
         matrix = np.full((len(lifting.values),) * 2, Fraction(0))
-        matrix[:n] -= self.P @ lifting.matrix(model.rates)
+        rates = lifting.matrix(model.rates)
+        matrix[:n] -= (weighted := self.P @ rates)
+        if model.is_map:
+            matrix -= rates.T @ weighted / 2
         squares = [Square(self.rate * self.inner_level - sum(self.mu))]
         for fact, value in zip(model.sign_facts, self.answer.tuning.friction, strict=True):
             weight = to_digits(value, self.digits + 1)

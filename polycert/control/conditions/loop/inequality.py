@@ -3,6 +3,8 @@
 With y = Q⁻¹ x and a weight 1/σ for each channel, the checker's inequality is linear in Q, σ and the weights μ
 of the disturbances, by a Schur complement. It is linear in L = K Q as well, if holding the input and the
 sensors' errors are left out. So a law is first designed without them, and then judged and improved with them.
+
+For a map, read x⁺ − x for x'. Its square then adds to the change of V, which takes one more Schur complement.
 """
 
 from collections.abc import Iterator
@@ -256,7 +258,11 @@ class Inequality:
         outputs = [C / scales[self.p, None]]
         if np.isfinite(demands.energy):
             outputs.append(U / np.sqrt(demands.energy * self.speed))
-        G = np.vstack([F / self.units[:, None] / self.speed, np.zeros((w, len(scales))), *outputs]) * scales
+        steps = [F / self.units[:, None] / np.sqrt(self.speed)] if self.model.is_map else []
+        G = (
+            np.vstack([F / self.units[:, None] / self.speed, np.zeros((w, len(scales))), *outputs, *steps])
+            * scales
+        )
         size = len(G)
         moved = G[:, :n] @ x.Q + G[:, ports] @ x.L
         half = np.zeros((len(x.one), size, size))
@@ -266,8 +272,13 @@ class Inequality:
             half[:, n : n + w, :n] += pull @ x.Q
         total = half + half.mT + (1 + MARGIN) * (G[:, self.p] * x.sigma[:, None, :]) @ G[:, self.p].T
         total[:, :n, :n] += (1 + 3 * MARGIN) * tuning.rate / self.speed * x.Q
-        energies = np.repeat(x.one[:, None], size - n - w - len(self.p), axis=1)
-        total[:, n:, n:] -= _diagonal(np.concatenate([(1 - MARGIN) * x.mu, x.sigma, energies], axis=1))
+        last = size - n * len(steps)
+        energies = np.repeat(x.one[:, None], last - n - w - len(self.p), axis=1)
+        if steps:
+            total[:, last:, last:] -= x.Q
+        total[:, n:last, n:last] -= _diagonal(
+            np.concatenate([(1 - MARGIN) * x.mu, x.sigma, energies], axis=1)
+        )
         yield -total
         if fastest is not None:
             edge = moved[:, :n] * self.speed / fastest

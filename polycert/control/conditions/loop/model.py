@@ -39,7 +39,7 @@ class LoopModel:
     ) -> None:
         """`rates` are those of `enclosed`, with symbols of `bounds` in place of the unknowns."""
         self.loop, self.enclosed, self.bounds = loop, enclosed, dict(bounds)
-        self.states, self.inputs = loop.plant.states, loop.plant.inputs
+        self.states, self.inputs, self.is_map = loop.plant.states, loop.plant.inputs, loop.plant.is_map
         lifting = self.lifting = Lifting(self.bounds, self.inputs, enclosed.signs)
         for x in self.states:
             lifting.signals[x] = {lifting.coordinate(Polynomial.variable(x)): Fraction(1)}
