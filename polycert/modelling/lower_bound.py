@@ -29,8 +29,7 @@ from polycert.modelling.optimum import (
     targets,
 )
 from polycert.result import entry_point
-from polycert.rounding.gram_system import NoSolution
-from polycert.rounding.optimum import Unbounded
+from polycert.rounding.gram_system import NoSolution, Unbounded
 from polycert.runtime import budget
 from polycert.runtime.clock import OutOfTime
 from polycert.sos.program import SosProgram

@@ -18,8 +18,7 @@ from polycert.modelling.affine import Affine, Unknowns, renamed, size, variables
 from polycert.modelling.on_set import OnSet, least_degree
 from polycert.modelling.result import ProgramResult
 from polycert.result import entry_point
-from polycert.rounding.gram_system import NoSolution
-from polycert.rounding.optimum import Unbounded
+from polycert.rounding.gram_system import NoSolution, Unbounded
 from polycert.runtime.clock import Clock, OutOfTime
 from polycert.runtime.files import FilePath
 from polycert.sdp.backend import Solvers

@@ -1,10 +1,11 @@
 """A Gram system as a scaled conic problem in floating point, and the way back."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from polycert.rounding.gram_system import GramSystem
+from polycert.rounding.gram_system import GramSystem, Unbounded
 from polycert.rounding.linear import UNIT, LinearForm, Rational
 from polycert.sdp.conic import ConicProblem, Floats, Indices, pack, triangle, unpack
 
@@ -14,7 +15,8 @@ class FloatPoint:
     """Decisions and Gram blocks, in the embedding's scaled units and before dividing by τ."""
 
     decisions: Floats
-    blocks: list[list[Floats]]
+    blocks: dict[tuple[int, int], Floats]  # by place, in the order of the cone
+    margin: float  # their least eigenvalue
 
 
 class Embedding:
@@ -34,8 +36,7 @@ class Embedding:
         forms = [form for part in system for form in part.targets]
         rows = np.repeat(np.arange(len(forms)), [len(form) for form in forms])
         columns = np.array([self.column[variable] for form in forms for variable in form], dtype=np.intp)
-        split = np.array([_split(value) for form in forms for value in form.values()]).reshape(-1, 2)
-        mantissas, exponents = split[:, 0], split[:, 1].astype(np.intp)
+        mantissas, exponents = _split(value for form in forms for value in form.values())
         identities = np.searchsorted(self.first_row, rows, side="right") - 1
         self.identity_shift, self.decision_shift = self._balance(identities, columns, exponents)
         values = np.ldexp(
@@ -45,15 +46,13 @@ class Embedding:
         # Scalars come before matrices in the cone.
         places = [(i, k) for i, part in enumerate(system) for k in range(len(part.blocks))]
         self.places = sorted(places, key=lambda place: len(system[place[0]].blocks[place[1]]) > 1)
-        self.sizes = [len(system[i].blocks[k]) for i, k in self.places]
-        labels = [self.first_row[i] + system[i].blocks[k][triangle(n)[:2]] for (i, k), n in self._blocks()]
+        blocks = [self.first_row[i] + system[i].blocks[k] for i, k in self.places]
+        self.sizes = [len(block) for block in blocks]
+        labels = [block[triangle(len(block))[:2]] for block in blocks]
         weights = np.concatenate([triangle(size)[2] for size in self.sizes])
         entries = (weights, (np.concatenate(labels), np.arange(len(weights))))
         self.sums = sparse.csr_matrix(entries, shape=(len(forms), len(weights)))
         self.identity = np.concatenate([pack(np.eye(size)) for size in self.sizes])
-
-    def _blocks(self) -> list[tuple[tuple[int, int], int]]:
-        return list(zip(self.places, self.sizes, strict=True))
 
     def _balance(self, identities: Indices, columns: Indices, exponents: Indices) -> tuple[Indices, Indices]:
         """Shifts that bring the largest coefficient of each decision and each identity near 1."""
@@ -93,13 +92,14 @@ class Embedding:
         """Minimise the objective over semidefinite blocks, with τ fixed."""
         from scipy import sparse
 
+        if not objective.keys() <= self.column.keys():
+            raise Unbounded
         interior = self.interior_problem()
-        columns = [self.column[variable] for variable in objective if variable != UNIT]
-        split = np.array(
-            [_split(value) for variable, value in objective.items() if variable != UNIT]
-        ).reshape(-1, 2)
-        exponents, c = split[:, 1].astype(np.intp) + self.decision_shift[columns], np.zeros(len(interior.c))
-        c[columns] = np.ldexp(split[:, 0], exponents - exponents.max(initial=-(2**30)))
+        costs = {self.column[variable]: value for variable, value in objective.items() if variable != UNIT}
+        mantissas, exponents = _split(costs.values())
+        exponents += self.decision_shift[list(costs)]
+        c = np.zeros(len(interior.c))
+        c[list(costs)] = np.ldexp(mantissas, exponents - exponents.max(initial=-(2**30)))
         A = sparse.vstack([sparse.eye(1, len(c)), interior.A], format="csc")
         return replace(interior, c=c, A=A, b=np.eye(1, A.shape[0])[0], zero=interior.zero + 1)
 
@@ -108,17 +108,16 @@ class Embedding:
         decisions, packed = x[: len(self.variables)], x[len(self.variables) :]
         counts = np.asarray(self.sums.power(2).sum(axis=1)).ravel()
         packed = packed + self.sums.T @ ((self.targets @ decisions - self.sums @ packed) / counts)
-        blocks: list[list[Floats]] = [[np.empty(0)] * len(part.blocks) for part in self.system]
-        offset = 0
-        for (i, k), size in self._blocks():
-            length = size * (size + 1) // 2
-            blocks[i][k] = unpack(packed[offset : offset + length], size)
-            offset += length
-        return FloatPoint(decisions, blocks)
+        parts = np.split(packed, np.cumsum([size * (size + 1) // 2 for size in self.sizes[:-1]], dtype=int))
+        blocks = dict(zip(self.places, map(unpack, parts, self.sizes), strict=True))
+        return FloatPoint(decisions, blocks, min(np.linalg.eigvalsh(block)[0] for block in blocks.values()))
 
 
-def _split(value: Rational) -> tuple[float, int]:
-    """m and e with value ≈ m · 2^e and |m| near 1, also beyond the range of floats."""
-    exponent = value.p.bit_length() - value.q.bit_length()
-    top, bottom = int(value.p), int(value.q)
-    return (top / (bottom << exponent) if exponent >= 0 else (top << -exponent) / bottom), exponent
+def _split(values: Iterable[Rational]) -> tuple[Floats, Indices]:
+    """m and e with each value ≈ m · 2^e and |m| near 1, also beyond the range of floats."""
+    mantissas, exponents = [], []
+    for value in values:
+        top, bottom = int(value.p), int(value.q)
+        exponents.append(exponent := top.bit_length() - bottom.bit_length())
+        mantissas.append(top / (bottom << exponent) if exponent >= 0 else (top << -exponent) / bottom)
+    return np.array(mantissas), np.array(exponents, dtype=np.intp)

@@ -121,28 +121,30 @@ class Face:
         return blocks
 
     def centre_problem(self) -> ConicProblem:
-        """Maximise t with every block at least t I, and the mean eigenvalue 1. Unlike the problem for an
-        interior point, it has a solution when the Gram matrices must be singular."""
+        """Unlike the problem for an interior point, it has a solution when the blocks must be singular."""
         from scipy import sparse
 
-        weights = np.concatenate([triangle(size)[2] for size in self.sizes])
-        identity = np.concatenate([pack(np.eye(size)) for size in self.sizes])
-        skip = sparse.csr_matrix((len(weights), self.decisions))
-        equations = self.equations
-        if any(span.shape[0] > span.shape[1] for span in self.spans) or len(self.spans) < len(
-            self.embedding.places
-        ):
+        equations, count = self.equations, self.starts[-1]
+        if sum(self.sizes) < sum(self.embedding.sizes):
             # Restriction makes equations dependent, and an interior-point solver breaks down on those.
             rows, _ = call_in_time(self._pivots, quick=math.prod(equations.shape) < QUICK_ENTRIES)
             equations = equations[sorted(rows)]
-        trace = sparse.csr_matrix(np.r_[np.zeros(self.decisions), identity / sum(self.sizes)])
-        cone = sparse.hstack([skip, -sparse.diags(weights)])
-        A = sparse.bmat(
-            [[trace, None], [equations, None], [cone, sparse.csr_matrix(identity).T]], format="csc"
-        )
+        return self.centre_problem_over(sparse.eye(count - self.decisions, count, self.decisions), equations)
+
+    def centre_problem_over(self, directions: Any, equations: Any = None) -> ConicProblem:
+        """Maximise t with every block at least t I, and the mean eigenvalue 1.
+
+        The blocks' lower triangles are `directions` v, for variables v with `equations` v = 0.
+        """
+        from scipy import sparse
+
+        packed = sparse.diags(np.concatenate([triangle(size)[2] for size in self.sizes])) @ directions
+        identity = np.concatenate([pack(np.eye(size)) for size in self.sizes])
+        trace = sparse.csr_matrix(identity @ packed / sum(self.sizes))
+        A = sparse.bmat([[trace, None], [equations, None], [-packed, identity[:, None]]], format="csc")
         matrices = tuple(size for size in self.sizes if size > 1)
         c, b = -np.eye(1, A.shape[1], A.shape[1] - 1)[0], np.eye(1, A.shape[0])[0]
-        return ConicProblem(c, A, b, 1 + equations.shape[0], len(self.sizes) - len(matrices), matrices)
+        return ConicProblem(c, A, b, len(b) - len(identity), len(self.sizes) - len(matrices), matrices)
 
     def centre(self, solution: ConicSolution) -> Centre:
         first = len(solution.y) - self.starts[-1]

@@ -41,3 +41,8 @@ class NoSolution(Exception):
     ) -> None:
         super().__init__(reason)
         self.sizes, self.cut_short, self.late = sizes or [], cut_short, late
+
+
+class Unbounded(NoSolution):
+    def __init__(self) -> None:
+        super().__init__("the objective seems to be unbounded")

@@ -4,7 +4,7 @@ from fractions import Fraction
 
 from polycert.algebra.flint_bridge import to_fmpq
 from polycert.rounding.embedding import Embedding
-from polycert.rounding.gram_system import GramSystem, NoSolution
+from polycert.rounding.gram_system import GramSystem, NoSolution, Unbounded
 from polycert.rounding.linear import LinearForm, Rational
 from polycert.runtime import budget
 from polycert.runtime.clock import Clock
@@ -15,19 +15,12 @@ from polycert.sdp.conic import Status
 FIRST_ORDER_PENALTY = 3
 
 
-class Unbounded(NoSolution):
-    def __init__(self) -> None:
-        super().__init__("the objective seems to be unbounded")
-
-
 def estimate_optimum(
     system: GramSystem, objective: LinearForm, solvers: Solvers, clock: Clock, tolerance: float
 ) -> dict[int, Rational]:
     """Decisions, with τ = 1, that about minimise the objective."""
     with clock.stage("reduce"):
         embedding = Embedding(system)
-        if not objective.keys() <= embedding.column.keys():
-            raise Unbounded
         problem = embedding.optimisation_problem(objective)
     reason = too_large()
     for backend in solvers.in_order(problem, clock.work_left * budget.NEXT_SOLVER, FIRST_ORDER_PENALTY):

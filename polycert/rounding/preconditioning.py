@@ -16,7 +16,7 @@ from polycert.rounding.gram_system import ExactPoint
 from polycert.rounding.witness import Integers, to_integers
 from polycert.runtime.clock import Clock
 from polycert.sdp.backend import Backend, run_within
-from polycert.sdp.conic import ConicProblem, Floats, Status, pack, triangle
+from polycert.sdp.conic import Floats, Status, triangle
 
 MOST_VARIABLES = 260
 MOST_ROUNDS = 7
@@ -44,7 +44,7 @@ def solve_preconditioned(
             solutions, images = _product(solutions, change), _product(images, change)
             directions = _floats(images)
         with clock.stage("solve"):
-            answer = run_within(clock, backend, _centre_problem(face, directions), 1e-9)
+            answer = run_within(clock, backend, face.centre_problem_over(directions), 1e-9)
         if answer.status not in (Status.SOLVED, Status.STOPPED) or answer.x[-1] < -10 * FLOOR:
             return None
         weights, margin = answer.x[:-1], answer.x[-1]
@@ -97,18 +97,6 @@ def _orthonormalising(columns: Integers) -> Integers | None:
     bits = _bits(columns)
     shifts = (bits.max() - bits).astype(object)[:, None]
     return to_integers(vectors.T / np.maximum(values / values[0], 1e-14) * 2.0**12) << shifts
-
-
-def _centre_problem(face: Face, directions: Floats) -> ConicProblem:
-    """Maximise t with every block at least t I and the mean eigenvalue 1, over sums of the directions."""
-    from scipy import sparse
-
-    packed = directions * np.concatenate([triangle(size)[2] for size in face.sizes])[:, None]
-    identity = np.concatenate([pack(np.eye(size)) for size in face.sizes])
-    A = np.vstack([np.r_[identity @ packed / sum(face.sizes), 0], np.c_[-packed, identity]])
-    matrices = tuple(size for size in face.sizes if size > 1)
-    c, b = -np.eye(1, A.shape[1], A.shape[1] - 1)[0], np.eye(1, len(A))[0]
-    return ConicProblem(c, sparse.csc_matrix(A), b, 1, len(face.sizes) - len(matrices), matrices)
 
 
 def _roundings(basis: Integers, free: Integers) -> Iterator[list[Fraction]]:

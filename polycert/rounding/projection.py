@@ -17,15 +17,15 @@ from polycert.sdp.conic import Floats
 def round_point(embedding: Embedding, point: FloatPoint) -> ExactPoint | None:
     """An exact point near a floating one whose blocks are positive definite, with numbers as short as
     its distance from the boundary allows."""
-    margin = min(np.linalg.eigvalsh(block)[0] for blocks in point.blocks for block in blocks)
-    if not margin > 0:
+    if not point.margin > 0:
         return None
     tau = Fraction(point.decisions[0]) * Fraction(2) ** int(embedding.decision_shift[0])
     for precision in (0.05, 1e-4):
-        step = margin * precision
+        step = point.margin * precision
         decisions = _round_decisions(embedding, point.decisions, tau, step)
         shown = []
-        for part, blocks, shift in zip(embedding.system, point.blocks, embedding.identity_shift, strict=True):
+        for i, (part, shift) in enumerate(zip(embedding.system, embedding.identity_shift, strict=True)):
+            blocks = [point.blocks[i, k] for k in range(len(part.blocks))]
             witnesses = _complete(part, decisions, blocks, Fraction(2) ** int(shift) / tau, step)
             if witnesses is None:
                 break

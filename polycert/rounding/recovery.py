@@ -19,9 +19,7 @@ MOST_READABLE_ENTRIES = 120
 LARGEST_SYSTEM = 6_000_000  # equations times variables, which the exact solve holds as a dense matrix
 
 
-def recover(
-    embedding: Embedding, backend: Backend, clock: Clock, most_solves: int = MOST_SOLVES
-) -> ExactPoint | None:
+def recover(embedding: Embedding, backend: Backend, clock: Clock, most_solves: int) -> ExactPoint | None:
     face = Face(embedding)
     if embedding.first_row[-1] * face.starts[-1] > LARGEST_SYSTEM:
         return None
@@ -68,12 +66,9 @@ def round_coarsely(embedding: Embedding, point: FloatPoint) -> ExactPoint | None
     """For a system small enough to be read: the coarsest rounding that works."""
     if max(embedding.sizes) > LARGEST_READABLE or len(embedding.identity) > MOST_READABLE_ENTRIES:
         return None
-    blocks = [point.blocks[i][k] for i, k in embedding.places]
+    blocks = point.blocks.values()
     values = np.concatenate([point.decisions, *(block[triangle(len(block))[:2]] for block in blocks)])
-    size, margin = (
-        np.mean(np.concatenate([b.diagonal() for b in blocks])),
-        min(np.linalg.eigvalsh(b)[0] for b in blocks),
-    )
+    size, margin = np.mean(np.concatenate([block.diagonal() for block in blocks])), point.margin
     return Face(embedding).round(Centre(values / size, margin / size, [], [])) if margin > 0 else None
 
 

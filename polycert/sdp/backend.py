@@ -66,27 +66,20 @@ def run_within(
         raise OutOfTime
     if not backend.interior_point and estimate * max_steps > allowed * TYPICAL_STEPS:
         max_steps = max(ceil(allowed * TYPICAL_STEPS / (estimate or 1)), 1)
-    solution = run(backend, problem, tolerance, clock.remaining, start, max_steps)
+    solution = run(backend, problem, Request(tolerance, clock.remaining, max_steps, start))
     clock.totals.work += estimate * (solution.steps / TYPICAL_STEPS or 1)
     return solution
 
 
-def run(
-    backend: Backend,
-    problem: ConicProblem,
-    tolerance: float,
-    time_limit: float,
-    start: ConicSolution | None = None,
-    max_steps: int = MAX_STEPS,
-) -> ConicSolution:
+def run(backend: Backend, problem: ConicProblem, request: Request) -> ConicSolution:
     """Call a backend, with the guards that all of them need."""
     if not all(np.isfinite(values).all() for values in (problem.A.data, problem.b, problem.c)):
         return ConicSolution.failed("the program's numbers are beyond the range of floating point")
-    request = Request(tolerance, time_limit, max_steps, start)
+    seconds = max(request.time_limit, 0) + GRACE
     try:
         # A user's own backend may hold state, or be defined where no other process can import it.
         if backend in BACKENDS.values():
-            solution = isolation.call(backend.solve, problem, request, seconds=max(time_limit, 0) + GRACE)
+            solution = isolation.call(backend.solve, problem, request, seconds=seconds)
         else:
             solution = backend.solve(problem, request)
     except isolation.Overran:

@@ -11,9 +11,9 @@ from polycert.algebra.monomials import multiply
 from polycert.algebra.scaling import balancing_units
 from polycert.errors import InputError
 from polycert.rounding.embedding import Embedding
-from polycert.rounding.gram_system import GramSystem, NoSolution
+from polycert.rounding.gram_system import GramSystem, NoSolution, Unbounded
 from polycert.rounding.linear import UNIT, LinearForm
-from polycert.rounding.optimum import Unbounded, estimate_optimum
+from polycert.rounding.optimum import estimate_optimum
 from polycert.rounding.search import find_exact_point
 from polycert.runtime.clock import polled
 from polycert.sdp.backend import Solvers
@@ -150,8 +150,6 @@ class SosProgram:
         form = self._coefficients(objective or Polynomial()).get((), {})
         program = self.reduced(settings, [form])
         embedding, form = Embedding(program.to_system()), program.elimination.reduce(form)
-        if not form.keys() <= embedding.column.keys():
-            raise Unbounded
         return embedding.interior_problem() if objective is None else embedding.optimisation_problem(form)
 
     def _with_fallback(

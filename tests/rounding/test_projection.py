@@ -15,6 +15,7 @@ from polycert.rounding.search import find_exact_point
 from polycert.rounding.witness import Squares
 from polycert.runtime.clock import Clock
 from polycert.sdp.backend import BACKENDS, Solvers, run
+from polycert.sdp.conic import Request
 
 
 def univariate(coefficients):
@@ -48,7 +49,7 @@ def assert_solves(system, point):
 
 
 def solved(embedding):
-    return run(BACKENDS["clarabel"], embedding.interior_problem(), 1e-8, math.inf).x
+    return run(BACKENDS["clarabel"], embedding.interior_problem(), Request(1e-8, math.inf)).x
 
 
 @pytest.mark.parametrize("solver", BACKENDS)
@@ -73,7 +74,7 @@ def test_the_projection_is_orthogonal():
     x = np.zeros(embedding.interior_problem().A.shape[1])
     x[0] = 1
     # The matrix nearest to zero shares the coefficient of x² equally among its three entries.
-    assert embedding.point(x).blocks[1][0] == pytest.approx(np.array([[3, 0, 1], [0, 1, 0], [1, 0, 3]]) / 3)
+    assert embedding.point(x).blocks[1, 0] == pytest.approx(np.array([[3, 0, 1], [0, 1, 0], [1, 0, 3]]) / 3)
 
 
 def test_a_point_outside_the_cone_does_not_round():

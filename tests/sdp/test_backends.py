@@ -16,7 +16,7 @@ from polycert.sdp.conic import ConicProblem, Request, Status, pack, unpack
 @pytest.fixture(params=BACKENDS)
 def solve(request):
     def call(problem, time_limit=math.inf, start=None):
-        return run(BACKENDS[request.param], problem, 1e-7, time_limit, start)
+        return run(BACKENDS[request.param], problem, Request(1e-7, time_limit, start=start))
 
     return call
 

@@ -9,7 +9,7 @@ from scipy import sparse
 
 import polycert
 from polycert.sdp.backend import BACKENDS, run
-from polycert.sdp.conic import ConicProblem, Status, pack
+from polycert.sdp.conic import ConicProblem, Request, Status, pack
 from polycert.sdp.sdpa import SdpaFile
 
 LYAPUNOV = """
@@ -78,7 +78,7 @@ def test_random_problems_with_free_variables_and_repeated_equations_agree_with_c
     b, c = A @ rng.normal(size=7) + inside, -A.T @ inside
     problem = ConicProblem(c, sparse.csc_matrix(A), b, zero, 2, sizes)
     theirs, ours = (
-        run(backend, problem, 1e-8, 60) for backend in (polycert.SdpaSolver(), BACKENDS["clarabel"])
+        run(backend, problem, Request(1e-8, 60)) for backend in (polycert.SdpaSolver(), BACKENDS["clarabel"])
     )
     assert theirs.status is Status.SOLVED
     assert (c @ theirs.x, -b @ theirs.y) == pytest.approx((c @ ours.x,) * 2, abs=1e-5)
@@ -98,7 +98,7 @@ def test_random_problems_with_free_variables_and_repeated_equations_agree_with_c
 )
 def test_degenerate_problems(problem, status):
     tools.require("csdp")
-    assert run(polycert.SdpaSolver(), problem, 1e-8, 60).status is status
+    assert run(polycert.SdpaSolver(), problem, Request(1e-8, 60)).status is status
 
 
 @pytest.mark.parametrize("reductions", ["all", "newton"])
@@ -198,7 +198,7 @@ def test_kernel_recovery_through_csdp():
 )
 def test_a_solver_that_fails_gives_no_point(script, cause):
     backend = polycert.SdpaSolver([sys.executable, "-c", script])
-    solution = run(backend, linear([1], [[-1]], [1]), 1e-8, 0.2 if "sleep" in script else 60)
+    solution = run(backend, linear([1], [[-1]], [1]), Request(1e-8, 0.2 if "sleep" in script else 60))
     assert solution.status is Status.FAILED and cause in solution.detail
 
 
