@@ -14,6 +14,10 @@ def to_fmpq(value: Fraction | int) -> Any:
     return flint.fmpq(value.numerator, value.denominator)
 
 
+def to_fmpq_mat(rows: Iterable[Iterable[Fraction | int]]) -> Any:
+    return flint.fmpq_mat([list(map(to_fmpq, row)) for row in rows])
+
+
 def to_fraction(value: Any) -> Fraction:
     return Fraction(int(value.p), int(value.q))
 
@@ -43,5 +47,4 @@ def from_flint(polynomial: Any) -> dict[Monomial, Fraction]:
 
 
 def exact_inverse(matrix: Sequence[Sequence[Fraction]]) -> list[list[Fraction]]:
-    inverse = flint.fmpq_mat([[*map(to_fmpq, row)] for row in matrix]).inv()
-    return [[*map(to_fraction, row)] for row in inverse.tolist()]
+    return [[*map(to_fraction, row)] for row in to_fmpq_mat(matrix).inv().tolist()]

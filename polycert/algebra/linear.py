@@ -1,12 +1,14 @@
-"""Exact linear algebra on polynomials' coefficients."""
+"""Exact linear algebra on matrices of rationals, and on polynomials' coefficients."""
 
 from collections.abc import Sequence
 from fractions import Fraction
+from typing import Any
 
 import flint
 
 from polycert.algebra.flint_bridge import to_fmpq, to_fraction
 from polycert.algebra.polynomial import Polynomial
+from polycert.runtime.clock import polled
 
 
 def combination(target: Polynomial, basis: Sequence[Polynomial]) -> list[Fraction] | None:
@@ -26,3 +28,19 @@ def combination(target: Polynomial, basis: Sequence[Polynomial]) -> list[Fractio
             return None
         weights[pivot] = to_fraction(echelon[i, len(basis)])
     return weights
+
+
+def ldl(matrix: Any) -> list[tuple[Fraction, list[Fraction]]] | None:
+    """The positive pivots of L D Lᵀ with their columns of L. None unless the FLINT matrix is semidefinite."""
+    upper, terms = matrix.tolist(), []
+    for i in range(len(upper)):
+        pivot, row = upper[i][i], [0] * i + upper[i][i:]
+        if pivot < 0 or (pivot == 0 and any(row)):
+            return None
+        if pivot:
+            column = [entry / pivot for entry in row]
+            terms.append((to_fraction(pivot), list(map(to_fraction, column))))
+            for j in polled(range(i + 1, len(upper))):
+                if row[j]:
+                    upper[j][j:] = [upper[j][k] - row[j] * column[k] for k in range(j, len(upper))]
+    return terms

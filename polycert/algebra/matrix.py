@@ -30,10 +30,6 @@ class PolyMatrix:
         return cls.diagonal([1] * size)
 
     @classmethod
-    def zeros(cls, height: int, width: int) -> PolyMatrix:
-        return cls([[0] * width] * height)
-
-    @classmethod
     def column(cls, entries: Iterable[Polynomial | Scalar]) -> PolyMatrix:
         return cls([entry] for entry in entries)
 
@@ -90,7 +86,7 @@ class PolyMatrix:
         """By the Faddeev-LeVerrier recurrence, which divides by integers only."""
         size = len(self.rows)
         identity = PolyMatrix.identity(size)
-        adjugate, product, coefficient = identity, PolyMatrix.zeros(size, size), Polynomial.constant(1)
+        adjugate, product, coefficient = identity, identity * 0, Polynomial.constant(1)
         for step in range(1, size + 1):
             adjugate = identity * coefficient - product
             product = self @ adjugate

@@ -192,7 +192,8 @@ class _Parser:
             operator, factor = self.take(), self.signed()
             if operator.text == "/":
                 factor = self.reciprocal(factor, operator)
-            value = self.multiply(value, factor, operator)
+            numerator = self.times(value.numerator, factor.numerator, operator)
+            value = Quotient(numerator, self.times(value.denominator, factor.denominator, operator))
         return value
 
     def reciprocal(self, value: Quotient, token: Token) -> Quotient:
@@ -253,12 +254,6 @@ class _Parser:
         half = self.raised(base, count // 2, token)
         square = self.times(half, half, token, most)
         return self.times(square, base, token, most) if count % 2 else square
-
-    def multiply(self, left: Quotient, right: Quotient, token: Token) -> Quotient:
-        return Quotient(
-            self.times(left.numerator, right.numerator, token),
-            self.times(left.denominator, right.denominator, token),
-        )
 
     def times(self, left: Polynomial, right: Polynomial, token: Token, most: int | None = None) -> Polynomial:
         """The product, which is known to have no more than `most` terms."""

@@ -271,15 +271,7 @@ class Polynomial:
     def to_sympy(self) -> Any:
         import sympy
 
-        return sympy.Add(
-            *(
-                sympy.Mul(
-                    sympy.Rational(value.numerator, value.denominator),
-                    *(sympy.Symbol(name) ** exponent for name, exponent in monomial),
-                )
-                for monomial, value in self.terms.items()
-            )
-        )
+        return sympy.sympify(self.expression)
 
 
 def _powers_at(point: Mapping[str, Any]) -> Callable[[str, int], Scalar]:

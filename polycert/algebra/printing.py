@@ -28,17 +28,13 @@ def format_number(value: Fraction | int) -> str:
     return decimal if len(decimal) <= len(fraction) + 2 else fraction
 
 
-def format_monomial(monomial: Monomial) -> str:
-    return "*".join(name if exponent == 1 else f"{name}^{exponent}" for name, exponent in monomial) or "1"
-
-
 def format_terms(terms: Mapping[Monomial, Fraction]) -> str:
     """A polynomial, lowest degree first."""
     parts = []
     for monomial in polled(sorted(terms, key=graded_order)):
         size = abs(terms[monomial])
         factors = [format_number(size)] if size != 1 or not monomial else []
-        factors += [format_monomial(monomial)] if monomial else []
+        factors += [name if k == 1 else f"{name}^{k}" for name, k in monomial]
         parts += ["-" if terms[monomial] < 0 else "+", "*".join(factors)]
     if not parts:
         return "0"

@@ -7,7 +7,7 @@ from math import log10
 import flint
 import numpy as np
 
-from polycert.algebra.flint_bridge import from_flint, to_flint, to_fmpq, to_fraction
+from polycert.algebra.flint_bridge import from_flint, to_flint, to_fmpq_mat, to_fraction
 from polycert.algebra.numeric import exponent_matrix
 from polycert.algebra.polynomial import Polynomial
 from polycert.algebra.scaling import AffineChange
@@ -52,12 +52,12 @@ def _centre(polynomial: Polynomial) -> dict[str, Fraction]:
     names = sorted(top.variables)
     slopes = [top.derivative(x) for x in names]
 
-    def inner(p: Polynomial, q: Polynomial) -> flint.fmpq:
-        return to_fmpq(sum((c * q.terms.get(m, 0) for m, c in p.terms.items()), Fraction(0)))
+    def inner(p: Polynomial, q: Polynomial) -> Fraction:
+        return sum((c * q.terms.get(m, 0) for m, c in p.terms.items()), Fraction(0))
 
     try:
-        gram = flint.fmpq_mat([[inner(p, q) for q in slopes] for p in slopes])
-        shift = gram.solve(flint.fmpq_mat([[-inner(p, rest)] for p in slopes]))
+        gram = to_fmpq_mat([[inner(p, q) for q in slopes] for p in slopes])
+        shift = gram.solve(to_fmpq_mat([[-inner(p, rest)] for p in slopes]))
     except ZeroDivisionError:
         return {}
     return dict(zip(names, map(to_fraction, shift.entries()), strict=True))

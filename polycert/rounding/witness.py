@@ -8,7 +8,8 @@ from typing import Any
 import flint
 import numpy as np
 
-from polycert.runtime.clock import poll, polled
+from polycert.algebra.linear import ldl
+from polycert.runtime.clock import poll
 from polycert.sdp.conic import Floats
 
 Integers = Any  # a NumPy array of Python integers
@@ -51,19 +52,8 @@ def show_semidefinite(gram: Integers, denominator: int) -> Positivity | None:
 
 def exact_squares(gram: Integers, denominator: int) -> Squares | None:
     """LDLᵀ in rational arithmetic. It also serves singular matrices."""
-    rest = [[Fraction(int(entry), denominator) for entry in row] for row in gram]
-    terms = []
-    for i, row in enumerate(rest):
-        pivot = row[i]
-        if pivot < 0 or (pivot == 0 and any(row)):
-            return None
-        if pivot:
-            vector = [entry / pivot for entry in row]
-            terms.append((pivot, vector))
-            for j in polled(range(i + 1, len(rest))):
-                if row[j]:
-                    rest[j] = [entry - row[j] * v for entry, v in zip(rest[j], vector, strict=True)]
-    return Squares(terms)
+    terms = ldl(flint.fmpq_mat([list(map(int, row)) for row in gram]) / denominator)
+    return None if terms is None else Squares(terms)
 
 
 def to_integers(values: Floats) -> Integers:

@@ -58,9 +58,13 @@ def best_fit(regression: Regression, squares: LeastSquares, ranges: Ranges, per_
         z = _minimax(X, Y, limits)
     else:
         z = _least_largest_norm([(np.eye(size), np.zeros(size))], limits)
+    return clip(point_at(centre, axes, z), ranges)
+
+
+def point_at(centre: Point, axes: Matrix, z: np.ndarray) -> dict[str, Fraction]:
+    """θ = centre + axes z, exactly."""
     steps = [Fraction(value) for value in z.tolist()]
-    moved = zip(centre.items(), axes, strict=True)
-    return clip({name: value + sum(map(mul, row, steps)) for (name, value), row in moved}, ranges)
+    return {name: centre[name] + sum(map(mul, row, steps)) for name, row in zip(centre, axes, strict=True)}
 
 
 def range_limits(centre: Point, axes: Matrix, widths: list[Fraction], ranges: Ranges, reach: float) -> Affine:

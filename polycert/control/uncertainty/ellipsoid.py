@@ -7,9 +7,8 @@ from itertools import count
 from operator import mul
 from typing import Any
 
-import flint
-
-from polycert.algebra.flint_bridge import to_fmpq, to_fraction
+from polycert.algebra.flint_bridge import to_fmpq_mat, to_fraction
+from polycert.algebra.linear import ldl
 from polycert.algebra.monomials import multiply
 from polycert.algebra.short_numbers import power_of_ten_below
 from polycert.control.uncertainty.decimals import root_up, round_to, round_up
@@ -48,14 +47,16 @@ class LeastSquares:
             [energy.terms.get(multiply(a, b), zero) / (1 if a == b else 2) for b in monomials]
             for a in monomials
         ]
-        gram = _to_flint(self.gram)
+        gram = to_fmpq_mat(self.gram)
         _require_full_rank(gram, regression)
         inverse = gram.inv()
-        moments = _to_flint([[-energy.terms.get(monomial, zero) / 2] for monomial in monomials])
+        moments = to_fmpq_mat([[-energy.terms.get(monomial, zero) / 2] for monomial in monomials])
         self.centre = [to_fraction(value) for value in (inverse * moments).entries()]
         self.least_energy = energy.evaluate(dict(zip(unknowns, self.centre, strict=True)))
         self._variances = [to_fraction(inverse[k, k]) for k in range(len(unknowns))]
-        self._lower, self._pivots = _ldl(inverse)
+        terms = ldl(inverse) or []
+        self._pivots = [pivot for pivot, _ in terms]
+        self._lower = list(zip(*(column for _, column in terms), strict=True))
 
     def half_widths(self, rho: Fraction) -> list[Fraction]:
         """How far each unknown ranges over the ellipsoid (θ − centre)ᵀ G (θ − centre) ≤ ρ, for ρ > 0."""
@@ -101,10 +102,10 @@ class LeastSquares:
         That also makes S invertible. In this order, only the last pivot meets the long numbers of θ̂ and ρ.
         """
         size = len(centre)
-        error = _to_flint([[*row, centre[k] - self.centre[k]] for k, row in enumerate(scale)])
-        weighted = _to_flint([[multiplier * entry for entry in row] for row in self.gram])
-        rest = _to_flint(diagonal([Fraction(-1)] * size + [1 - multiplier * rho]))
-        return len(_ldl(error.transpose() * (weighted * error) + rest)[1]) == size + 1
+        error = to_fmpq_mat([[*row, centre[k] - self.centre[k]] for k, row in enumerate(scale)])
+        weighted = to_fmpq_mat([[multiplier * entry for entry in row] for row in self.gram])
+        rest = to_fmpq_mat(diagonal([Fraction(-1)] * size + [1 - multiplier * rho]))
+        return len(ldl(error.transpose() * (weighted * error) + rest) or []) == size + 1
 
 
 def diagonal(entries: Sequence[Fraction]) -> Matrix:
@@ -135,26 +136,3 @@ def _require_full_rank(gram: Any, regression: Regression) -> None:
         f"the data are rank-deficient (rank {rank} of {len(unknowns)}): they {', and '.join(faults)}. "
         "Add samples in which the terms of these unknowns vary independently, or use fewer unknowns"
     )
-
-
-def _ldl(matrix: Any) -> tuple[Matrix, list[Fraction]]:
-    """L and the diagonal of D in L D Lᵀ. It stops before the first pivot that is not positive."""
-    rows = matrix.tolist()
-    size = len(rows)
-    lower = [[Fraction(i == j) for j in range(size)] for i in range(size)]
-    pivots = []
-    for k in range(size):
-        if rows[k][k] <= 0:
-            break
-        pivots.append(to_fraction(rows[k][k]))
-        for i in range(k + 1, size):
-            if rows[i][k] != 0:
-                ratio = rows[i][k] / rows[k][k]
-                lower[i][k] = to_fraction(ratio)
-                for j in range(k + 1, i + 1):
-                    rows[i][j] -= ratio * rows[j][k]
-    return lower, pivots
-
-
-def _to_flint(matrix: Matrix) -> Any:
-    return flint.fmpq_mat([list(map(to_fmpq, row)) for row in matrix])

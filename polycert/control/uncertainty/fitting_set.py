@@ -11,7 +11,7 @@ import numpy as np
 from polycert.algebra import Polynomial
 from polycert.control.plant.validation import located
 from polycert.control.problem.problem import Data, Ends, Problem
-from polycert.control.uncertainty.best_fit import best_fit, clip, noise_of, range_limits, whitened
+from polycert.control.uncertainty.best_fit import best_fit, clip, noise_of, point_at, range_limits, whitened
 from polycert.control.uncertainty.decimals import round_up
 from polycert.control.uncertainty.ellipsoid import LeastSquares, Matrix, diagonal
 from polycert.control.uncertainty.fitting_point import fitting_point, too_small_a_bound
@@ -116,11 +116,7 @@ class FittingSet:
         return self.noise_norm is None or self.regression.worst_sample(point)[1] <= self.noise_norm**2
 
     def theta(self, z: np.ndarray) -> dict[str, Fraction]:
-        steps = [Fraction(value) for value in z.tolist()]
-        return {
-            name: self.centre[name] + sum(map(mul, row, steps))
-            for name, row in zip(self.unknowns, self.axes, strict=True)
-        }
+        return point_at(self.centre, self.axes, z)
 
     @cached_property
     def directions(self) -> np.ndarray:

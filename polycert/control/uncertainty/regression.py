@@ -25,9 +25,6 @@ class Equation:
         terms = [(-point[name], column) for name, column in self.regressors.items()]
         return Column.combination([(Fraction(1), self.target), *terms], len(self.target.numerators))
 
-    def residual(self, point: Point, sample: int) -> Fraction:
-        return self.target[sample] - sum(point[name] * x[sample] for name, x in self.regressors.items())
-
 
 class Regression:
     """Y and X, exactly."""
@@ -72,7 +69,7 @@ class Regression:
         return Polynomial(terms)
 
     def squared_noise(self, point: Point, sample: int) -> Fraction:
-        return sum((equation.residual(point, sample) ** 2 for equation in self.equations), Fraction(0))
+        return sum((residual.evaluate(point) ** 2 for residual in self.noise(sample)), Fraction(0))
 
     def noise(self, sample: int) -> list[Polynomial]:
         """wₜ(θ), as polynomials in the unknowns."""
