@@ -44,12 +44,11 @@ def settle(given: Sequence[Fact], tried: Tried, settings: Settings) -> Outcome:
     case = PresolvedCase.of(facts)
     if last := _false_constant(case):
         return [*steps, last]
-    searches = [
-        (0, counterexample.by_sampling),
-        (600, counterexample.by_descent),
-        (6_000, counterexample.by_extended_search),
+    points: list[tuple[float, Attempt]] = [
+        (0, partial(counterexample.by_sampling, given)),
+        (600, partial(counterexample.by_descent, given)),
+        (6_000, partial(counterexample.by_extended_search, given)),
     ]
-    points: list[tuple[float, Attempt]] = [(cost, partial(search, given)) for cost, search in searches]
     proofs: Iterator[tuple[float, Attempt]] = (
         (cost, partial(_attempt, ansatz, tried)) for cost, ansatz in ansatzes(case, len(given) - 1)
     )
@@ -84,7 +83,7 @@ def settle(given: Sequence[Fact], tried: Tried, settings: Settings) -> Outcome:
 def _attempt(ansatz: Ansatz, tried: Tried, settings: Settings) -> list[Step]:
     tried.identities, tried.highest_degree = tried.identities + 1, max(tried.highest_degree, ansatz.degree)
     try:
-        found = ansatz.solve(settings)
+        found = Found(ansatz, settings)
     except NoSolution as failure:
         tried.sizes = failure.sizes or tried.sizes
         raise
@@ -105,12 +104,14 @@ def _pruned(found: Found, settings: Settings) -> Found:
     with suppress(OutOfTime):
         for product in found.ansatz.leading[:3] if len(found.ansatz.leading) > 1 else ():
             with suppress(NoSolution):
-                found = replace(found.ansatz, leading=(product,)).solve(settings)
+                found = Found(replace(found.ansatz, leading=(product,)), settings)
                 break
         for product in [p for p in found.ansatz.products if p not in found.unused][:MOST_PRUNINGS]:
             if product in found.ansatz.products and product not in found.unused:
+                dropped = [product, *found.unused]
+                kept = tuple(p for p in found.ansatz.products if p not in dropped)
                 with suppress(NoSolution):
-                    found = found.ansatz.without([product, *found.unused]).solve(settings)
+                    found = Found(replace(found.ansatz, products=kept), settings)
     return found
 
 

@@ -1,7 +1,7 @@
 """One Positivstellensatz identity:  w s Σ q^(2k) + Σ σ · (a product of facts) + Σ λ h = 0."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 from math import comb, prod
 from typing import Any
@@ -78,12 +78,6 @@ class Ansatz:
             comb(max(count + self.degree - self.degree_of((i,)), 0), max(count, 0)) for i in self.equations
         ]
         return sum(size**2 + 4 for size in sizes) + sum(free)
-
-    def without(self, products: Sequence[Product]) -> "Ansatz":
-        return replace(self, products=tuple(p for p in self.products if p not in products))
-
-    def solve(self, settings: Settings) -> "Found":
-        return Found(self, settings)
 
     def monomials(self, highest: int, even: bool) -> list[Monomial]:
         if self.homogeneous:

@@ -158,12 +158,9 @@ def _outline(text: str) -> str:
     return text
 
 
-def _is_sum(text: str) -> bool:
-    return " " in _outline(text) or text[0] in "+-"
-
-
 def _grouped(text: str) -> str:
-    return f"({text})" if _is_sum(text) else text
+    is_sum = " " in _outline(text) or text[0] in "+-"
+    return f"({text})" if is_sum else text
 
 
 def _bare(text: str) -> str:

@@ -17,6 +17,10 @@ from polycert.errors import ExpressionError, InputError
 from polycert.runtime.isolation import call_in_time
 
 
+def has_sign(value: Any, relation: str) -> bool:
+    return bool(value == 0 if relation == "=" else value > 0 if relation == ">" else value >= 0)
+
+
 class Fact(NamedTuple):
     """polynomial >= 0, polynomial > 0 or polynomial = 0"""
 
@@ -24,8 +28,7 @@ class Fact(NamedTuple):
     relation: str
 
     def holds(self, point: Mapping[str, Fraction]) -> bool:
-        value = self.polynomial.evaluate(point)
-        return {">=": value >= 0, ">": value > 0, "=": value == 0}[self.relation]
+        return has_sign(self.polynomial.evaluate(point), self.relation)
 
     def failures(self) -> list["Fact"]:
         """The fact is false exactly where one of these is true."""
@@ -69,12 +72,7 @@ class Statement:
     def read(cls, goal: Expression, given: Iterable[Expression] | Expression = ()) -> "Statement":
         with one_budget():
             statement = cls(Relation.read(goal, "the goal"), read_hypotheses(given))
-        seen: dict[str, str] = {}
-        for name in statement.variables:
-            if seen.setdefault(appearance(name), name) != name:
-                raise InputError(
-                    f"the names {seen[appearance(name)]!a} and {name!a} look the same: rename one"
-                )
+        note_spellings(statement.variables, {})
         return statement
 
     @property
@@ -90,6 +88,13 @@ class Statement:
     def claim(self, kind: str) -> dict[str, Any]:
         given = [relation.written for relation in self.given]
         return {"kind": kind, "variables": list(self.variables), "given": given, "goal": self.goal.written}
+
+
+def note_spellings(names: Iterable[str], spellings: dict[str, str]) -> None:
+    """Add each name under its appearance. Two that look the same are refused."""
+    for name in names:
+        if (known := spellings.setdefault(appearance(name), name)) != name:
+            raise InputError(f"the names {known!a} and {name!a} look the same: rename one")
 
 
 def read_hypotheses(given: Iterable[Expression] | Expression) -> tuple[Relation, ...]:

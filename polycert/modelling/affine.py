@@ -11,6 +11,7 @@ from polycert.algebra.monomials import multiply
 from polycert.checker.core.limits import excess
 from polycert.checker.core.names import appearance, is_name
 from polycert.errors import InputError, LimitError
+from polycert.inequality.statement import note_spellings
 from polycert.sos.decisions import MARK
 from polycert.sos.program import SosProgram
 
@@ -36,9 +37,7 @@ class Unknowns:
         return unknown
 
     def use(self, names: Iterable[str]) -> None:
-        for name in sorted(names):
-            if (known := self._spellings.setdefault(appearance(name), name)) != name:
-                raise InputError(f"the names {known!a} and {name!a} look the same: rename one")
+        note_spellings(sorted(names), self._spellings)
 
     def variable(self, value: Expression) -> str:
         polynomial = self.known(value, "a variable")

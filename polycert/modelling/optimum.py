@@ -45,11 +45,9 @@ def solve_near(
     program: SosProgram, objective: Polynomial, estimate: Fraction, settings: Settings, tolerance: Fraction
 ) -> Solution:
     """An exact solution whose objective exceeds the estimated minimum by less than the tolerance allows."""
-    *guesses, backed_off = targets(estimate, tolerance)
-    for value, share in [
-        *((guess, budget.GUESSED_OPTIMUM) for guess in guesses),
-        (backed_off, budget.BACKED_OFF_OPTIMUM),
-    ]:
+    *guesses, backed_off = values = targets(estimate, tolerance)
+    shares = [budget.GUESSED_OPTIMUM] * len(guesses) + [budget.BACKED_OFF_OPTIMUM]
+    for value, share in zip(values, shares, strict=True):
         with suppress(NoSolution, OutOfTime):
             fixed = deepcopy(program)
             fixed.zero(objective - value)

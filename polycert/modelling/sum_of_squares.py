@@ -29,8 +29,6 @@ from polycert.sos.grams import GramBlock, monomial_grams
 from polycert.sos.program import SosProgram
 from polycert.sos.settings import Settings
 
-# The search for a negative value is a last resort, and would otherwise use up the time limit.
-
 
 class Squares(Proof):
     """A verdict on whether a polynomial is a sum of squares."""
@@ -149,6 +147,7 @@ class Searches:
 
     def by_point(self, settings: Settings) -> Squares:
         """Evaluation at a point is a functional too. It finds negative values too slight for a solver."""
+        # This is a last resort, and would otherwise use up the time limit.
         proof = decide(self.statement, settings.part(most=budget.SIDE_QUESTION))
         if proof or proof.certificate is None:
             raise NoSolution("the polynomial is nonnegative" if proof else "no negative value was found")

@@ -4,13 +4,12 @@ The last fact should be the hardest to meet: the failure of a goal. Each search 
 returns a point only after testing it exactly. None is no evidence that there is no such point.
 """
 
-from fractions import Fraction
 from functools import partial
 
 import numpy as np
 
 from polycert.inequality.counterexample.budget import Budget
-from polycert.inequality.counterexample.facts import Facts, Point, Search, all_hold, size_of, variables_of
+from polycert.inequality.counterexample.facts import Facts, Point, Search, all_hold, size_of
 from polycert.inequality.counterexample.reduction import solve
 from polycert.inequality.counterexample.sampling import sample
 from polycert.inequality.counterexample.strategies import descend, extended_search
@@ -40,7 +39,6 @@ def by_extended_search(facts: Facts, settings: Settings) -> Point | None:
 def _run(facts: Facts, search: Search, work: int, settings: Settings) -> Point | None:
     budget = Budget(work + WORK_PER_ENTRY * size_of(facts), settings.clock)
     with budget.share(1), np.errstate(all="ignore"):
-        if (found := solve(facts, search, budget)) is not None:
-            point = dict.fromkeys(variables_of(facts), Fraction(0)) | found
-            return point if all_hold(facts, point) else None
+        if (point := solve(facts, search, budget)) is not None and all_hold(facts, point):
+            return point
     return None

@@ -3,7 +3,6 @@
 Given the work, it meets every open set on which the facts hold, however thin or far away.
 """
 
-from collections.abc import Iterable
 from itertools import combinations
 from math import comb, prod
 from typing import Any
@@ -13,7 +12,8 @@ import flint
 from polycert.algebra.flint_bridge import to_flint, to_fmpq
 from polycert.inequality.counterexample.budget import Budget
 from polycert.inequality.counterexample.facts import Facts, Point, variables_of
-from polycert.inequality.counterexample.lines import has_sign, representatives
+from polycert.inequality.counterexample.lines import representatives
+from polycert.inequality.statement import has_sign
 
 MOST_VARIABLES = 6
 
@@ -58,7 +58,8 @@ def _project(polynomials: list[Any], size: int, budget: Budget) -> list[tuple[in
     """Each variable, in the order of lifting, with the polynomials whose roots bound its cells."""
     levels, left = [], list(range(size))
     while len(left) > 1:
-        polynomials = _distinct(f for p in polynomials for f, _ in irreducible_factors(p, budget))
+        factors = [f for p in polynomials for f, _ in irreducible_factors(p, budget)]
+        polynomials = [f for k, f in enumerate(factors) if f not in factors[:k]]
         j = min(left, key=lambda j: sum(p.degrees()[j] ** 2 for p in polynomials))
         left.remove(j)
         boundaries = [p for p in polynomials if p.degrees()[j] > 0]
@@ -87,14 +88,6 @@ def _resultant_cost(p: Any, q: Any, j: int) -> int:
 
 def _bits(polynomial: Any) -> int:
     return max((int(value.height_bits()) for value in polynomial.coeffs()), default=0)
-
-
-def _distinct(polynomials: Iterable[Any]) -> list[Any]:
-    kept: list[Any] = []
-    for polynomial in polynomials:
-        if polynomial not in kept:
-            kept.append(polynomial)
-    return kept
 
 
 def _leading(polynomial: Any, j: int) -> Any:

@@ -30,10 +30,6 @@ def height(value: Fraction) -> int:
     return value.numerator.bit_length() + value.denominator.bit_length()
 
 
-def restricted(facts: Facts, values: Point) -> list[Fact]:
-    return [Fact(fact.polynomial.substitute(values), fact.relation) for fact in facts]
-
-
 def box_of(facts: Facts) -> dict[str, Interval]:
     """The ends that the linear facts in one variable set for each variable."""
     box: dict[str, Interval] = dict.fromkeys(variables_of(facts), (None, None))

@@ -13,6 +13,7 @@ from polycert.algebra.flint_bridge import to_fmpq, to_fraction
 from polycert.inequality.counterexample.budget import Budget
 from polycert.inequality.counterexample.facts import Facts, Point, height, size_of
 from polycert.inequality.counterexample.roots import isolate
+from polycert.inequality.statement import has_sign
 
 LONGEST_LEFT_ALONE = 8
 
@@ -61,10 +62,6 @@ def along_axis(polynomial: Polynomial, name: str, point: Point) -> Any:
         factors = (to_fmpq(point[x]) ** k for x, k in monomial if x != name)
         line[dict(monomial).get(name, 0)] += math.prod(factors, start=to_fmpq(value))
     return line
-
-
-def has_sign(value: Any, relation: str) -> bool:
-    return bool(value == 0 if relation == "=" else value > 0 if relation == ">" else value >= 0)
 
 
 def moved_along_axis(facts: Facts, name: str, point: Point, budget: Budget) -> Point | None:

@@ -14,7 +14,7 @@ Row = dict[Monomial, Fraction]
 
 
 def solve(facts: Facts, search: Search, budget: Budget) -> Point | None:
-    """`search` gets connected facts, none of them a constant or a linear equality."""
+    """A value for every variable. `search` gets connected facts, none a constant or a linear equality."""
     budget.spend(20 + size_of(facts))
     if not all(fact.holds({}) for fact in facts if fact.polynomial.is_constant):
         return None

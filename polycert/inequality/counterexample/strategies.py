@@ -15,7 +15,6 @@ from polycert.inequality.counterexample.facts import (
     Point,
     Search,
     box_of,
-    restricted,
     size_of,
     variables_of,
 )
@@ -72,8 +71,7 @@ def _first_found(steps: Iterable[tuple[float, Search]], facts: Facts, budget: Bu
 def _local_search(
     facts: Facts, budget: Budget, starts: int = 10, bits: int = 400, extra_decades: tuple[int, ...] = ()
 ) -> Point | None:
-    budget.spend(500 + 10 * size_of(facts))
-    choices = _frames(facts, extra_decades)
+    choices = _frames(facts, budget, extra_decades)
     for k, frame in enumerate(choices):
         with budget.share(1 if k == len(choices) - 1 else 0.6):
             local = LocalSearch(_in_frame(facts, frame, budget), budget)
@@ -83,15 +81,15 @@ def _local_search(
 
 
 def _from_moments(facts: Facts, budget: Budget, settings: Settings) -> Point | None:
-    budget.spend(500 + 10 * size_of(facts))
-    frame = _frames(facts)[0]
+    frame = _frames(facts, budget)[0]
     local = LocalSearch(_in_frame(facts, frame, budget), budget)
     point = _multistart(local, moment_starts(local.facts, budget, settings), 400, budget)
     return None if point is None else frame.old_point(point)
 
 
-def _frames(facts: Facts, extra_decades: tuple[int, ...] = ()) -> list[AffineChange]:
+def _frames(facts: Facts, budget: Budget, extra_decades: tuple[int, ...] = ()) -> list[AffineChange]:
     """Coordinates in which the points of interest may be of about unit size, the likeliest first."""
+    budget.spend(500 + 10 * size_of(facts))
     *given, goal = (fact.polynomial for fact in facts)
     box = box_of(facts)
     # A constant term often says by how little the goal fails, and nothing of where.
@@ -165,15 +163,15 @@ def _refine_and_snap(local: LocalSearch, x: Floats, bits: int, budget: Budget) -
         with budget.share(0.5):
             if (found := solve(face, descend, budget)) is not None:
                 return found
-    sections = ({name: point[name].limit_denominator(d)} for d in (2, 100) for name in _largest_first(point))
+    largest_first = sorted(point, key=lambda name: -abs(point[name]))
+    sections = ({name: point[name].limit_denominator(d)} for d in (2, 100) for name in largest_first)
     return _in_sections(facts, sections, 0.5, budget)
 
 
 def _along_valleys(facts: Facts, budget: Budget) -> Point | None:
     """Hold one variable ever farther out, or nearer to zero, and search the others at their new scales."""
     names = variables_of(facts)
-    budget.spend(500 + 10 * size_of(facts))
-    frame = _frames(facts)[0]
+    frame = _frames(facts, budget)[0]
     sections: Iterator[Point] = (
         {name: sign * frame.units[name] * Fraction(10) ** (way * decades)}
         for way in (1, -1)
@@ -188,11 +186,8 @@ def _in_sections(facts: Facts, sections: Iterable[Point], part: float, budget: B
     size = size_of(facts)
     for values in sections:
         budget.spend(100 + 3 * size)
+        section = [Fact(p.substitute(values), relation) for p, relation in facts]
         with budget.share(part):
-            if (found := solve(restricted(facts, values), descend, budget)) is not None:
+            if (found := solve(section, descend, budget)) is not None:
                 return dict.fromkeys(variables_of(facts), Fraction(0)) | found | values
     return None
-
-
-def _largest_first(point: Point) -> list[str]:
-    return sorted(point, key=lambda name: -abs(point[name]))
