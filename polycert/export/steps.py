@@ -8,7 +8,7 @@ from polycert.algebra import Polynomial
 from polycert.certificate import Certificate
 from polycert.checker.core.parser import TOKEN
 from polycert.sos.explicit import Square, weighted_squares
-from polycert.sos.written import read_polynomial
+from polycert.sos.written import read_number, read_polynomial
 
 Written = Mapping[str, Any]
 
@@ -94,7 +94,7 @@ def _step(step: Written, proof: Sequence[Written], variables: set[str]) -> Step:
         ]
         terms.append(Term(term["times"], [square for square in squares if square.root]))
     return Step(
-        read_polynomial(step["weight"]).constant_term,
+        read_number(step["weight"]),
         step["strict"],
         [(read_polynomial(zero["root"]), zero["power"]) for zero in step["zeros"]],
         [(entry["equation"], read_polynomial(entry["times"])) for entry in step["multipliers"]],

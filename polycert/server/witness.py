@@ -11,13 +11,13 @@ from polycert.certificate import Certificate
 from polycert.export.steps import Case, Step, Term, read_cases
 from polycert.server.requests import Json
 from polycert.sos.explicit import weighted_squares
-from polycert.sos.written import read_polynomial
+from polycert.sos.written import read_number
 
 
 def explicit_witness(certificate: Certificate) -> Json:
     claim = certificate.claim
     if claim["kind"] == "counterexample":
-        point = [_rational(read_polynomial(claim["point"][x]).constant_term) for x in claim["variables"]]
+        point = [_rational(read_number(claim["point"][x])) for x in claim["variables"]]
         return {"variables": claim["variables"], "point": point}
     if claim["kind"] == "inequality":
         variables = claim["variables"]

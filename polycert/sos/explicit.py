@@ -6,11 +6,10 @@ from fractions import Fraction
 from operator import mul
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from polycert.algebra import Monomial, Polynomial
-from polycert.rounding.witness import exact_squares
-from polycert.sos.written import read_polynomial, read_triangle
+from polycert.algebra.flint_bridge import to_fmpq_mat
+from polycert.algebra.linear import ldl
+from polycert.sos.written import read_number, read_polynomial, read_triangle
 
 # The numbers of LDLᵀ grow to about the size times the entries' length. Past these bounds it is not tried.
 LARGEST_LDL, LONGEST_LDL_BITS = 30, 20_000
@@ -33,15 +32,15 @@ def weighted_squares(blocks: Iterable[Mapping[str, Any]]) -> list[Square]:
 
 def _squares(block: Mapping[str, Any]) -> list[Square]:
     if "square" in block:
-        return [Square(_number(block["weight"]), read_polynomial(block["square"]))]
+        return [Square(read_number(block["weight"]), read_polynomial(block["square"]))]
     lower, basis = read_triangle(block["gram"]), [*map(read_polynomial, block["basis"])]
     gram = [[lower[max(i, j)][min(i, j)] for j in range(len(lower))] for i in range(len(lower))]
-    ways = [_factor_and_remainder(gram, read_triangle(block["factor"]), _number(block["factor_weight"]))]
+    ways = [_factor_and_remainder(gram, read_triangle(block["factor"]), read_number(block["factor_weight"]))]
     bits = max((entry.bit_length() for row in lower for entry in row), default=0)
     affordable = len(gram) <= LARGEST_LDL and len(gram) * bits <= LONGEST_LDL_BITS
-    if affordable and (ldl := exact_squares(np.array(gram, dtype=object), 1)):
-        ways.append([(weight, _nonzero(enumerate(vector))) for weight, vector in ldl.terms])
-    denominator = _number(block["denominator"])
+    if affordable and (terms := ldl(to_fmpq_mat(gram))):
+        ways.append([(weight, _nonzero(enumerate(vector))) for weight, vector in terms])
+    denominator = read_number(block["denominator"])
     return [Square(weight / denominator, _combine(v, basis)) for weight, v in min(ways, key=_length)]
 
 
@@ -76,7 +75,3 @@ def _combine(vector: Mapping[int, Fraction], basis: Sequence[Polynomial]) -> Pol
         for monomial, value in basis[i].terms.items():
             terms[monomial] += factor * value
     return Polynomial(terms)
-
-
-def _number(text: str) -> Fraction:
-    return read_polynomial(text).constant_term

@@ -7,9 +7,7 @@ from typing import Any
 from polycert.certificate import Certificate
 from polycert.checker.core.parser import TOKEN
 from polycert.errors import InputError
-from polycert.export.steps import names_in
-
-Written = Mapping[str, Any]
+from polycert.export.steps import Written, names_in
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,6 @@ Every name in a proof is qualified or has a prime inside it, so that no variable
 import json
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
-from functools import reduce
 from itertools import pairwise
 from math import lcm, prod
 
@@ -14,6 +13,7 @@ from polycert.algebra import Polynomial
 from polycert.checker.core.parser import TOKEN
 from polycert.export.coq import printing
 from polycert.export.coq.claims import Inequality
+from polycert.export.coq.printing import nested
 from polycert.export.steps import Case, Step, read_cases
 
 RULES = {">=": "ge", "<=": "le", ">": "gt", "<": "lt", "=": "eq"}
@@ -69,8 +69,8 @@ def _case(case: Case, names: Mapping[str, str]) -> list[str]:
     relations, lines = [fact.relation for fact in case.facts], []
     for step in case.steps:
         roots = " /\\ ".join(f"{printing.polynomial(root, names)} = 0" for root, _ in step.zeros)
-        new = " & ".join(f"F'{len(relations) + i}" for i in range(len(step.zeros)))
-        lines.append(f"assert ({roots}) as {f'({new})' if len(step.zeros) > 1 else new}.")
+        new = [f"F'{len(relations) + i}" for i in range(len(step.zeros))]
+        lines.append(f"assert ({roots}) as {printing.pattern(new)}.")
         lines += [*_step(step, relations, names), "  Sign.identity. }"]
         relations += ["="] * len(step.zeros)
     return [*lines, f"exact (Sign.absurd F'{len(relations) - 1})."]
@@ -96,16 +96,12 @@ def _step(step: Step, relations: Sequence[str], names: Mapping[str, str]) -> lis
     parts = [f"(Sign.multiple {text(multiplier * scale)} F'{i})" for i, multiplier in step.multipliers]
     for times, squares in terms:
         each = [f"(Sign.square {printing.number(weight * scale)} {text(root)})" for weight, root in squares]
-        parts.append(_nested("times", [*map(weak, times), _nested("plus", each, "\n")]))
-    rest = _nested("plus", parts, "\n") if parts else "Sign.nothing"
-    first = f"{{ apply (Sign.step {_nested('strictly', strict)} {_nested('both', roots)}"
+        parts.append(nested("Sign.times", [*map(weak, times), nested("Sign.plus", each, "\n")]))
+    rest = nested("Sign.plus", parts, "\n") if parts else "Sign.nothing"
+    first = f"{{ apply (Sign.step {nested('Sign.strictly', strict)} {nested('Sign.both', roots)}"
     return [first, *(f"    {line}" for line in f"{rest}).".splitlines())]
 
 
 def _whole(weight: Fraction, root: Polynomial) -> tuple[Fraction, Polynomial]:
     scale = lcm(*(c.denominator for c in root.terms.values()))
     return weight / scale**2, root * scale
-
-
-def _nested(rule: str, parts: Sequence[str], space: str = " ") -> str:
-    return reduce(lambda rest, part: f"(Sign.{rule} {part}{space}{rest})", reversed(parts))

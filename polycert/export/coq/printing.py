@@ -1,9 +1,10 @@
 """Expressions over Coq's real numbers."""
 
 import textwrap
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
+from functools import reduce
 from itertools import pairwise
 
 from polycert.algebra import Polynomial
@@ -58,6 +59,16 @@ def names_in(text: str) -> list[str]:
 
 def exponents_in(text: str) -> list[str]:
     return [after for token, after in pairwise(TOKEN.findall(text)) if token == "^"]
+
+
+def nested(rule: str, parts: Sequence[str], space: str = " ") -> str:
+    """rule a (rule b c)"""
+    return reduce(lambda rest, part: f"({rule} {part}{space}{rest})", reversed(parts))
+
+
+def pattern(names: Sequence[str]) -> str:
+    """The introduction pattern of a conjunction."""
+    return f"({' & '.join(names)})" if len(names) > 1 else names[0] if names else "_"
 
 
 def for_all(variables: Iterable[str]) -> str:

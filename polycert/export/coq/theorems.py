@@ -47,6 +47,7 @@ def refuted(certificate: Certificate) -> str:
     short = _suits_lra(Inequality("", [], claim["given"], claim["goal"], {}, point))
     at_the_point += _proof(["cbv zeta.", "repeat apply conj; lra." if short else "ReifyClaim.by_evaluation."])
     hypotheses = [f"H'{i}" for i in range(len(given))]
+    arguments = [f"({_number(text)})" for text in point.values()]
     in_general = [
         f"Corollary claim_is_false : ~ ({printing.for_all(names.values())}",
         *(printing.wrapped(f"{h} ->") for h in given),
@@ -55,7 +56,7 @@ def refuted(certificate: Certificate) -> str:
             [
                 "intros claim. pose proof counterexample as H.",
                 *(f"destruct H as [{h} H]." for h in hypotheses),
-                f"exact (H (claim {' '.join([*_arguments(point), *hypotheses])})).",
+                f"exact (H (claim {' '.join([*arguments, *hypotheses])})).",
             ]
         ),
     ]
@@ -91,16 +92,12 @@ def _relation(relation: Written, names: Mapping[str, str]) -> str:
 
 
 def _bindings(values: Mapping[str, str], names: Mapping[str, str]) -> list[str]:
-    return [f"  let {names[x]} : R := {text} in" for x, text in zip(values, _numbers(values), strict=True)]
+    return [f"  let {names[x]} : R := {_number(text)} in" for x, text in values.items()]
 
 
-def _arguments(values: Mapping[str, str]) -> list[str]:
-    return [f"({text})" for text in _numbers(values)]
-
-
-def _numbers(values: Mapping[str, str]) -> list[str]:
+def _number(text: str) -> str:
     """A name in a number can only cancel, so it may as well be 0."""
-    return [printing.written(text, dict.fromkeys(printing.names_in(text), "0")) for text in values.values()]
+    return printing.written(text, dict.fromkeys(printing.names_in(text), "0"))
 
 
 def _proof(tactics: Sequence[str]) -> list[str]:

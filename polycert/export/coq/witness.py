@@ -6,7 +6,7 @@ from math import lcm
 from typing import Any, NamedTuple
 
 from polycert.checker.core.parser import parse
-from polycert.sos.written import read_triangle
+from polycert.sos.written import read_number, read_triangle
 
 DIGIT_BITS = 60
 
@@ -74,10 +74,10 @@ class Encoder:
     def block(self, block: Mapping[str, Any]) -> Node:
         if "square" in block:
             texts, gram, factor = [block["square"]], [[1]], []
-            divisor, weight = 1 / value_of(block["weight"]), Fraction(1)
+            divisor, weight = 1 / read_number(block["weight"]), Fraction(1)
         else:
             texts, gram, factor = block["basis"], read_triangle(block["gram"]), read_triangle(block["factor"])
-            divisor, weight = value_of(block["denominator"]), value_of(block["factor_weight"])
+            divisor, weight = read_number(block["denominator"]), read_number(block["factor_weight"])
         basis, scale = self.polynomials(texts)
         weight *= divisor.denominator
         # In the reverse order of the basis, each row of the lower triangle starts at the diagonal.
@@ -109,14 +109,10 @@ class Encoder:
         return Node(
             "Step",
             [
-                Numbers(value_of(step["weight"]).as_integer_ratio()),
+                Numbers(read_number(step["weight"]).as_integer_ratio()),
                 Numbers(step["strict"]),
                 [part(zero["root"], zero["power"]) for zero in step["zeros"]],
                 [part(entry["times"], entry["equation"]) for entry in step["multipliers"]],
                 self.proof(proof),
             ],
         )
-
-
-def value_of(text: str) -> Fraction:
-    return Fraction(parse(text).at_origin)

@@ -1,6 +1,7 @@
 """The theorems, from the lemmas that either method proves."""
 
 from polycert.checker.core.parser import parse
+from polycert.export.coq.printing import pattern
 from polycert.export.coq.stability.evidence import Evidence
 from polycert.export.coq.stability.terms import (
     applied,
@@ -9,7 +10,6 @@ from polycert.export.coq.stability.terms import (
     conjunction,
     constant,
     number,
-    pattern,
 )
 
 

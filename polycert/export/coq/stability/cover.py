@@ -11,6 +11,7 @@ from polycert.checker.core.polynomial import (
     dot,
     variable,
 )
+from polycert.export.coq.printing import pattern
 from polycert.export.coq.stability.evidence import Evidence
 from polycert.export.coq.stability.terms import (
     applied,
@@ -21,7 +22,6 @@ from polycert.export.coq.stability.terms import (
     gap,
     inner,
     numbered,
-    pattern,
     plus,
     term,
     times,

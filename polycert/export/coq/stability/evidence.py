@@ -11,6 +11,7 @@ from polycert.checker.core.polynomial import (
     Poly,
 )
 from polycert.export.coq import lemmas
+from polycert.export.coq.printing import pattern
 from polycert.export.coq.stability.obligations import Obligations
 from polycert.export.coq.stability.statement import Statement
 from polycert.export.coq.stability.terms import (
@@ -20,7 +21,6 @@ from polycert.export.coq.stability.terms import (
     conjunction,
     number,
     numbered,
-    pattern,
     plus,
     square,
     term,
@@ -59,9 +59,9 @@ class Evidence(ABC):
         return not any("growth" in step for step in self.witness.get("escape", []))
 
     @property
-    @abstractmethod
     def walls(self) -> Mapping[str, Number]:
         """The sides of the region that V <= level alone does not keep a solution from."""
+        return {}
 
     # Writing.
 

@@ -18,6 +18,7 @@ from polycert.checker.core.polynomial import (
     transpose,
 )
 from polycert.export.coq import lemmas
+from polycert.export.coq.printing import nested, pattern
 from polycert.export.coq.stability import cover, margins
 from polycert.export.coq.stability.evidence import Evidence
 from polycert.export.coq.stability.terms import (
@@ -28,10 +29,8 @@ from polycert.export.coq.stability.terms import (
     constant,
     gap,
     inner,
-    nested,
     number,
     numbered,
-    pattern,
     plus,
     positive,
     square,

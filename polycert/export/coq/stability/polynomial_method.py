@@ -1,9 +1,7 @@
 """The lemmas for a polynomial V."""
 
-from collections.abc import Mapping
-
 from polycert.checker.core.parser import parse
-from polycert.checker.core.polynomial import Number, Poly, dot
+from polycert.checker.core.polynomial import Poly, dot
 from polycert.export.coq.stability import cover, margins
 from polycert.export.coq.stability.evidence import Evidence
 from polycert.export.coq.stability.terms import (
@@ -20,10 +18,6 @@ from polycert.export.coq.stability.terms import (
 
 
 class PolynomialEvidence(Evidence):
-    @property
-    def walls(self) -> Mapping[str, Number]:
-        return {}
-
     def lemmas(self) -> None:
         margins.definite(self, "V", self.V, bounds=True)
         self.lemma("V_zero", f"{call(self.V, ['0'] * len(self.x))} = 0", f"unfold {self.V}. ring.")

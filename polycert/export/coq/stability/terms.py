@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 
 from polycert.checker.core.polynomial import Number, Poly, show
-from polycert.export.coq.printing import LONGEST_SUM
+from polycert.export.coq.printing import LONGEST_SUM, nested
 
 NOTHING = "(Rle_refl 0)"
 
@@ -49,22 +49,12 @@ def conjunction(parts: Sequence[str], space: str = " ") -> str:
     return f" /\\{space}".join(parts) or "True"
 
 
-def pattern(names: Sequence[str]) -> str:
-    """The introduction pattern of a conjunction."""
-    return f"({' & '.join(names)})" if len(names) > 1 else names[0] if names else "_"
-
-
 def added(parts: Iterable[str]) -> str:
     return f"({' + '.join(parts) or '0'})"
 
 
 def inner(left: Sequence[str], right: Sequence[str]) -> str:
     return added(f"{a} * {b}" for a, b in zip(left, right, strict=True))
-
-
-def nested(rule: str, parts: Sequence[str]) -> str:
-    """rule a (rule b c)"""
-    return parts[0] if len(parts) == 1 else applied(rule, parts[0], nested(rule, parts[1:]))
 
 
 def plus(*facts: str) -> str:
