@@ -4,6 +4,7 @@ import csv
 import io
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import asdict
 
 from polycert.bench.run import Row
 
@@ -67,25 +68,17 @@ def _bytes(count: int | None) -> str:
 
 def as_csv(rows: Sequence[Row]) -> str:
     text = io.StringIO()
-    writer = csv.writer(text)
     names = ["problem", "family", "size", "reductions", "solver", "verdict", "blocks", "largest_block"]
     times = [f"seconds_{name}" for name in TIMES]
-    writer.writerow([*names, "equations", *times, "peak_memory", "certificate_size", "message"])
+    columns = [*names, "equations", *times, "peak_memory", "certificate_size", "message"]
+    writer = csv.DictWriter(text, columns, extrasaction="ignore")
+    writer.writeheader()
     for row in rows:
-        writer.writerow(
-            [
-                *(
-                    _escaped(row.problem),
-                    row.family,
-                    row.size,
-                    _escaped(row.reductions),
-                    _escaped(row.solver),
-                ),
-                *(row.verdict, str(row.blocks), max(row.blocks, default=None), row.equations),
-                *(row.seconds.get(name) for name in TIMES),
-                *(row.peak_memory, row.certificate_size, _escaped(row.message)),
-            ]
-        )
+        cells = asdict(row)
+        cells["largest_block"] = max(row.blocks, default=None)
+        cells |= {f"seconds_{name}": spent for name, spent in row.seconds.items()}
+        cells |= {name: _escaped(cells[name]) for name in ("problem", "reductions", "solver", "message")}
+        writer.writerow(cells)
     return text.getvalue()
 
 

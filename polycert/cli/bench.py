@@ -13,8 +13,7 @@ import typer
 import polycert
 from polycert.cli import options, output
 from polycert.cli.prove import SHIELD
-from polycert.cli.search import problem_files
-from polycert.errors import InputError
+from polycert.cli.search import problem_files, require_not_an_input
 
 Words = list[str] | None
 
@@ -68,7 +67,9 @@ def bench(
     )
     for path in paths:
         file_type(path)
-        _require_no_input(path, [*problems, *given])
+        if os.path.isfile(path):
+            for word in (*problems, *given):
+                require_not_an_input("-o", path, problem_files(word.removeprefix("@")))
     with _progress_bar() as progress:
         sweep = polycert.benchmark(
             problems,
@@ -92,12 +93,6 @@ def bench(
     if as_json:
         output.say(json.dumps(sweep.to_json()))
     return 0
-
-
-def _require_no_input(path: str, words: list[str]) -> None:
-    for source in (source for word in words for source in problem_files(word.removeprefix("@"))):
-        if os.path.isfile(path) and os.path.isfile(source) and os.path.samefile(path, source):
-            raise InputError(f"-o {path}: this would overwrite the input {source}")
 
 
 @contextmanager

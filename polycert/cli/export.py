@@ -2,13 +2,13 @@
 
 import os
 from collections.abc import Callable
-from contextlib import suppress
 from typing import Annotated
 
 import typer
 
 import polycert
 from polycert.cli import output
+from polycert.cli.search import same_file
 from polycert.control.design.checked import InvalidCertificate
 from polycert.errors import InputError
 from polycert.export.formats import FORMATS
@@ -48,9 +48,8 @@ def run_export(write: Callable[[], None], certificate: str, path: str | None) ->
     """Make a file from a certificate, and return the exit code."""
     if path is not None:
         require_writable(path)
-        with suppress(OSError):
-            if os.path.isfile(path) and os.path.samefile(path, certificate):
-                raise InputError(f"-o {path}: this would overwrite the certificate")
+        if os.path.isfile(path) and same_file(path, certificate):
+            raise InputError(f"-o {path}: this would overwrite the certificate")
     try:
         write()
     except InvalidCertificate as error:

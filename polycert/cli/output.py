@@ -8,9 +8,11 @@ import re
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, redirect_stdout, suppress
-from typing import Any, Protocol, TextIO
+from typing import TextIO
 
 from polycert.errors import InputError
+from polycert.result import Result
+from polycert.verification import Verification
 
 EXIT_CODES = {"proved": 0, "error": 2, "unknown": 3, "refuted": 4, "invalid": 4}
 EXIT_BUG = 1
@@ -25,16 +27,8 @@ IN_ASCII = {
 }  # fmt: skip
 
 
-class Answer(Protocol):
-    """Its text begins with its verdict."""
-
-    @property
-    def verdict(self) -> str: ...
-
-    def to_json(self) -> dict[str, Any]: ...
-
-
-def show(answer: Answer, as_json: bool) -> None:
+def show(answer: Result | Verification, as_json: bool) -> None:
+    """The answer's text begins with its verdict."""
     if as_json:
         say(json.dumps(answer.to_json()))
     else:

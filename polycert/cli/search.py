@@ -15,8 +15,8 @@ def run_search(
 ) -> int:
     """Search, save the certificate at `path`, print the result, and return the exit code."""
     if path is not None:
-        require_not_an_input("-o", path, reads)
-        if as_json and _same_file(path, 1) and not _same_file(path, os.devnull):
+        require_not_an_input("-o", path, reads, "the certificate")
+        if as_json and same_file(path, 1) and not same_file(path, os.devnull):
             raise InputError(f"-o {path}: this is standard output, which --json keeps for its one object")
     with output.working(activity):
         result = search()
@@ -35,11 +35,10 @@ def run_search(
     return output.EXIT_CODES[result.verdict]
 
 
-def require_not_an_input(option: str, path: str, reads: Iterable[str]) -> None:
+def require_not_an_input(option: str, path: str, reads: Iterable[str], what: str = "this") -> None:
     require_writable(path)
     for source in reads:
-        if _same_file(path, source):
-            what = "the certificate" if option == "-o" else "this"
+        if same_file(path, source):
             raise InputError(f"{option} {path}: {what} would overwrite the input {source}")
 
 
@@ -53,7 +52,7 @@ def problem_files(problem: str) -> Iterator[str]:
         yield from data_paths(problem)
 
 
-def _same_file(path: str, other: str | int) -> bool:
+def same_file(path: str, other: str | int) -> bool:
     with suppress(OSError, ValueError):
         return os.path.samestat(os.stat(path), os.stat(other))
     return False
