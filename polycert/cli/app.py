@@ -8,7 +8,6 @@ import typer
 
 from polycert import __version__
 from polycert.cli import output
-from polycert.cli.analyze import analyze
 from polycert.cli.bench import bench
 from polycert.cli.check import check
 from polycert.cli.coq import coq_library, coq_tactic
@@ -18,7 +17,7 @@ from polycert.cli.fit import fit
 from polycert.cli.plot import plot
 from polycert.cli.prove import prove, shield_expressions
 from polycert.cli.serve import serve
-from polycert.cli.stabilize import stabilize
+from polycert.cli.stability import ANALYZE, STABILIZE, command
 from polycert.errors import InputError
 
 # Plain help: as Rich markup, a table's name such as [template] would vanish.
@@ -28,8 +27,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-app.command()(stabilize)
-app.command()(analyze)
+app.command("stabilize", help=STABILIZE)(command("stabilize", "Designing a controller"))
+app.command("analyze", help=ANALYZE)(command("analyze", "Analysing stability"))
 app.command()(fit)
 app.command()(prove)
 app.command()(check)

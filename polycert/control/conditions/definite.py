@@ -34,7 +34,7 @@ def vanishing_margin(
     ]
 
     def write(solution: Solution, rewrite: Rewrite) -> dict[str, Any]:
-        return _written_margin(
+        return written_margin(
             [(c, rewrite(x), k) for weight, x, k in terms if (c := solution.number(weight))], states
         )
 
@@ -42,7 +42,7 @@ def vanishing_margin(
     return Polynomial.sum(weight * x ** (2 * k) for weight, x, k in terms)
 
 
-def _written_margin(
+def written_margin(
     terms: Sequence[tuple[Fraction, Polynomial, int]], states: Sequence[str]
 ) -> dict[str, Any]:
     weights, coordinates, powers = zip(*terms, strict=True)
@@ -94,6 +94,6 @@ def prove_definite(
 def prove_only_zero_at_origin(Z: Sequence[Polynomial], states: Sequence[str], settings: Settings) -> Evidence:
     """The paper's Assumption 1."""
     try:
-        return Evidence({"Z": []}, {"Z": _written_margin([(Fraction(1), z, 1) for z in Z], states)})
+        return Evidence({"Z": []}, {"Z": written_margin([(Fraction(1), z, 1) for z in Z], states)})
     except NoSolution:
         return prove_definite("Z", dot(Z, Z), states, settings, "|Z|²")

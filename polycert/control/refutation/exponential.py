@@ -4,11 +4,11 @@ from collections import defaultdict
 from collections.abc import Sequence
 from fractions import Fraction
 
-from polycert.algebra import Monomial, Polynomial, dot, format_number
+from polycert.algebra import Monomial, Polynomial, dot
 from polycert.algebra.flint_bridge import to_fmpq
 from polycert.algebra.monomials import degree, multiply
 from polycert.algebra.short_numbers import power_of_ten_below
-from polycert.control.conditions.steps import find_steps
+from polycert.control.conditions.definite import written_margin
 from polycert.control.refutation.chetaev import Chetaev
 from polycert.control.refutation.linearisation import identity
 from polycert.control.refutation.quadratic import Quadratic, Squares, as_squares, proof_term
@@ -33,12 +33,7 @@ def exponential_chetaev(
         rest[i, i] -= to_fmpq(bound.cost[state])
     proof = [proof_term(as_squares(rest, x) + bound.squares)]
     proof += [proof_term(bound.multiplier, [0])] if higher else []
-    written = {
-        "coordinates": list(states),
-        "weights": [format_number(margin)] * len(x),
-        "powers": [1] * len(x),
-        "steps": [step.to_json() for step in find_steps(x, states)],
-    }
+    written = written_margin([(margin, variable, 1) for variable in x], states)
     return Chetaev(W, linear.direction, linear.rate, radius, Evidence({"rise": proof}, {"rise": written}), [])
 
 

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 import flint
 
 from polycert.algebra import Polynomial, dot, format_number
-from polycert.algebra.flint_bridge import to_fmpq, to_fraction
+from polycert.algebra.flint_bridge import to_fmpq, to_fmpq_mat, to_fraction
+from polycert.algebra.linear import ldl
 from polycert.algebra.short_numbers import to_digits
 from polycert.control.refutation.linearisation import Matrix, fractions, growth_rate, identity
 from polycert.sos.settings import Settings
@@ -42,9 +43,9 @@ def quadratic_chetaev(A: Matrix, settings: Settings) -> Quadratic | None:
     digits = 2
     while True:
         settings.clock.require_time()
-        S = flint.fmpq_mat([[to_fmpq(to_digits(entry, digits)) for entry in row] for row in exact])
+        S = to_fmpq_mat([to_digits(entry, digits) for entry in row] for row in exact)
         Q = shifted.transpose() * S + S * shifted
-        if _factors(Q - one / 2) and (direction := rising_direction(S)):
+        if len(ldl(Q - one / 2) or ()) == A.nrows() and (direction := rising_direction(S)):
             return Quadratic(S, Q, rate, direction)
         digits *= 2
 
@@ -85,21 +86,9 @@ def rising_direction(S: Matrix) -> list[Fraction] | None:
     return None
 
 
-def _factors(Q: Matrix) -> list[tuple[Fraction, list[Fraction]]]:
-    """Q = Σ d l lᵀ with every d > 0. Empty unless Q is positive definite."""
-    factors = []
-    for i in range(Q.nrows()):
-        if (pivot := Q[i, i]) <= 0:
-            return []
-        row = flint.fmpq_mat([Q.tolist()[i]]) / pivot
-        factors.append((to_fraction(pivot), fractions(row)[0]))
-        Q = Q - row.transpose() * row * pivot
-    return factors
-
-
 def as_squares(Q: Matrix, z: Sequence[Polynomial]) -> Squares:
     """zᵀ Q z, for a positive definite Q."""
-    return [(weight, dot(row, z)) for weight, row in _factors(Q)]
+    return [(weight, dot(row, z)) for weight, row in ldl(Q) or ()]
 
 
 def proof_term(squares: Squares, times: Sequence[int] = ()) -> dict[str, Any]:

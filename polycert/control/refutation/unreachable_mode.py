@@ -3,7 +3,7 @@
 import flint
 
 from polycert.algebra import format_number
-from polycert.algebra.flint_bridge import to_fmpq
+from polycert.algebra.flint_bridge import to_fmpq, to_fmpq_mat
 from polycert.certificate import Certificate
 from polycert.control.conditions.proposal import Proposal
 from polycert.control.plant.system import System
@@ -31,9 +31,7 @@ def unreachable_mode(system: System, settings: Settings) -> Proposal | None:
     if found is None:
         return None
     z = linear_forms(C, system.states)
-    (direction,) = fractions(
-        flint.fmpq_mat([list(map(to_fmpq, found.direction))]) * right_inverse.transpose()
-    )
+    (direction,) = fractions(to_fmpq_mat([found.direction]) * right_inverse.transpose())
     witness = {
         "W": str(found.W(z)),
         "direction": dict(zip(system.states, map(format_number, direction), strict=True)),

@@ -7,11 +7,10 @@ from functools import cached_property, partial
 from math import ceil, floor, prod
 from typing import Any
 
-import flint
 import numpy as np
 
 from polycert.algebra import PolyMatrix, Polynomial, dot, format_number
-from polycert.algebra.flint_bridge import exact_inverse, to_fmpq, to_fraction
+from polycert.algebra.flint_bridge import exact_inverse, to_fmpq_mat, to_fraction
 from polycert.algebra.short_numbers import power_of_ten_below, to_digits
 from polycert.checker.claims.plant import Plant
 from polycert.checker.claims.residuals import ResidualSet
@@ -99,7 +98,7 @@ class Cover:
             for vector in vectors
         ]
         slabs = [self._slab(dot(map(Polynomial.variable, names), axis)) for axis in axes]
-        matrix = flint.fmpq_mat([[*map(to_fmpq, axis)] for axis in axes])
+        matrix = to_fmpq_mat(axes)
         if _volume(slabs) >= _volume([self.slabs[k] for k in places]) * abs(to_fraction(matrix.det())):
             return own
         self.slabs += [slab for slab in slabs if slab not in self.slabs]
