@@ -45,6 +45,7 @@ def analyze(
     operating_point: Table = None,
     disturbance: Table = None,
     loop: Table = None,
+    safety: Table = None,
     time_limit: float = 60,
     solver: str = "auto",
     reductions: str | Sequence[str] = "all",
@@ -62,6 +63,9 @@ def analyze(
         The feedback law of each input.
     data, ranges, goals, parameters, operating_point, disturbance, loop : mapping, optional
         As for `stabilize`. Without "start" in the goals, a region is made as large as the search can.
+    safety : mapping, optional
+        Lists of comparisons under "initial", "unsafe" and optionally "domain". The claim is then that no
+        solution from the first set reaches the second while it has stayed in the third.
     time_limit, solver, reductions, jobs, scheduler
         As for `stabilize`.
 
@@ -88,6 +92,7 @@ def analyze(
         operating_point=operating_point,
         disturbance=disturbance,
         loop=loop,
+        safety=safety,
     )
     with located(asked.source):
         if asked.candidate is not None:

@@ -21,6 +21,7 @@ from polycert.control.loop_course import (
 )
 from polycert.control.problem.problem import Goals, Problem
 from polycert.control.refutation.fitting_system import Refute, Zeros, refute_some_system
+from polycert.control.safety.course import SafetyCourse
 from polycert.control.search.ladder import Climb, Rung
 from polycert.control.search.loop_aims import NotMet
 from polycert.control.uncertainty.advice import loosest_unknown, unused_bounds
@@ -61,7 +62,12 @@ def conclude(problem: Problem, tasks: Tasks, climb: Climb, settings: Settings) -
     fitting = log.fitting if log else FittingSet(problem) if problem.system.unknowns else None
     found = estimates(fitting) if fitting else {}
     warnings = data_warnings(log) if log else []
-    proposal, causes, advice = _search(problem, tasks, fitting, log, climb, settings)
+    if problem.safety:
+        course = SafetyCourse(problem, fitting, log)
+        warnings += course.warnings()
+        proposal, causes, advice = course.search(climb, settings)
+    else:
+        proposal, causes, advice = _search(problem, tasks, fitting, log, climb, settings)
     if proposal is not None:
         design = Design.certified(proposal.certificate, settings.clock, proposal.blocks)
         warnings += _claim_warnings(problem, design, log)
@@ -78,7 +84,7 @@ def _claim_warnings(problem: Problem, design: Design, log: LogFit | None) -> lis
     warnings = []
     if design.certificate and design.certificate.claim["kind"] == "loop":
         warnings += loop_warnings(problem, LoopClaim(design.certificate.claim))
-    if log and design:
+    if log and design and not problem.safety:
         # An InputError here means that the design's numbers are beyond the range of floating point.
         with without_deadline(), suppress(InputError):
             extent = region_extent(design.law) if design.scope == "regional" else None

@@ -1,6 +1,7 @@
 """The course of a problem whose claim is of kind "loop": find its operating point, then certify a region."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 
@@ -12,22 +13,30 @@ from polycert.checker.claims.centred import recentred
 from polycert.checker.claims.loop import LoopClaim
 from polycert.checker.core.intervals import Interval
 from polycert.control.conditions.loop.cover import Cover
-from polycert.control.conditions.loop.loop_claims import LoopClaims
+from polycert.control.conditions.loop.loop_claims import LoopClaims, assumed_disturbance
 from polycert.control.conditions.proposal import Proposal
 from polycert.control.plant.system import System
 from polycert.control.plant.validation import located
 from polycert.control.problem.domain import require_defined
 from polycert.control.problem.operating_point import operating_point
 from polycert.control.problem.problem import Goals, Law, Problem
+from polycert.control.refutation.loop import refute_loop_claim
+from polycert.control.search import loop_region
+from polycert.control.search.global_loop import global_rungs
+from polycert.control.search.ladder import Climb
 from polycert.control.search.loop_aims import certify_loop
 from polycert.control.search.loop_search import LoopSearch
 from polycert.control.uncertainty.fitting_set import FittingSet
 from polycert.control.uncertainty.log_fit import LogFit
 from polycert.errors import InputError
+from polycert.rounding.gram_system import NoSolution
+from polycert.runtime import budget
+from polycert.runtime.clock import OutOfTime
 from polycert.sos.settings import Settings
 
 # The doubt in the model is named as the cause when it takes this share of what the inputs can do.
 MUCH_OF_THE_INPUT = 0.3
+SMALLER_STARTS = (Fraction(1, 2), Fraction(1, 10))
 
 
 def loop_claims(problem: Problem, fitting: FittingSet | None, log: LogFit | None) -> LoopClaims:
@@ -44,14 +53,50 @@ def loop_claims(problem: Problem, fitting: FittingSet | None, log: LogFit | None
                     f"[goals] input_limit: the operating point needs {u} = {float(centre[u]):.6g}, which is "
                     f"not strictly inside [{format_number(low)}, {format_number(high)}]"
                 )
-    # What the model leaves out of the log does not vanish when the loop is closed.
-    fitted = log.bounds if log and log.data.noise == "fit" else {}
-    return LoopClaims(problem, centre, fitted if problem.disturbance is None else problem.disturbance, cover)
+    return LoopClaims(problem, centre, assumed_disturbance(problem, log), cover)
 
 
 def settle_loop(claims: LoopClaims, settings: Settings) -> Proposal:
-    """Raises NoSolution or OutOfTime."""
-    return certify_loop(claims, settings)
+    """A refutation, or a region at once and then a better claim where one can be found.
+
+    Raises NoSolution or OutOfTime.
+    """
+    part = settings.part(budget.REFUTATION)
+    with suppress(OutOfTime), part.clock.enforced():
+        if refutation := refute_loop_claim(claims, part):
+            return refutation
+    goals, first = claims.problem.goals or Goals(), None
+    try:
+        first = certify_loop(claims, settings)
+    except NoSolution as error:
+        failure = error
+    if first and goals.start:
+        return first
+    # A start box that is too large for a quadratic V may still lie in a region that has grown from one.
+    seed = _any_region(claims, settings) if goals.start else first
+    claim = seed.certificate.claim if seed else None
+    with suppress(OutOfTime):
+        part = settings.part(budget.GLOBAL_ANALYSIS)
+        if proposal := Climb().run(global_rungs(claims, claim and claim["controller"]), part):
+            return proposal
+    if loop_region.suits(claims) and (seed or not claims.designs):
+        with suppress(NoSolution, OutOfTime):
+            return loop_region.polynomial_region(claims, claim, settings)
+    if first is None:
+        raise failure
+    return first
+
+
+def _any_region(claims: LoopClaims, settings: Settings) -> Proposal | None:
+    goals = claims.problem.goals or Goals()
+    if not loop_region.suits(claims):
+        return None
+    for share in SMALLER_STARTS:
+        smaller = replace(goals, start={x: width * share for x, width in goals.start.items()})
+        milder = LoopClaims(replace(claims.problem, goals=smaller), claims.centre, {}, claims.cover)
+        with suppress(NoSolution, OutOfTime):
+            return certify_loop(milder, settings.part(budget.QUADRATIC_REGION))
+    return None
 
 
 def centred(claims: LoopClaims) -> Problem | None:

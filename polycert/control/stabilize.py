@@ -106,6 +106,8 @@ def stabilize(
         loop=loop,
     )
     with located(asked.source):
+        if asked.safety is not None:
+            raise InputError("[safety]: use `analyze` to certify it")
         if not asked.system.inputs:
             raise InputError("inputs: there are none, so there is no controller to design; use `analyze`")
         if asked.controller is not None:

@@ -25,6 +25,9 @@ QUADRATIC_REGION = 0.6
 REGION_GROWTH, REGION_SHORTENING = 0.75, 0.7
 LOOP_SEARCH = 0.8  # The rest is for the certificate.
 
+# Safety
+BARRIERS_AFTER_A_HIT = 2  # units of work, not a share: once a simulated solution has got unsafe
+
 # The sets of unknowns, which are tried in turn
 ONLY_SET, LAST_SET, EARLIER_SET = 0.95, 0.9, 0.6
 MUCH_LARGER_SET = 0.25  # the energy set, where a far smaller one is still to come

@@ -143,7 +143,7 @@ def _equilibrium(claim: dict[str, Any], plant: Plant, witness: dict[str, Any], p
         namer, fixed = Namer({}, "f"), {x: number(value) for x, value in point.items()}
         at_rest = all(namer.polynomial(node.with_nodes(fixed)) == 0 for node in nodes)
         require(at_rest and not namer.divisors, "at-rest", "the point is no equilibrium")
-    apart = any(abs(point[x] - centre[x]) > box.get(x, 0) for x in point)
+    apart = any(not -box.get(x, 0) <= point[x] - centre[x] <= box.get(x, 0) for x in point)
     require(apart, "not-origin", "the second equilibrium may be the operating point")
     where = _sides(point, box, "<=") or ", ".join(f"{x} = {show_decimal(v)}" for x, v in point.items())
     always = " under this controller" if laws else " whatever the input" if plant.inputs else ""

@@ -6,8 +6,11 @@ from typing import Any
 
 from polycert.algebra import as_number, as_polynomial, format_number
 from polycert.certificate import Certificate
+from polycert.checker.document import INTRODUCED
 from polycert.control.design.agreement import disagreement
 from polycert.control.design.loop_comparison import loop_difference
+from polycert.control.design.refutation_comparison import refutation_difference
+from polycert.control.design.safety_comparison import safety_difference
 from polycert.control.plant.validation import shown
 from polycert.control.problem.problem import Goals, Problem
 
@@ -19,7 +22,9 @@ def difference(certificate: Certificate, problem: Problem) -> str | None:
     kind = certificate.claim["kind"]
     if kind not in COMPARISONS:
         return f"its claim is of kind {kind!r}, which a problem does not state"
-    if kind != "loop" and not problem.is_standard:
+    if (kind == "safety") != (problem.safety is not None):
+        return f"only the {'problem' if problem.safety else 'certificate'} is about safety"
+    if kind not in INTRODUCED and not problem.is_standard:
         return (
             "it is about a polynomial plant at the origin, with exact sensors, no period and no disturbance, "
             "and the problem is not of that form"
@@ -147,6 +152,8 @@ def _versus(subject: str, there: str, here: str) -> str:
 # For each kind of claim, in order: a later comparison relies on the names that `_names` has matched.
 COMPARISONS: dict[str, tuple[Comparison, ...]] = {
     "loop": (_names, loop_difference),
+    "loop_refutation": (_names, refutation_difference),
+    "safety": (_names, safety_difference),
     "stability": (_names, _system, _uncertainty, _candidate, _controller, _goals),
     "unstable_origin": (_names, _system, _uncertainty, _one_loop, _controller),
     "unreachable_mode": (_names, _system, _uncertainty, _smooth_feedback),

@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING, Any, Self
 from polycert.algebra import as_number, as_polynomial, as_quotient
 from polycert.certificate import Certificate
 from polycert.checker.claims.loop import deviation
+from polycert.checker.claims.plant import Plant
 from polycert.control.design.checked import certificate_of, checked
 from polycert.control.design.fields import json_fields, quotient_text
-from polycert.control.design.formulas import CLOSED_LOOPS, Formulas, LoopFormulas
+from polycert.control.design.formulas import CLOSED_LOOPS, Formulas
 from polycert.control.plant.evaluation import to_sympy
 from polycert.result import Result
 from polycert.runtime.files import FilePath
@@ -70,6 +71,12 @@ class Design(Result):
     @cached_property
     def lyapunov(self) -> Any:
         return self._expression("lyapunov")
+
+    @cached_property
+    def barriers(self) -> list[Any] | None:
+        """For safety: polynomials that stay at most 0 along solutions. No unsafe state keeps to them all."""
+        texts = self._json_fields().get("barriers")
+        return None if texts is None else [*map(self._to_sympy, texts)]
 
     @property
     def scope(self) -> str | None:
@@ -179,9 +186,10 @@ class Design(Result):
         return None if text is None else self._to_sympy(text)
 
     def _to_sympy(self, text: str) -> Any:
-        if isinstance(formulas := self._exact, LoopFormulas):
-            return to_sympy(formulas.claim.plant.expression(text, "a formula", list(formulas.states)))
-        return as_quotient(text).to_sympy()
+        if (claim := certificate_of(self).claim)["kind"] == "stability":
+            return as_quotient(text).to_sympy()
+        plant = Plant(claim["system"])
+        return to_sympy(plant.expression(text, "a formula", plant.states))
 
     def _table(self, key: str) -> dict[str, Any] | None:
         table = self._json_fields().get(key)
@@ -202,6 +210,8 @@ class Design(Result):
     def _formulas(self) -> list[tuple[str, str]]:
         if self.certificate is None:
             return []
+        if self.certificate.claim["kind"] == "safety":
+            return _safety_formulas(self._json_fields())
         if self.certificate.claim["kind"] not in CLOSED_LOOPS:
             return _refutation_formulas(self.certificate)
         fields = self._json_fields()
@@ -232,9 +242,17 @@ class Design(Result):
         return formulas + [(key, _table_text(fields[key])) for key in assumed]
 
 
+def _safety_formulas(fields: Mapping[str, Any]) -> list[tuple[str, str]]:
+    barriers = fields["barriers"]
+    formulas = [(f"B{k}" if barriers[1:] else "B", text) for k, text in enumerate(barriers, 1)]
+    assumed = [("disturbance", _table_text(fields["disturbance"]))] if "disturbance" in fields else []
+    return [*fields["controller"].items(), *formulas, *assumed]
+
+
 def _refutation_formulas(certificate: Certificate) -> list[tuple[str, str]]:
     """The controller that fails, and the function that grows. A second equilibrium is in the message."""
-    formulas = [(name, quotient_text(law)) for name, law in certificate.claim.get("controller", {}).items()]
+    laws = certificate.claim.get("controller", {}).items()
+    formulas = [(name, law if isinstance(law, str) else quotient_text(law)) for name, law in laws]
     for key, name in (("W", "Chetaev function W"), ("radius", "radius of the ball")):
         if key in certificate.witness:
             formulas.append((name, certificate.witness[key]))

@@ -17,6 +17,9 @@ def json_fields(certificate: Certificate) -> dict[str, Any]:
         return _scope(claim) | _stability(claim, certificate.witness)
     if claim["kind"] == "loop":
         return _scope(claim) | _loop(claim)
+    if claim["kind"] == "safety":
+        assumed = {"disturbance": _in_decimals(claim["disturbance"])} if "disturbance" in claim else {}
+        return {"controller": dict(claim["controller"]), "barriers": list(claim["barriers"])} | assumed
     return {key: dict(claim[key]) for key in ("point", "values") if key in claim}
 
 

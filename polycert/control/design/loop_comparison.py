@@ -12,6 +12,7 @@ from typing import Any
 from polycert.algebra import as_number, as_quotient
 from polycert.certificate import Certificate
 from polycert.checker.claims.loop import LoopClaim
+from polycert.checker.claims.plant import Plant
 from polycert.checker.core.expressions import Node
 from polycert.control.design.loop_agreement import at_least, unknowns_differences, versus
 from polycert.control.plant.equations import Scope, has_sign
@@ -29,23 +30,11 @@ def loop_difference(certificate: Certificate, problem: Problem) -> str | None:
 
 
 def _differences(claim: LoopClaim, certificate: Certificate, problem: Problem) -> Iterator[str]:
-    yield from _equations(claim, problem)
+    yield from equation_differences(certificate, problem)
     if problem.candidate is not None:
         yield "[candidate]: the certificate has no P and L"
-    system, named = problem.system, problem.operating_point
-    with located(problem.source):
-        centre = named if system.unknowns else operating_point(problem, {}, {})
-    for name in (*system.states, *(u for u in system.inputs if u in named)):
-        there, here = claim.centre[name], centre.get(name, Fraction(0))
-        if abs(there - here) > POINT_TOLERANCE * (abs(here) + _scale(problem, name)):
-            yield versus(f"[operating_point] {name}", there, here)
-    disturbance = problem.disturbance or {}
-    if problem.system.unknowns:
-        yield from unknowns_differences(certificate, problem)
-        if problem.data and problem.data.noise == "fit" and problem.disturbance is None:
-            noise = certificate.claim["uncertainty"]["data"]["noise"]
-            disturbance = {x: as_number(bound) for x, bound in noise.items()}
-    yield from at_least("[disturbance] ", claim.disturbance, disturbance)
+    yield from point_differences(certificate, problem)
+    yield from doubt_differences(certificate, problem)
     yield from at_least("[loop] sensor_error.", claim.sensor_error, problem.loop.sensor_error)
     period = problem.loop.period
     if (period is None) != (claim.period is None):
@@ -55,8 +44,35 @@ def _differences(claim: LoopClaim, certificate: Certificate, problem: Problem) -
     yield from _goals(claim, problem)
 
 
-def _equations(claim: LoopClaim, problem: Problem) -> Iterator[str]:
-    system, written = problem.system, claim.fields["system"]
+def point_differences(certificate: Certificate, problem: Problem) -> Iterator[str]:
+    system, named = problem.system, problem.operating_point
+    with located(problem.source):
+        centre = named if system.unknowns else operating_point(problem, {}, {})
+    for name in (*system.states, *(u for u in system.inputs if u in named)):
+        there, here = as_number(certificate.claim["operating_point"][name]), centre.get(name, Fraction(0))
+        if abs(there - here) > POINT_TOLERANCE * (abs(here) + scale(problem, name)):
+            yield versus(f"[operating_point] {name}", there, here)
+
+
+def doubt_differences(certificate: Certificate, problem: Problem) -> Iterator[str]:
+    """In the set of unknowns and in the disturbance."""
+    claim, disturbance = certificate.claim, problem.disturbance or {}
+    if problem.system.unknowns:
+        yield from unknowns_differences(certificate, problem)
+        if problem.data and problem.data.noise == "fit" and problem.disturbance is None:
+            disturbance = {x: as_number(bound) for x, bound in claim["uncertainty"]["data"]["noise"].items()}
+    covered = {x: as_number(bound) for x, bound in claim.get("disturbance", {}).items()}
+    yield from at_least("[disturbance] ", covered, disturbance)
+
+
+def equation_differences(certificate: Certificate, problem: Problem) -> Iterator[str]:
+    """In the plant, and in the laws where both have some."""
+    system, written, laws = (
+        problem.system,
+        certificate.claim["system"],
+        certificate.claim.get("controller", {}),
+    )
+    plant = Plant(written)
     if system.table not in written:
         yield f"only the {'problem' if system.is_map else 'certificate'} is about a map in discrete time"
     scope = Scope(system.states + system.inputs + system.unknowns, dict(written.get("parameters", [])))
@@ -69,12 +85,12 @@ def _equations(claim: LoopClaim, problem: Problem) -> Iterator[str]:
             return a.numerator * b.denominator == b.numerator * a.denominator
         return False
 
-    for x, node in zip(claim.plant.states, claim.plant.dynamics, strict=True):
+    for x, node in zip(plant.states, plant.dynamics, strict=True):
         if not agree(there := written[system.table][x], node, here := system.equations[x]):
             cause = "its parameters differ" if there == here else f"the problem has {shown(here)}"
             yield f"[{system.table}] {x}: the certificate has {shown(there)}, but {cause}"
     for u, law in (problem.controller or {}).items():
-        if not agree(claim.fields["controller"][u], claim.laws[u], law.text):
+        if laws and not agree(laws[u], plant.expression(laws[u], "a law", plant.states), law.text):
             yield f"[controller] {u}: the certificate is about another feedback law"
 
 
@@ -92,7 +108,7 @@ def _goals(claim: LoopClaim, problem: Problem) -> Iterator[str]:
     if problem.asks_for_global_design and claim.level is not None:
         yield "the certificate is regional, and a problem without a start box asks for global stability"
     widest = max(
-        (b / (abs(Fraction(claim.centre[x])) + _scale(problem, x)) for x, b in claim.band.items()), default=0
+        (b / (abs(Fraction(claim.centre[x])) + scale(problem, x)) for x, b in claim.band.items()), default=0
     )
     if widest > ROUNDING_BAND and not _may_have_a_band(problem):
         yield "the certificate claims only a band, and the problem asks for stability"
@@ -120,7 +136,7 @@ def _goals(claim: LoopClaim, problem: Problem) -> Iterator[str]:
             yield f"[goals] input_limit: the certificate allows {u} a wider range than the problem"
 
 
-def _scale(problem: Problem, name: str) -> Fraction:
+def scale(problem: Problem, name: str) -> Fraction:
     return (problem.goals or Goals()).start.get(name, Fraction(1))
 
 

@@ -9,6 +9,7 @@ from typing import Literal
 
 from polycert.algebra import PolyMatrix, Polynomial, Quotient
 from polycert.control.logs.measurements import Measurements
+from polycert.control.plant.equations import has_sign
 from polycert.control.plant.system import System
 from polycert.errors import InputError
 
@@ -107,6 +108,15 @@ class Goals:
 
 
 @dataclass(frozen=True)
+class Safety:
+    """Each set is given by comparisons that all hold."""
+
+    initial: tuple[str, ...]
+    unsafe: tuple[str, ...]
+    domain: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
 class Problem:
     """A system and what is asked of it. `source` is the file that it was read from."""
 
@@ -121,13 +131,15 @@ class Problem:
     operating_point: dict[str, Fraction] = field(default_factory=dict)
     disturbance: dict[str, Fraction] | None = None
     loop: Sampling = field(default_factory=Sampling)
+    safety: Safety | None = None
 
     @property
     def is_standard(self) -> bool:
-        """Whether a claim of kind "stability" can answer it. Any other problem gets one of kind "loop"."""
+        """Whether a claim of kind "stability" can answer it. Others get one of kind "loop" or "safety"."""
         goals = self.goals or Goals()
         return (
             self.system.is_standard
+            and self.safety is None
             and not any(self.operating_point.values())
             and not self.disturbance
             and self.loop == Sampling()
@@ -148,6 +160,13 @@ class Problem:
         )
         designs = bool(self.system.inputs) and self.controller is None
         return plain and designs and self.is_standard and not (self.goals or Goals()).start
+
+    @property
+    def may_have_a_band(self) -> bool:
+        """For a known plant: whether anything but rounding may keep the state from its operating point."""
+        laws = [self.system.scope.parse(law.text) for law in (self.controller or {}).values()]
+        causes = [self.disturbance, self.loop.sensor_error, (self.goals or Goals()).settle]
+        return any(causes) or any(map(has_sign, [*self.system.expressions.values(), *laws]))
 
     @property
     def quotients(self) -> dict[str, Quotient]:

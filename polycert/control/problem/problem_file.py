@@ -18,6 +18,7 @@ from polycert.control.plant.system import BOTH_TABLES, System
 from polycert.control.plant.validation import as_names, as_table, located, require_keys, require_known, shown
 from polycert.control.problem.consistency import CHECKS
 from polycert.control.problem.problem import Problem, Template
+from polycert.control.problem.safety import check_safety
 from polycert.control.problem.tables import TABLE_KEYS, read_table
 from polycert.control.problem.values import as_paths
 from polycert.errors import InputError
@@ -56,7 +57,7 @@ def as_problem(
     system = problem.system
     _require_few_names(len(system.states + system.inputs + system.unknowns))
     problem = _with_tables(problem, given, Path())
-    for name, check in CHECKS.items():
+    for name, check in {"safety": check_safety, **CHECKS}.items():
         with located(None if name in given else problem.source):
             check(problem)
     with located(None if "template" in given else problem.source):

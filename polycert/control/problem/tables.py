@@ -9,6 +9,7 @@ from typing import Any
 
 from polycert.algebra import Expression, Quotient, as_quotient
 from polycert.algebra.short_numbers import to_digits
+from polycert.checker.claims.safety import SETS
 from polycert.control.logs.reading.experiments import Source, read_measurements
 from polycert.control.logs.timing import TIME_UNITS
 from polycert.control.plant.equations import constant_value
@@ -16,6 +17,7 @@ from polycert.control.plant.system import System
 from polycert.control.plant.validation import as_names, by_name, located, require_keys, require_known
 from polycert.control.problem import values
 from polycert.control.problem.problem import Candidate, Data, Goals, Law, Sampling, Template
+from polycert.control.problem.safety import as_comparisons, read_safety
 from polycert.errors import ExpressionError, InputError
 
 Table = Mapping[str, Any] | None  # as a keyword of a public function
@@ -69,6 +71,7 @@ TABLE_KEYS: dict[str, Readers | None] = {
         "decay_rate": values.as_positive,
         "settle": partial(values.each, values.as_input_goal),
     },
+    "safety": dict.fromkeys(SETS, as_comparisons),
 }
 
 
@@ -92,6 +95,8 @@ def read_table(name: str, table: object, system: System, folder: Path) -> Any:
         with located("[candidate]"):
             require_keys(entries, ("P", "L"))
         return Candidate(**entries)
+    if name == "safety":
+        return read_safety(entries, system)
     if name == "loop":
         return Sampling(**entries)
     if name == "goals":

@@ -40,6 +40,15 @@ def kernel(matrix: Matrix) -> Matrix:
     return row_basis(flint.fmpq_mat(columns.transpose()))
 
 
+def unreachable_rows(A: Matrix, B: Matrix) -> Matrix:
+    """Independent rows C with C B = C A B = C A² B = ... = 0."""
+    rows, rank = row_basis(B.transpose()), 0
+    while rows.nrows() > rank:
+        rank = rows.nrows()
+        rows = row_basis(flint.fmpq_mat(rows.tolist() + (rows * A.transpose()).tolist()))
+    return kernel(rows)
+
+
 def growth_rate(A: Matrix) -> Fraction | None:
     """About the largest real part of an eigenvalue, if that is positive."""
     rates = [part.mid().man_exp() for part in _real_parts(A.charpoly()) if part > 0]

@@ -8,12 +8,10 @@ from polycert.certificate import Certificate
 from polycert.control.conditions.proposal import Proposal
 from polycert.control.plant.system import System
 from polycert.control.refutation.linearisation import (
-    Matrix,
     fractions,
-    kernel,
     linear_forms,
     linear_part,
-    row_basis,
+    unreachable_rows,
 )
 from polycert.control.refutation.quadratic import as_squares, proof_term, quadratic_chetaev
 from polycert.sos.settings import Settings
@@ -23,7 +21,7 @@ def unreachable_mode(system: System, settings: Settings) -> Proposal | None:
     """With C B = 0 and C A = Λ C, the coordinates z = C x follow z' = Λ z whatever the input."""
     A, n = linear_part(system.drift, system.states), len(system.states)
     B = [to_fmpq(entry.constant_term) for entry in system.input_matrix.entries()]
-    C = kernel(_reachable(A, flint.fmpq_mat(n, len(system.inputs), B)))
+    C = unreachable_rows(A, flint.fmpq_mat(n, len(system.inputs), B))
     if not C.nrows():
         return None
     right_inverse = C.transpose() * (C * C.transpose()).inv()
@@ -39,12 +37,3 @@ def unreachable_mode(system: System, settings: Settings) -> Proposal | None:
         "proofs": {"rise": [proof_term(as_squares(found.Q, z))]},
     }
     return Proposal(Certificate({"kind": "unreachable_mode", "system": system.to_json()}, witness), [])
-
-
-def _reachable(A: Matrix, B: Matrix) -> Matrix:
-    """Rows that span the columns of B, A B, A² B, ..."""
-    rows, rank = row_basis(B.transpose()), 0
-    while rows.nrows() > rank:
-        rank = rows.nrows()
-        rows = row_basis(flint.fmpq_mat(rows.tolist() + (rows * A.transpose()).tolist()))
-    return rows

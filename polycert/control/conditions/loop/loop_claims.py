@@ -1,20 +1,25 @@
 """Certificates of kind "loop" from the matrix inequalities."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
+import numpy as np
+
 from polycert.algebra import Polynomial, format_number
 from polycert.certificate import Certificate
 from polycert.checker.claims.loop import Loop
+from polycert.checker.core.expressions import number
 from polycert.control.conditions.loop.claims import Box, Claims, Gain, Shape, saturates, sum_text, written
 from polycert.control.conditions.loop.cover import Cover
 from polycert.control.conditions.loop.exact import SPARE, ExactDesign
 from polycert.control.conditions.loop.model import LoopModel
 from polycert.control.conditions.loop.proofs import Bound
 from polycert.control.conditions.proposal import Proposal
+from polycert.control.plant.motion import Motion
 from polycert.control.problem.problem import Goals, Problem
+from polycert.control.uncertainty.log_fit import LogFit
 from polycert.rounding.gram_system import NoSolution
 from polycert.sos.settings import Settings
 from polycert.sos.written import from_checker
@@ -27,6 +32,20 @@ class LoopClaims(Claims):
     def __init__(self, problem: Problem, centre: Box, disturbance: Box, cover: Cover | None) -> None:
         super().__init__(problem, centre, disturbance)
         self.cover = cover
+
+    def motion(self, loop: Loop | None) -> Motion:
+        """Under the loop's laws, for one system that fits. With no loop, the inputs are states that stay."""
+        system, start = self.system, (self.problem.goals or Goals()).start
+        names = system.states + (() if loop else system.inputs)
+        changes = (
+            loop.plant.changes(loop.laws) if loop else [*system.changes, *(number(0) for _ in system.inputs)]
+        )
+        centre = np.array([self.centre[x] for x in names], dtype=float)
+        units = np.array([start.get(x, abs(c) or 1) for x, c in zip(names, centre, strict=True)], dtype=float)
+        values = (
+            {name: float(value) for name, value in self.cover.fitting.point.items()} if self.cover else {}
+        )
+        return Motion(changes, names, system.is_map, centre, units, values)
 
     def _cover_fields(self) -> dict[str, Any]:
         return self.cover.witness_fields() if self.cover else {}
@@ -103,12 +122,7 @@ class LoopClaims(Claims):
                 if band or b != "minimize"
             },
         )
-        stated = {key: value for key, value in vars(goals).items() if value and key != "input_limit"}
-        claim["goals"] = {
-            key: written(v) if isinstance(v, Mapping) else format_number(v) for key, v in stated.items()
-        }
-        if limits:
-            claim["goals"]["input_limit"] = {u: [*map(format_number, ends)] for u, ends in limits.items()}
+        claim["goals"] = written_goals(goals, self.system.inputs)
 
         witness = {
             "method": "enclosure",
@@ -124,3 +138,17 @@ class LoopClaims(Claims):
         return Proposal(
             Certificate(claim, witness | {"margins": margins, "proofs": filed}), proofs["decrease"].sizes
         )
+
+
+def written_goals(goals: Goals, inputs: Iterable[str]) -> dict[str, Any]:
+    """For goals that are all numbers."""
+    stated = {key: value for key, value in vars(goals).items() if value and key != "input_limit"}
+    fields = {key: written(v) if isinstance(v, Mapping) else format_number(v) for key, v in stated.items()}
+    limits = {u: [*map(format_number, ends)] for u, ends in goals.limits(inputs).items()}
+    return fields | ({"input_limit": limits} if limits else {})
+
+
+def assumed_disturbance(problem: Problem, log: LogFit | None) -> Box:
+    """What the model leaves out of the log does not vanish when the loop is closed."""
+    fitted = log.bounds if log and log.data.noise == "fit" else {}
+    return fitted if problem.disturbance is None else problem.disturbance

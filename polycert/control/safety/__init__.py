@@ -1,0 +1,1 @@
+"""Barrier certificates for [safety]."""
