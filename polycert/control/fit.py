@@ -35,7 +35,7 @@ class Fit:
         the "inputs" contribute in the log. With noise_norm or noise_energy, there is one entry under that
         name.
     window : Fraction or None
-        The length of a window, in seconds.
+        The length of a window, in seconds. A map has none.
     residuals : list
         The "place" in the log, the "state" and the "residual" of the largest errors of the estimate.
     warnings : list of str
@@ -56,7 +56,9 @@ class Fit:
     def __str__(self) -> str:
         text, count = self.to_json(), self._log.data.measurements.count
         windows = f", in windows of {text['window']} s" if self.window else ""
-        lines = [f"The unknowns, from {count} samples{windows}:"]
+        system = self._log.system
+        samples = "pairs of consecutive rows" if system.is_map else "samples"
+        lines = [f"The unknowns, from {count} {samples}{windows}:"]
         lines += [
             f"  {name} = {e['estimate']}, in [{e['low']}, {e['high']}]"
             for name, e in text["unknowns"].items()
@@ -68,9 +70,9 @@ class Fit:
                 f"  {name}: {row['used']} is used, and no system meets less than {row['least']}{inputs}"
             )
         lines += ["", "The estimate's largest residuals:"]
-        return "\n".join(
-            lines + [f"  {r['residual']} in {r['state']}' at {r['place']}" for r in text["residuals"]]
-        )
+        for r in text["residuals"]:
+            lines.append(f"  {r['residual']} in {system.left_side(r['state'])} at {r['place']}")
+        return "\n".join(lines)
 
     def __repr__(self) -> str:
         return f"<Fit {self}>"

@@ -66,7 +66,8 @@ def _data(data: Mapping[str, Any], reach: Mapping[str, Fraction], problem: Probl
         for x, residuals in data["residuals"].items():
             for number, texts in residuals.items():
                 own = log.residual(x, int(number) - 1)
-                listed.append((f"the error of {x} at sample {number}", texts, [own] if own else [], noise[x]))
+                place = f"the error in {problem.system.left_side(x)} at {measurements.place(int(number) - 1)}"
+                listed.append((place, texts, [own] if own else [], noise[x]))
     else:
         fitting, states = log.fitting, problem.system.states
         listed.append(("the energy", [data["energy"]], [fitting.regression.energy], fitting.phi))
@@ -77,9 +78,8 @@ def _data(data: Mapping[str, Any], reach: Mapping[str, Fraction], problem: Probl
                 min(noises.values(), key=lambda w: _size(w - as_polynomial(text), reach)) for text in texts
             ]
             distinct = sorted(map(str, nearest)) == sorted(map(str, noises.values()))
-            listed.append(
-                (f"the noise at sample {number}", texts, nearest if distinct else [], fitting.bound)
-            )
+            place = f"the noise at {measurements.place(int(number) - 1)}"
+            listed.append((place, texts, nearest if distinct else [], fitting.bound))
     for place, texts, polynomials, bound in listed:
         gaps = (
             _size(as_polynomial(text) - own, reach) - TERM_TOLERANCE * _size(own, reach)

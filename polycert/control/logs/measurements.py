@@ -108,12 +108,21 @@ class Origin(NamedTuple):
     place: str
     row_word: str
     rows: Sequence[int]
+    next_rows: Sequence[int] = ()  # for a map, the second row of each sample
+
+    def where(self, index: int) -> str:
+        rows = f"{self.row_word} {self.rows[index]}"
+        if self.next_rows:
+            word = "row" if self.row_word == "sample" else self.row_word
+            rows = f"{word}s {self.rows[index]} and {self.next_rows[index]}"
+        return ": ".join(filter(None, [self.place, rows]))
 
 
 @dataclass(frozen=True)
 class Measurements:
     """Samples of the states, the inputs, and each state's derivative (under the state's name).
 
+    For a map, `derivatives` holds each state's next value, and a sample stands for two rows of the log.
     Where derivatives were `estimated`, or windows take their place, `times` holds those of each unbroken run,
     and the digest covers them. `origins` says where each run stands in its file, and `warnings` what was
     amiss there.
@@ -131,7 +140,7 @@ class Measurements:
         """Where the sample with this index stands, as the user sees it."""
         for origin in self.origins:
             if index < len(origin.rows):
-                return ": ".join(filter(None, [origin.place, f"{origin.row_word} {origin.rows[index]}"]))
+                return origin.where(index)
             index -= len(origin.rows)
         return f"sample {index + 1}"
 

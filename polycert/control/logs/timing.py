@@ -3,6 +3,7 @@
 import re
 from fractions import Fraction
 from itertools import pairwise
+from math import floor
 from statistics import median_low
 from typing import NamedTuple
 
@@ -23,7 +24,26 @@ SPELLINGS = {
     "h": "h(rs?|ours?)?",
 }
 LAST_WORD = re.compile("[A-Z]?[a-zµμ]+$|[A-Z]+$")  # of time_ms, timeMs, TIME_MS or millis
-GAP = 3  # times the usual step
+
+
+class Breaks(NamedTuple):
+    """A step is a break unless it is longer than `shortest` usual steps, and at most `longest` of them."""
+
+    shortest: Fraction | int
+    longest: Fraction | int
+    split: bool
+    warning: str  # formats the log's name and its rows
+
+
+GAP = "The time of {} has a gap or a restart before {}."
+FOR_WINDOWS = Breaks(0, 3, True, f"{GAP} No window spans one.")
+FOR_DERIVATIVES = Breaks(0, 3, False, f"{GAP} A derivative that is estimated across a gap may be far off.")
+# A single row that is lost would make two steps of a map look like one.
+FOR_MAPS = Breaks(Fraction(1, 2), Fraction(3, 2), True, f"{GAP} No sample spans one.")
+FOR_MAPS_WITHOUT_TIME = FOR_MAPS._replace(
+    warning="The rows of {} are interrupted before {}. No time column shows that no step is missing there, "
+    "so no sample spans it."
+)
 
 
 class Run(NamedTuple):
@@ -33,6 +53,17 @@ class Run(NamedTuple):
     def part(self, rows: slice) -> "Run":
         columns = {quantity: column.part(rows) for quantity, column in self.columns.items()}
         return Run(columns, self.origin._replace(rows=self.origin.rows[rows]))
+
+    def in_pairs(self) -> "Run":
+        """The samples of a map: each row but the last, with the states of the row after it."""
+        now, then = self.part(slice(-1)), self.part(slice(1, None))
+        following = {q._replace(role="derivative"): x for q, x in then.columns.items() if q.role == "state"}
+        return Run(now.columns | following, now.origin._replace(next_rows=then.origin.rows))
+
+
+def usual_step(time: Column) -> int:
+    """In units of the column's denominator."""
+    return median_low([new - old for old, new in pairwise(time.numerators) if new > old] or [1])
 
 
 def seconds_per_unit(time: Series, given: str | None, convert: bool, warnings: list[str]) -> Fraction:
@@ -66,14 +97,14 @@ def require_increasing(time: Column, series: Series, may_restart: bool) -> None:
 
 
 def cut(
-    run: Run, wanted: tuple[Fraction | None, Fraction | None] | None, split: bool, warnings: list[str]
+    run: Run, wanted: tuple[Fraction | None, Fraction | None] | None, rule: Breaks, warnings: list[str]
 ) -> list[Run]:
-    """The rows in the `wanted` range of time since the first. With `split`, a gap or a restart ends a run."""
+    """The rows in the `wanted` range of time since the first. A gap or a restart may end a run."""
     time, origin = run.columns[TIME], run.origin
     t = time.numerators
     low, high = (None if end is None else t[0] + end * time.denominator for end in wanted or (None, None))
     steps = [new - old for old, new in pairwise(t)]
-    usual = median_low([step for step in steps if step > 0] or [0])
+    shortest, longest = (floor(share * usual_step(time)) for share in (rule.shortest, rule.longest))
     kept = [i for i, now in enumerate(t) if (low is None or low <= now) and (high is None or now <= high)]
     if not kept:
         span = float(Fraction(max(t) - t[0], time.denominator))
@@ -81,14 +112,10 @@ def cut(
     breaks = [
         k
         for k in range(1, len(kept))
-        if kept[k] - kept[k - 1] > 1 or not 0 < steps[kept[k] - 1] <= GAP * usual
+        if kept[k] - kept[k - 1] > 1 or not shortest < steps[kept[k] - 1] <= longest
     ]
     if breaks:
         rows = ", ".join(str(origin.rows[kept[k]]) for k in breaks[:5]) + (", ..." if breaks[5:] else "")
-        where = f"{origin.place or 'the log'} has a gap or a restart before {origin.row_word} {rows}"
-        outcome = (
-            "No window spans one." if split else "A derivative that is estimated across a gap may be far off."
-        )
-        warnings.append(f"The time of {where}. {outcome}")
-    edges = [0, *(breaks if split else ()), len(kept)]
+        warnings.append(rule.warning.format(origin.place or "the log", f"{origin.row_word} {rows}"))
+    edges = [0, *(breaks if rule.split else ()), len(kept)]
     return [run.part(slice(kept[a], kept[b - 1] + 1)) for a, b in pairwise(edges)]

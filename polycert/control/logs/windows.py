@@ -155,7 +155,8 @@ class Log:
         values = evaluate([node, *terms.values()], {**point, **dict.fromkeys(unknowns, 0.0)})
         if not (defined := np.isfinite(values).all(axis=-1)).all():
             place = self.measurements.place(int(rows[np.nonzero(~defined)[-1].min()]))
-            raise InputError(f"[dynamics] {state}: it is undefined at the values of the log's {place}")
+            table = self.system.table
+            raise InputError(f"[{table}] {state}: it is undefined at the values of the log's {place}")
         parts = np.zeros((*values.shape[:-1], 1 + len(unknowns)))
         parts[..., [0, *(1 + unknowns.index(name) for name in terms)]] = values
         return parts

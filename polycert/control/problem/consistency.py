@@ -9,7 +9,7 @@ from polycert.control.plant.equations import as_input_errors, regressors
 from polycert.control.plant.factorisation import factor_through
 from polycert.control.plant.system import System
 from polycert.control.plant.validation import located, require_keys, require_known, shown
-from polycert.control.problem.problem import Problem, Sampling, Template
+from polycert.control.problem.problem import Data, Problem, Sampling, Template
 from polycert.errors import InputError
 
 
@@ -28,6 +28,21 @@ def _check_data(problem: Problem) -> None:
         with located("[data] noise"):
             require_known(data.noise, system.uncertain_states, "states whose equation has an unknown")
             require_keys(data.noise, system.uncertain_states)
+    if system.is_map:
+        _require_enough_steps(system, data)
+
+
+def _require_enough_steps(system: System, data: Data) -> None:
+    count = data.measurements.count
+    for x, node in system.expressions.items():
+        unknowns = [name for name in system.unknowns if name in node.names]
+        # With no sample to spare, any log fits exactly, and would seem to have no noise.
+        if count < (needed := len(unknowns) + (data.noise == "fit")):
+            subject = ", ".join(unknowns) + (" and the noise" if data.noise == "fit" else "")
+            raise InputError(
+                f"[data]: too few rows: it takes {needed} pairs of consecutive rows to fit {subject} in "
+                f"{system.left_side(x)}, and the log has {count}"
+            )
 
 
 def _check_ranges(problem: Problem) -> None:

@@ -148,6 +148,12 @@ def _read_data(entries: dict[str, Any], system: System, folder: Path) -> Data:
                 "noise_norm (a bound on the 2-norm of each sample's noise) "
                 "and noise_energy (a bound on the sum of their squares)"
             )
+        for key in ("window", "derivatives"):
+            if key in entries and system.is_map:
+                raise InputError(
+                    f"{key} is for a differential equation. A map in [next] is compared with each pair of "
+                    "consecutive rows, so remove this key"
+                )
         if "window" in entries and "noise" not in entries:
             raise InputError("window goes with noise; noise_norm and noise_energy bound single samples")
         if "noise" in entries and entries.get("derivatives") == "estimate":

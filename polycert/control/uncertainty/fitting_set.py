@@ -72,7 +72,8 @@ class FittingSet:
             raise InputError(
                 "[data] noise: no one system was found that meets the bounds of all states at once"
             )
-        place = f"sample {self.regression.worst_sample(self._best)[0] + 1}"
+        worst = self.regression.worst_sample(self._best)[0]
+        place = data.measurements.place(worst) if self.problem.system.is_map else f"sample {worst + 1}"
         raise too_small_a_bound(data.noise_bound[0], self.bound, self.least, bool(self.ranges), place)
 
     @cached_property

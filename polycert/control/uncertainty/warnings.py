@@ -85,7 +85,7 @@ def _outside_the_set(fit: LogFit) -> list[str]:
 
 
 def input_contributions(fit: LogFit) -> dict[str, float]:
-    """The most that the inputs add to each state's derivative in the log, by the least-squares estimate."""
+    """The most that the inputs add to each state's equation in the log, by the least-squares estimate."""
     system, theta = fit.system, {name: as_float(value) for name, value in fit.fitting.centre.items()}
     point = fit.log.states_at_samples(float(fit.window or 0)) | theta
     nodes = [system.expressions[x] for x in fit.rows]

@@ -3,6 +3,7 @@
 import io
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -61,8 +62,12 @@ def read_arrays(arrays: Named, wanted: Wanted) -> dict[Quantity, Series]:
         with located(f"column {name}"):
             cells = _cells(value)
         found[quantity] = Series(name, cells, range(1, len(cells) + 1), "sample")
-    first, *others = found.values()
-    for other in others:
+    first = next(iter(found.values()))
+    for quantity, series in found.items():
+        # A simulation of n steps has n inputs, and one state more.
+        if wanted.is_map and quantity.role == "input" and len(series.cells) == len(first.cells) - 1:
+            found[quantity] = replace(series, cells=[*series.cells, None], rows=first.rows)
+    for other in found.values():
         if len(other.cells) != len(first.cells):
             raise InputError(
                 f"column {other.name} has {len(other.cells)} samples, but {first.name} has {len(first.cells)}"

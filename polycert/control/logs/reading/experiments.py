@@ -3,11 +3,12 @@
 import io
 import zipfile
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from polycert.control.logs import timing
 from polycert.control.logs.decoding import decode, read_bytes
 from polycert.control.logs.derivatives import estimate_derivative
 from polycert.control.logs.measurements import Column, Measurements, Origin
@@ -18,12 +19,13 @@ from polycert.control.logs.reading.matlab import mat_arrays
 from polycert.control.logs.reading.packing import require_small_archive
 from polycert.control.logs.reading.text_file import read_separated
 from polycert.control.logs.reading.workbook import read_workbook
-from polycert.control.logs.timing import Run, cut, require_increasing, seconds_per_unit
+from polycert.control.logs.timing import Run, cut, require_increasing, seconds_per_unit, usual_step
 from polycert.control.plant.system import System
 from polycert.control.plant.validation import located
 from polycert.errors import InputError
 
 OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+NO_TIME = "no column named t or time; name it in [data] columns, or give dt, the time between rows"
 
 
 @dataclass(frozen=True)
@@ -61,7 +63,10 @@ def read_measurements(source: Source, system: System) -> Measurements:
     with located("[data] file" if source.file else "[data] samples"):
         for experiment in _experiments(source, wanted):
             with located(experiment.place or None):
-                runs += _runs(experiment, source, system, warnings)
+                if system.is_map:
+                    runs += _steps(experiment, source, warnings)
+                else:
+                    runs += _runs(experiment, source, system, warnings)
 
         def joined(role: str) -> dict[str, Column]:
             shared = [q for q in runs[0].columns if q.role == role and all(q in run.columns for run in runs)]
@@ -88,6 +93,8 @@ def read_measurements(source: Source, system: System) -> Measurements:
 def _wanted(source: Source, system: System) -> Wanted:
     states, rates = ([Quantity(role, x) for x in system.states] for role in ("state", "derivative"))
     inputs, time = [Quantity("input", u) for u in system.inputs], [] if source.dt else [TIME]
+    if system.is_map:
+        return Wanted(system, source.columns, states + inputs, [TIME])
     if not source.by_state:
         timed = source.derivatives == "estimate" or source.time_range
         needed = (time if timed else []) + (rates if source.derivatives == "measured" else [])
@@ -151,15 +158,59 @@ def _kind(path: Path, content: bytes) -> str:
     return "mat" if marked or path.suffix.lower() == ".mat" else "text"
 
 
-def _runs(experiment: Experiment, source: Source, system: System, warnings: list[str]) -> list[Run]:
-    """The experiment's exact columns, cut to `time_range`, and for windows also wherever its time breaks."""
+def _exact(experiment: Experiment, source: Source) -> Run:
     series = experiment.series
     mark = source.decimal or decimal_mark(series.values(), commas_expected=experiment.separator == ";")
     first = next(iter(series.values()))
-    whole = Run(
+    return Run(
         {quantity: exact_column(series[quantity], mark) for quantity in series},
         Origin(experiment.place, first.row_word, first.rows),
     )
+
+
+def _steps(experiment: Experiment, source: Source, warnings: list[str]) -> list[Run]:
+    """A map's samples: the pairs of rows within `time_range` that are one step apart.
+
+    A time column shows the gaps even beside `dt`. Without one, the rows' own numbers show any blank line.
+    """
+    # The last row's inputs lead to no row, and so are often left out.
+    series = {
+        q: replace(own, cells=[*own.cells[:-1], 0]) if q.role == "input" else own
+        for q, own in experiment.series.items()
+    }
+    whole = None
+    if TIME in series:
+        try:
+            timed = _exact(experiment._replace(series=series), source)
+            require_increasing(timed.columns[TIME], series[TIME], may_restart=True)
+            whole, rule = timed, timing.FOR_MAPS
+        except InputError as error:
+            if not source.dt:
+                raise
+            warnings.append(f"dt replaces a time column that could not be searched for gaps: {error}.")
+    if whole is None:
+        series.pop(TIME, None)
+        whole, rule = _exact(experiment._replace(series=series), source), timing.FOR_MAPS_WITHOUT_TIME
+        whole.columns[TIME] = Column(whole.origin.rows)
+    time = whole.columns[TIME]
+    if source.dt:
+        whole.columns[TIME] = time.scaled(source.dt * time.denominator / usual_step(time))
+    elif source.time_range:
+        if TIME not in series:
+            raise InputError(f"time_range needs a time, and there is {NO_TIME}")
+        whole.columns[TIME] = time.scaled(seconds_per_unit(series[TIME], source.time_unit, True, warnings))
+    runs = [run.in_pairs() for run in cut(whole, source.time_range, rule, warnings)]
+    if not any(run.origin.rows for run in runs):
+        cause = "no row's time is one step after the last" if runs[1:] else "there is only one row"
+        within = " within time_range" if source.time_range else ""
+        raise InputError(f"too few rows: a sample of a map is two consecutive rows, and {cause}{within}")
+    return runs
+
+
+def _runs(experiment: Experiment, source: Source, system: System, warnings: list[str]) -> list[Run]:
+    """The experiment's exact columns, cut to `time_range`, and for windows also wherever its time breaks."""
+    series = experiment.series
+    whole = _exact(experiment, source)
     measured = _measured([q.name for q in series if q.role == "derivative"], source, system)
     windows = source.by_state and not measured
     if (
@@ -171,16 +222,14 @@ def _runs(experiment: Experiment, source: Source, system: System, warnings: list
     if not (windows or source.time_range or source.derivatives == "estimate"):
         return [whole]
     if source.dt:
-        whole.columns[TIME] = Column(range(len(first.rows))).scaled(source.dt)
+        whole.columns[TIME] = Column(range(len(whole.origin.rows))).scaled(source.dt)
     elif TIME not in series:
-        raise InputError(
-            "no column named t or time; name it in [data] columns, or give dt, the time between rows"
-        )
+        raise InputError(NO_TIME)
     else:
         unit = seconds_per_unit(series[TIME], source.time_unit, source.by_state, warnings)
         whole.columns[TIME] = whole.columns[TIME].scaled(unit)
         require_increasing(whole.columns[TIME], series[TIME], may_restart=windows)
-    runs = cut(whole, source.time_range, windows, warnings)
+    runs = cut(whole, source.time_range, timing.FOR_WINDOWS if windows else timing.FOR_DERIVATIVES, warnings)
     for run in runs if source.derivatives == "estimate" else ():
         for state in system.states:
             if (rate := Quantity("derivative", state)) not in run.columns:

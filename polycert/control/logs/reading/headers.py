@@ -13,6 +13,7 @@ from polycert.errors import InputError
 UNIT = re.compile(r"\s*[\[({].*[\])}]$")
 PRIMES = str.maketrans("′’", "''")
 DERIVATIVE_SPELLINGS = ("d{}", "{}_dot", "{}dot", "{}'", "d{}/dt")
+STEP_SPELLINGS = ("k", "step")  # A map's log may count its steps where it has no time.
 ENCODING_ADVICE = 'the file is not UTF-8: name its code page in [data], as in encoding = "cp1252"'
 
 
@@ -37,12 +38,12 @@ class Wanted:
         needed: Collection[Quantity],
         optional: Collection[Quantity] = (),
     ) -> None:
-        self._system = system
+        self._system, self.is_map = system, system.is_map
         self._declared = system.states + system.inputs
         self._spellings = {Quantity("state", name): [name] for name in system.states}
         self._spellings |= {Quantity("input", name): [name] for name in system.inputs}
         for state in system.states:
-            names = [pattern.format(state) for pattern in DERIVATIVE_SPELLINGS]
+            names = [] if self.is_map else [pattern.format(state) for pattern in DERIVATIVE_SPELLINGS]
             self._spellings[Quantity("derivative", state)] = [n for n in names if n not in self._declared]
         self._spellings[TIME] = [name for name in ("t", "time") if name not in self._declared]
         self._mapped = self._read_mapping(columns)
@@ -59,7 +60,8 @@ class Wanted:
         for key, column in columns.items():
             if key not in owners:
                 hint = f"; write {column} = {key!r}" if column in owners else suggestion(key, owners)
-                raise InputError(f"{shown(key)} is not a state, an input, a derivative or t{hint}")
+                roles = "a state, an input" if self.is_map else "a state, an input, a derivative"
+                raise InputError(f"{shown(key)} is not {roles} or t{hint}")
             if owners[key] in mapped:
                 raise InputError(f"{key} is given twice, in two spellings")
             mapped[owners[key]] = column
@@ -110,6 +112,9 @@ class Wanted:
         for quantity, names in spellings.items():
             unshared = [name for name in _folded(names) if everyone.count(name) == 1]
             found[quantity] = _positions(bare, names) or _positions(loose, unshared)
+        if self.is_map and not found[TIME] and TIME not in self._mapped:
+            names = [name for name in STEP_SPELLINGS if name not in self._declared + self._system.unknowns]
+            found[TIME] = _positions(_folded(loose), names)
         for state in self._system.states:
             # One column serves as both where x' = dx is the very equation.
             derivative = Quantity("derivative", state)
@@ -139,7 +144,8 @@ class Wanted:
             parts.append(ENCODING_ADVICE)
         if all(quantity.role == "derivative" and quantity not in self._mapped for quantity in missing):
             parts.append('to do without derivatives, set noise = "fit" or derivatives = "estimate" in [data]')
-        if self._optional and (states := [quantity.name for quantity in missing if quantity.role == "state"]):
+        states = [quantity.name for quantity in missing if quantity.role == "state"]
+        if states and self._optional and not self.is_map:
             parts.append(f"{states[0]} is not the derivative of another state, so it needs a column")
         if TIME in missing:
             parts.append("[data] dt gives the time between rows in place of a column")
