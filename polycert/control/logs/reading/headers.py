@@ -113,8 +113,8 @@ class Wanted:
             unshared = [name for name in _folded(names) if everyone.count(name) == 1]
             found[quantity] = _positions(bare, names) or _positions(loose, unshared)
         if self.is_map and not found[TIME] and TIME not in self._mapped:
-            names = [name for name in STEP_SPELLINGS if name not in self._declared + self._system.unknowns]
-            found[TIME] = _positions(_folded(loose), names)
+            own = {*self._declared, *self._system.unknowns, *self._system.scope.parameters}
+            found[TIME] = _positions(loose, [name for name in STEP_SPELLINGS if name not in own])
         for state in self._system.states:
             # One column serves as both where x' = dx is the very equation.
             derivative = Quantity("derivative", state)
