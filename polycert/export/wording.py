@@ -17,6 +17,12 @@ LOOP_CAVEAT = (
     "The proof is about exact arithmetic, and the loop that is described below. It does not cover rounding "
     "or delay, nor a longer period, larger disturbances or larger sensor errors than those stated."
 )
+MAP_CAVEAT = (
+    "The proof is about exact arithmetic, and the map in discrete time that is described below. It does not "
+    "cover rounding or delay, what happens between steps, nor larger disturbances or larger sensor errors "
+    "than those stated."
+)
+EVERY_STEP = "Apply the law once at every step, to the state of that same step."
 # The statement's sections about these may be cut short. The system, region and goals never are.
 LENGTHY = ("Controller", "Lyapunov", "For all")
 LONGEST_LINE, MOST_LINES = 300, 40
@@ -67,6 +73,8 @@ def preamble(result: Result, formulas: Formulas, usage: list[str], entry: str, f
 
 
 def caveat(formulas: Formulas) -> str:
+    if formulas.is_map:
+        return MAP_CAVEAT
     return LOOP_CAVEAT if isinstance(formulas, LoopFormulas) else CAVEAT
 
 
@@ -75,7 +83,9 @@ def _needs(formulas: Formulas) -> list[str]:
     if not isinstance(formulas, LoopFormulas) or not formulas.inputs:
         return []
     timing = "  The proof has no period: it needs the input to follow the law continuously."
-    if formulas.period:
+    if formulas.is_map:
+        timing = f"  {EVERY_STEP}"
+    elif formulas.period:
         period = show_decimal(formulas.period)
         timing = f"  Compute and apply the input at least every {period}, and hold it in between."
     errors = formulas.claim.sensor_error

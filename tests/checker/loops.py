@@ -3,7 +3,7 @@
 from checker.designs import DIGEST, by_polynomial, margin_in, quotient
 from checker.harness import with_proofs
 
-from polycert import checker
+from polycert import Certificate, checker
 from polycert.checker.claims.centred import recentred
 from polycert.checker.core.reading import number
 
@@ -86,3 +86,15 @@ def centred(dynamics=None, inner=None, **changes):
     said = recentred(inner["claim"], {name: number(value, name) for name, value in at.items()})
     claim = loop_claim(dynamics or {"x": "x^2 + u"}, "0", at=at) | said | changes
     return document(claim, {"method": "centred", "claim": inner["claim"], "witness": inner["witness"]})
+
+
+def global_quartic(table):
+    """A global claim with V = x² + x⁴, about a flow or a map whose loop has the right side −x/2."""
+    claim = loop_claim({"x": "x^2 + u"}, "-x^2 - x/2", lyapunov="x^2 + x^4")
+    claim["system"][table] = claim["system"].pop("dynamics")
+    witness = {
+        "method": "lyapunov",
+        "margins": dict.fromkeys(["V", "decrease"], margin_in(["x"])),
+        "proofs": {},
+    }
+    return Certificate(claim, with_proofs(document(claim, witness))["witness"])

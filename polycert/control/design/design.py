@@ -141,7 +141,7 @@ class Design(Result):
         start : sequence of numbers
             The first state.
         time : number or sequence of numbers
-            A duration, or the times at which the state is wanted.
+            A duration, or the times at which the state is wanted. For a map, both are in whole steps.
         unknowns : mapping, optional
             A value for every unknown, in the claimed set or not. The default is the certificate's own point
             of that set.
@@ -165,10 +165,13 @@ class Design(Result):
         return ClosedLoop(self._exact, law, values).simulate(start, time)
 
     def to_control(self, **options: Any) -> Any:
-        """The controller as a python-control NonlinearIOSystem, which takes `options` such as `name`."""
+        """The controller as a python-control NonlinearIOSystem, which takes `options` such as `name`.
+
+        That of a map is in discrete time, with `dt=True` unless `dt` is given.
+        """
         from polycert.control.design.numeric.python_control import as_io_system
 
-        return as_io_system(self.law, **options)
+        return as_io_system(self.law, **({"dt": True} if self._exact.is_map else {}) | options)
 
     @cached_property
     def _exact(self) -> Formulas:

@@ -29,6 +29,7 @@ class Formulas:
     limits: Mapping[str, list[Number]]
     inner_level: Number = 0
     period: Number | None = None
+    is_map = False
 
     @staticmethod
     def of(certificate: Certificate) -> "Formulas":
@@ -78,6 +79,7 @@ class LoopFormulas(Formulas):
             claim.within,
         )
         self.limits, self.inner_level, self.period = claim.limits, claim.inner_level, claim.period
+        self.is_map = claim.plant.is_map
 
 
 def as_double(value: Fraction | int) -> float:

@@ -15,9 +15,11 @@ from polycert.errors import InputError
 def linear_dynamics(
     model: Any, states: Iterable[str] | None, inputs: Iterable[str] | None
 ) -> tuple[dict[str, Polynomial], Sequence[str]]:
-    """The dynamics A x + B u of a StateSpace, and the names of its inputs."""
+    """The right side A x + B u of a StateSpace, and the names of its inputs."""
     if not all(hasattr(model, key) for key in ("A", "B", "dt")):
         raise InputError(f"expected a StateSpace, found {type(model).__name__}; control.ss() converts others")
+    if type(model).__name__ == "StateSpaceDiscrete" and not model.dt:  # SciPy's; it would be read as a flow
+        raise InputError(f"the StateSpace is in discrete time, but has dt = {model.dt}; give it dt = True")
     A, B = np.asarray(model.A), np.asarray(model.B)
     with located("states"):
         states = _names(states, getattr(model, "state_labels", None), "x", len(A))

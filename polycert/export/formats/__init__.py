@@ -49,7 +49,10 @@ def export_text(certificate: Source, to: str) -> str:
     require_known([to], list(FORMATS), "formats")
     result = checked(certificate, Result)
     with located(place_of(certificate)):
-        if (claim := certificate_of(result).claim)["kind"] == "loop" and "loop" not in FORMATS[to]:
+        claim = certificate_of(result).claim
+        if "next" in claim.get("system", {}) and "loop" not in FORMATS[to]:
+            raise InputError(f"the format {to} cannot yet state a claim about a map in discrete time")
+        if claim["kind"] == "loop" and "loop" not in FORMATS[to]:
             raise InputError(
                 f"the format {to} cannot yet state a claim of kind 'loop', and will not state a weaker one: "
                 f"this one has {_beyond_stability(claim)}"

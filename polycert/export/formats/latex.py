@@ -9,7 +9,7 @@ from polycert.checker.core.expressions import named, parse_expression
 from polycert.control.design.checked import certificate_of
 from polycert.control.design.formulas import LoopFormulas, StabilityFormulas
 from polycert.export import tex, tex_inequality
-from polycert.export.wording import CAVEAT, LOOP_CAVEAT, sections
+from polycert.export.wording import CAVEAT, EVERY_STEP, caveat, sections
 from polycert.result import Result
 
 # Our own symbols are bold or calligraphic, so that none reads as a state of the same name.
@@ -45,7 +45,8 @@ def render(result: Result) -> str:
 
 def _loop(result: Result) -> list[str]:
     """The formulas are typeset, and the rest is in the checker's words."""
-    claim, written = LoopFormulas(certificate_of(result)).claim, certificate_of(result).claim["system"]
+    loop = LoopFormulas(certificate_of(result))
+    claim, written = loop.claim, certificate_of(result).claim["system"]
     parameters = dict(written.get("parameters", []))
     # Each parameter is shown by its name.
     scope = claim.plant.scope | {name: named(name) for name in parameters}
@@ -53,7 +54,8 @@ def _loop(result: Result) -> list[str]:
     def typeset(left: str, text: str) -> str:
         return f"${left} = {tex.PRINTER.text(parse_expression(text, scope))}$"
 
-    system = [typeset(rf"\dot{{{tex.symbol(x)}}}", written["dynamics"][x]) for x in claim.plant.states]
+    table, left = ("next", r"\operatorname{{next}} {}") if loop.is_map else ("dynamics", r"\dot{{{}}}")
+    system = [typeset(left.format(tex.symbol(x)), written[table][x]) for x in claim.plant.states]
     system += [typeset(tex.symbol(name), text) for name, text in parameters.items()]
     formulas = {
         "System:": system,
@@ -66,9 +68,10 @@ def _loop(result: Result) -> list[str]:
     for heading, lines in list(sections(result).items())[1:]:
         plain = [rf"\texttt{{{tex.text(line.strip())}}}" for line in lines]
         blocks += tex.part(tex.text(heading.rstrip(":")), formulas.get(heading, plain))
-    caveat = LOOP_CAVEAT.replace("below", "above")
+    limits = [caveat(loop).replace("below", "above")]
+    limits += [EVERY_STEP] if loop.is_map and loop.inputs else []
     return blocks + tex.part(
-        "Scope", [caveat, f"The checker of polycert {__version__} accepted the certificate."]
+        "Scope", [*limits, f"The checker of polycert {__version__} accepted the certificate."]
     )
 
 

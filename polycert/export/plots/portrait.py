@@ -25,7 +25,7 @@ def draw(scene: Scene) -> Figure:
         reach = abs(scene.edge(_circle(360) * scene.half_widths())).max(axis=0)
     else:
         ring, reach = GLOBAL_RADIUS * _circle(STARTS), np.zeros(2)
-    centre = scene.centre
+    centre, is_map = scene.centre, scene.claim.is_map
     starts = scene.starts if len(scene.starts) else centre + ring
     runs = scene.trajectories(starts, same_duration=False)
     reach = np.maximum(reach, abs(starts - centre).max(axis=0))
@@ -39,12 +39,13 @@ def draw(scene: Scene) -> Figure:
     key = _draw_levels(axes, scene, window)
     for index, system in enumerate(runs):
         for run in system:
-            axes.plot(*run.x.T, **system_style(index))
+            axes.plot(*run.x.T, **system_style(index, len(run.t) if is_map else 0))
             if not index:
                 _draw_arrow(axes, run.x, centre, window, SYSTEM_COLOURS[0])
     axes.plot(*starts.T, "o", color="black", markersize=3, zorder=5)
     axes.plot(*centre, "+", color="black", zorder=5)
-    key.insert(0, Line2D([], [], color=SYSTEM_COLOURS[0], label="trajectories"))
+    name = "steps" if is_map else "trajectories"
+    key.insert(0, Line2D([], [], label=name, **system_style(0, len(runs[0][0].t) if is_map else 0)))
     x, y = map(label, scene.law.states)
     x_limits, y_limits = zip(centre - window, centre + window, strict=True)
     axes.set(xlim=x_limits, ylim=y_limits, xlabel=x, ylabel=y)
@@ -109,4 +110,7 @@ def _draw_arrow(axes: Any, path: Floats, centre: Floats, window: Floats, colour:
     if len(lengths) and lengths[-1] > 0.05:
         i = np.searchsorted(lengths, lengths[-1] / 3)
         head = {"arrowstyle": "-|>", "color": colour, "linewidth": 0, "shrinkA": 0, "shrinkB": 0}
-        axes.annotate("", path[i + 1], path[i], arrowprops=head | {"mutation_scale": 13}, zorder=4)
+        # Half way along the segment, since a map's dot would hide it at the end.
+        axes.annotate(
+            "", (path[i] + path[i + 1]) / 2, path[i], arrowprops=head | {"mutation_scale": 13}, zorder=4
+        )

@@ -27,7 +27,9 @@ class Scene:
         time = as_floats(1 if duration is None else duration, "the duration")
         if time.ndim or not 0 < time < np.inf:
             raise InputError("the duration must be a positive number")
-        self.duration = duration
+        if formulas.is_map and time % 1:
+            raise InputError("the duration of a map must be a whole number of steps")
+        self.duration = None if duration is None else float(time)
 
     @property
     def regional(self) -> bool:
@@ -53,6 +55,9 @@ class Scene:
 
     def trajectories(self, starts: Floats, same_duration: bool) -> list[list[Trajectory]]:
         """For each system, one from each start."""
+        if self.claim.is_map:
+            steps = self.duration or self.loops[0].steps_to_settle(starts)
+            return [loop.iterate(starts, steps) for loop in self.loops]
         times = [self.duration or self.loops[0].settling_time(start) for start in starts]
         if self.loops[0].in_fixed_steps:
             return [loop.from_each(starts, max(times)) for loop in self.loops]

@@ -37,16 +37,18 @@ def draw(scene: Scene) -> Figure:
             values = np.column_stack([run.x, run.u, run.V])
             peaks = np.fmax(peaks, abs(values - centre).max(axis=0))
             for panel, signal in zip(panels, values.T, strict=True):
-                panel.plot(run.t, signal, **system_style(index))
+                panel.plot(run.t, signal, **system_style(index, len(run.t) if goals.is_map else 0))
     if peaks[-1] > 0:
         panels[-1].set_yscale("log", nonpositive="mask")
     bound_style: dict[str, Any] = {"color": REGION_COLOUR, "linestyle": "--", "linewidth": 1}
-    bounded = False
+    bounded, clock = False, "step" if goals.is_map else "time"
     for k, (panel, name, ends) in enumerate(zip(panels, names, bounds, strict=True)):
-        panel.set(ylabel=name, xlabel="time" if k + columns >= len(names) else "")
+        panel.set(ylabel=name, xlabel=clock if k + columns >= len(names) else "")
         panel.grid(color="0.92")
         if k:
             panel.sharex(panels[0])
+        elif goals.is_map:
+            panel.locator_params(axis="x", integer=True)
         for end in map(float, ends):
             if peaks[k] >= LEAST_SHARE * abs(end - centre[k]) and (
                 panel is not panels[-1] or end > 1e-12 * peaks[k]

@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -26,6 +27,8 @@ ESCAPED = 1e30
 # A solution has settled when each state is down to this share of its peak.
 SETTLED = 0.01
 MOST_STEPS_TO_SETTLE = 5_000
+# A map is followed for at least the first number of steps, and in its band for at least the second.
+FEWEST_STEPS, FEWEST_IN_A_BAND = 5, 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +52,8 @@ class ClosedLoop:
         self.law, self.period = law, as_double(formulas.period or 0)
         self.centre = np.array([as_double(formulas.centre[x]) for x in formulas.states])
         self._names = formulas.states + formulas.inputs
+        self.is_map, self._inner_level = formulas.is_map, float(formulas.inner_level)
+        self._regional = formulas.level is not None
         if isinstance(formulas, LoopFormulas):
             nodes = self._nodes = formulas.claim.plant.dynamics
             # An adaptive method would take ever smaller steps at an update, or where friction sticks.
@@ -75,10 +80,8 @@ class ClosedLoop:
     def poles(self) -> Floats:
         """Those of the loop's slopes across the region. Slopes at a point would not see past a jump."""
         size = len(self.centre)
-        steps = (
-            np.diag(np.minimum(region_edge(self.law, np.eye(size)).diagonal(), 1e3 * (1 + abs(self.centre))))
-            / 2
-        )
+        reach = region_edge(self.law, np.eye(size)).diagonal() if self._regional else np.ones(size)
+        steps = np.diag(np.minimum(reach, 1e3 * (1 + abs(self.centre)))) / 2
         slopes = (self.field(self.centre + steps) - self.field(self.centre - steps)).T / (
             2 * steps.diagonal()
         )
@@ -94,11 +97,56 @@ class ClosedLoop:
             V = self.law.lyapunov(x)
         return [Trajectory(t, x[:, k], u[:, k], V[:, k], dict(self.unknowns)) for k in range(len(starts))]
 
+    def iterate(self, starts: Floats, steps: float) -> list[Trajectory]:
+        """A map, from all starts at once. Each solution ends where it escapes, or becomes undefined."""
+        if steps > 10 * MOST_STEPS:
+            raise InputError(f"a simulation may take {10 * MOST_STEPS:,} steps at most, not {steps:.7g}")
+        x = np.array([*islice(self._orbits(starts), int(steps) + 1)])
+        runs = [x[: np.isfinite(x[:, k]).all(axis=1).sum(), k] for k in range(len(starts))]
+        return [self._trajectory(np.arange(len(run), dtype=float), run) for run in runs]
+
+    def _orbits(self, x: Floats) -> Iterator[Floats]:
+        far = ESCAPED * max(abs(x).max(), 1)
+        while np.isfinite(x).any():
+            yield x
+            after = self.field(x)
+            going = ((abs(after) < far) & np.isfinite(x)).all(axis=1, keepdims=True)
+            x = np.where(going, after, np.nan)
+
+    def steps_to_settle(self, starts: Floats) -> int:
+        """Until a map has all but reached the operating point, or is in its band, from every start."""
+        peak, step = abs(starts - self.centre), 0
+        for step, x in enumerate(islice(self._orbits(starts), 4 * MOST_STEPS_TO_SETTLE)):
+            peak = np.fmax(peak, abs(x - self.centre))
+            moving = (abs(x - self.centre) > SETTLED * peak).any(axis=1)
+            if self._inner_level and step >= FEWEST_IN_A_BAND:
+                moving &= self.law.lyapunov(x) > self._inner_level
+            if not moving.any():
+                break
+        return max(step, FEWEST_STEPS)
+
+    def _trajectory(self, t: Floats, x: Floats) -> Trajectory:
+        with np.errstate(all="ignore"):
+            return Trajectory(t, x, self.law(x), self.law.lyapunov(x), dict(self.unknowns))
+
     def simulate(self, start: Any, time: Any, tolerance: float = TOLERANCE) -> Trajectory:
         """From `start`, for a duration or at the given times."""
         x0, times = self.read_start(start), as_floats(time, "the time")
         grid = np.array([0, times]) if times.ndim == 0 else times
-        if grid.ndim != 1 or len(grid) < 2 or not (np.isfinite(grid).all() and (np.diff(grid) > 0).all()):
+        rises = grid.ndim == 1 and len(grid) > 1 and np.isfinite(grid).all() and (np.diff(grid) > 0).all()
+        if self.is_map:
+            if not rises or (grid % 1).any():
+                raise InputError(
+                    "the time of a map must be a positive whole number of steps, or two or more increasing "
+                    "whole steps"
+                )
+            (run,) = self.iterate(x0[None], grid[-1] - grid[0])
+            if (last := grid[0] + run.t[-1]) < grid[-1]:
+                cause = "the solution escapes, or leaves the map's domain"
+                warnings.warn(f"the simulation stopped at step {last:.0f}: {cause}", RuntimeWarning, 3)
+            wanted = grid[grid <= last]
+            return self._trajectory(wanted, run.x[(wanted - grid[0]).astype(int)]) if times.ndim else run
+        if not rises:
             raise InputError("the time must be a positive duration, or two or more increasing times")
         if self.in_fixed_steps:
             (run,) = self.from_each(x0[None], grid[-1] - grid[0])
@@ -114,10 +162,7 @@ class ClosedLoop:
         if reached < grid[-1]:
             cause = "the solution escapes, or changes too fast to follow"
             warnings.warn(f"the simulation stopped at t = {reached:.6g}: {cause}", RuntimeWarning, 3)
-        states = np.concatenate(x)
-        with np.errstate(all="ignore"):
-            u, V = self.law(states), self.law.lyapunov(states)
-        return Trajectory(np.concatenate(t), states, u, V, dict(self.unknowns))
+        return self._trajectory(np.concatenate(t), np.concatenate(x))
 
     def settling_time(self, start: Floats) -> float:
         """When the solution has all but reached the operating point, or else how far it could be followed."""

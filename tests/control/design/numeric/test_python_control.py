@@ -8,7 +8,7 @@ import scipy.signal
 from by_hand import EXAMPLES
 from sample_designs import certificate
 
-from polycert import Design, InputError, System
+from polycert import Design, InputError, System, stabilize
 
 MATRICES = [[0, 1], [0.1, -2]], [[0, 1e-3], [1, 0]], [[1, 0]], [[0, 0]]
 
@@ -36,6 +36,28 @@ def test_a_state_space_is_read_exactly(build):
     assert System.from_state_space(build(*MATRICES)) == expected
 
 
+@pytest.mark.parametrize("build", [control.ss, scipy.signal.StateSpace, scipy.signal.dlti])
+@pytest.mark.parametrize("dt", [True, 0.1])
+def test_a_state_space_in_discrete_time_is_a_map(build, dt):
+    expected = System(next={"x0": "x1 + u1/1000", "x1": "x0/10 - 2*x1 + u0"}, inputs=["u0", "u1"])
+    assert System.from_state_space(build(*MATRICES, dt=dt)) == expected
+
+
+@pytest.mark.parametrize("dt", [0, None])
+def test_a_state_space_with_no_step_is_a_flow(dt):
+    assert not System.from_state_space(control.ss(*MATRICES, dt=dt)).is_map
+
+
+def test_the_law_of_a_map_closes_a_loop_in_discrete_time():
+    names = ["x0", "x1"]
+    plant = control.ss([[1, 0.1], [0.5, 1]], [[0], [0.1]], np.eye(2), 0, dt=0.1, inputs="u0", outputs=names)
+    design = stabilize(System.from_state_space(plant), goals={"start": {"x0": 1, "x1": 1}})
+    assert design.to_control().dt is True and design.to_control(dt=0.1).dt == 0.1
+    loop = control.interconnect([plant, design.to_control()], inputs=[], outputs=names)
+    response = control.input_output_response(loop, 0.1 * np.arange(21), 0, [1, -1])
+    assert np.allclose(response.states.T, design.simulate([1, -1], 20).x)
+
+
 def test_labels_become_names():
     system = System.from_state_space(control.ss(*MATRICES, states=["q", "w"]), inputs=["f", "g"])
     assert (system.states, system.inputs) == (("q", "w"), ("f", "g"))
@@ -44,8 +66,8 @@ def test_labels_become_names():
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
-        ([control.ss(*MATRICES, dt=0.1)], "discrete time"),
-        ([control.ss(*MATRICES, dt=True)], "discrete time"),
+        ([scipy.signal.dlti(*MATRICES, dt=None)], "discrete time, but has dt = None"),
+        ([scipy.signal.StateSpace(*MATRICES, dt=0)], "discrete time, but has dt = 0"),
         ([control.tf([1], [1, 1])], "expected a StateSpace"),
         ([control.ss(*MATRICES), ["q"]], "states: the StateSpace has 2"),
         ([control.ss([[np.nan]], [[1]], [[1]], 0)], r"A\[0, 0\]"),
