@@ -17,6 +17,9 @@ Comparison = Callable[[Certificate, Problem], str | None]
 def difference(certificate: Certificate, problem: Problem) -> str | None:
     """The first way in which the certificate is not about the problem, or None."""
     kind = certificate.claim["kind"]
+    if "system" in certificate.claim and problem.system.table not in certificate.claim["system"]:
+        owner = "problem" if problem.system.is_map else "certificate"
+        return f"only the {owner} is about a map in discrete time"
     if kind not in COMPARISONS:
         return f"its claim is of kind {kind!r}, which a problem does not state"
     if kind != "loop" and not problem.is_standard:

@@ -3,7 +3,7 @@
 The claim may say more than the problem asks, such as a longer period or a narrower band, but never less.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from fractions import Fraction
 from functools import cache
@@ -12,9 +12,11 @@ from typing import Any
 from polycert.algebra import as_number, as_quotient
 from polycert.certificate import Certificate
 from polycert.checker.claims.loop import LoopClaim
+from polycert.checker.core.enclosures import Encloser
 from polycert.checker.core.expressions import Node
+from polycert.checker.core.intervals import Interval
 from polycert.control.design.loop_agreement import at_least, unknowns_differences, versus
-from polycert.control.plant.equations import Scope, has_sign
+from polycert.control.plant.equations import Scope, as_input_errors, has_sign
 from polycert.control.plant.validation import located, shown
 from polycert.control.problem.operating_point import operating_point
 from polycert.control.problem.problem import Goals, Problem
@@ -52,13 +54,11 @@ def _differences(claim: LoopClaim, certificate: Certificate, problem: Problem) -
         yield f"[loop] period: only the {'problem' if period else 'certificate'} has one"
     elif isinstance(period, Fraction) and claim.period and claim.period < period:
         yield versus("[loop] period", claim.period, period)
-    yield from _goals(claim, problem)
+    yield from _goals(claim, certificate, problem)
 
 
 def _equations(claim: LoopClaim, problem: Problem) -> Iterator[str]:
     system, written = problem.system, claim.fields["system"]
-    if system.table not in written:
-        yield f"only the {'problem' if system.is_map else 'certificate'} is about a map in discrete time"
     scope = Scope(system.states + system.inputs + system.unknowns, dict(written.get("parameters", [])))
 
     def agree(there: str, node: Node, here: str) -> bool:
@@ -87,16 +87,17 @@ def _same(first: Node, second: Node) -> bool:
     return same(first, second)
 
 
-def _goals(claim: LoopClaim, problem: Problem) -> Iterator[str]:
+def _goals(claim: LoopClaim, certificate: Certificate, problem: Problem) -> Iterator[str]:
     goals, inputs = problem.goals or Goals(), problem.system.inputs
     if problem.asks_for_global_design and claim.level is not None:
         yield "the certificate is regional, and a problem without a start box asks for global stability"
     widest = max(
         (b / (abs(Fraction(claim.centre[x])) + _scale(problem, x)) for x, b in claim.band.items()), default=0
     )
-    if widest > ROUNDING_BAND and not _may_have_a_band(problem):
+    if widest > ROUNDING_BAND and not _may_have_a_band(problem, certificate):
         yield "the certificate claims only a band, and the problem asks for stability"
-    yield from at_least("[goals] start.", claim.start, goals.start)
+    if claim.level is not None:  # A global claim holds every start.
+        yield from at_least("[goals] start.", claim.start, goals.start)
     yield from at_least(
         "[goals] ", {"decay_rate": claim.decay_rate or 0}, {"decay_rate": goals.decay_rate or 0}
     )
@@ -124,13 +125,22 @@ def _scale(problem: Problem, name: str) -> Fraction:
     return (problem.goals or Goals()).start.get(name, Fraction(1))
 
 
-def _may_have_a_band(problem: Problem) -> bool:
+def _may_have_a_band(problem: Problem, certificate: Certificate) -> bool:
     """Whether anything but rounding may keep the state from its operating point."""
     system = problem.system
     laws = [system.scope.parse(law.text) for law in (problem.controller or {}).values()]
     causes: list[object] = [problem.disturbance, problem.loop.sensor_error, (problem.goals or Goals()).settle]
-    causes.append(
-        None if system.is_standard and not any(problem.operating_point.values()) else system.unknowns
-    )
-    fitted = problem.data is not None and problem.data.noise == "fit"
-    return fitted or any(causes) or any(map(has_sign, [*system.expressions.values(), *laws]))
+    causes.append(problem.data and problem.data.noise == "fit" and problem.disturbance is None)
+    if any(causes) or any(map(has_sign, [*system.expressions.values(), *laws])):
+        return True
+    return bool(system.unknowns) and not _rests_for_all_values(problem, certificate.witness["ranges"])
+
+
+def _rests_for_all_values(problem: Problem, ends: Mapping[str, list[str]]) -> bool:
+    """Whether the problem's own operating point is an equilibrium, with each unknown between its `ends`."""
+    ranges = {name: Interval(*map(as_number, pair)) for name, pair in ends.items()}
+    with located(problem.source), as_input_errors():
+        point = operating_point(problem, ranges, {name: own.middle for name, own in ranges.items()})
+        encloser = Encloser(point, dict.fromkeys(point, 0), ranges, 1, "e")
+        changes = [encloser.enclose(node).values for node in problem.system.changes]
+    return all(change is not None and change.size == 0 for change in changes)

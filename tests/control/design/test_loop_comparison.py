@@ -1,10 +1,12 @@
 """`check --problem` for a loop's claim."""
 
 import copy
+from pathlib import Path
 from unittest.mock import patch
 
 import numpy as np
 import pytest
+from checker.loops import global_quartic
 from rigs import PENDULUM, sampled_design, swing
 
 import polycert
@@ -13,6 +15,7 @@ from polycert.control.design.comparison import difference
 from polycert.control.plant import evaluation
 from polycert.control.problem.problem_file import as_problem
 
+FIXTURES = Path(__file__).parents[2] / "fixtures"
 GOALS = {"start": {"q": 0.2, "w": 0.3}}
 OTHER_PROBLEMS = [
     ({"operating_point": {"q": 0}}, "[operating_point] q"),
@@ -133,3 +136,34 @@ def test_a_certificate_cannot_choose_a_window_that_hides_the_disturbance():
     assert (
         "longer than any that would be chosen" in check(certificate, PENDULUM, data=data, goals=goals).message
     )
+
+
+@pytest.mark.parametrize("row", ["-x/2", "-sin(x)/2"])
+def test_a_flow_and_a_map_with_the_same_equations_are_told_apart(row):
+    flow, steps = System({"x": row}), System(next={"x": row})
+    for own, other, owner in ((flow, steps, "problem"), (steps, flow, "certificate")):
+        certificate = polycert.analyze(own).certificate
+        assert check(certificate, own)
+        assert f"only the {owner} is about a map" in check(certificate, other).message
+
+
+@pytest.mark.parametrize("path", sorted(FIXTURES.glob("format-*/*.json")), ids=lambda path: path.stem)
+def test_no_claim_about_a_flow_answers_a_map(path):
+    certificate = Certificate.load(path)
+    cause = "only the problem is about a map" if "system" in certificate.claim else "does not state"
+    assert cause in difference(certificate, as_problem(System(next={"x": "x/2"})))
+
+
+@pytest.mark.parametrize("table", ["dynamics", "next"])
+@pytest.mark.parametrize(("rest", "may"), [("", False), (" + (a - 1/2)/100", True)])
+def test_unknowns_allow_a_band_only_if_they_move_the_equilibrium(table, rest, may):
+    system = System(**{table: {"x": f"-a*sin(x){rest}"}}, unknowns=["a"])
+    tables = {"ranges": {"a": [0.4, 0.6]}, "goals": {"start": {"x": 0.5}}}
+    certificate = polycert.analyze(system, disturbance={"x": 0.01}, **tables).certificate
+    assert ("agrees" if may else "claims only a band") in check(certificate, system, **tables).message
+
+
+def test_a_global_claim_holds_any_start_box_but_no_limit():
+    system, goals = System(next={"x": "x^2 + u"}, inputs=["u"]), {"start": {"x": 100}}
+    assert check(global_quartic("next"), system, goals=goals)
+    assert "input_limit" in check(global_quartic("next"), system, goals=goals | {"input_limit": 1}).message
