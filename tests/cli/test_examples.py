@@ -11,6 +11,7 @@ from by_hand import EXAMPLES
 from polycert.cli import main
 
 PROVED = [path.stem for path in sorted(EXAMPLES.glob("*.toml")) if path.stem != "finite_escape"]
+REGIONAL = {"upright": {"settles", "period"}, "discrete": {"settles"}}
 
 
 @pytest.fixture
@@ -26,7 +27,7 @@ def polycert(capsys):
 def test_an_example_is_proved_and_checked(polycert, tmp_path, name):
     problem, certificate = EXAMPLES / f"{name}.toml", tmp_path / "c.json"
     code, answer = polycert("stabilize", problem, "-o", certificate)
-    scope, fields = ("regional", {"settles", "period"}) if name == "upright" else ("global", {"P", "L", "Z"})
+    scope, fields = ("regional", REGIONAL[name]) if name in REGIONAL else ("global", {"P", "L", "Z"})
     assert (code, answer["verdict"], answer.get("scope")) == (0, "proved", scope), answer["message"]
     assert {"controller", "lyapunov", "blocks", "seconds", *fields} <= answer.keys()
     assert polycert("check", certificate, "--problem", problem)[0] == 0
