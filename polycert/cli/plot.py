@@ -27,9 +27,10 @@ def plot(
     """Verify a certificate, and draw its closed loop.
 
     Two states give a phase portrait with level sets of V. Any other number gives the states, the inputs and
-    V over time. With unknowns, several systems of the claimed set are drawn.
+    V over time. With unknowns, several systems of the claimed set are drawn. A claim of safety with two
+    states shows its sets and barriers.
 
-    Exit codes: 0 written, 2 bad input or no stability claim, 4 invalid certificate.
+    Exit codes: 0 written, 2 bad input or a claim that has no picture, 4 invalid certificate.
 
     \b
     Example:

@@ -19,7 +19,8 @@ Example:
 """
 ANALYZE = """Certify a system with no inputs, or under a given [controller].
 
-Where global stability cannot be shown, certify a region of attraction.
+Where global stability cannot be shown, certify a region of attraction. With [safety], certify that no
+solution from the initial set reaches the unsafe set.
 
 Exit codes: 0 proved, 2 bad input, 3 no certificate found, 4 refuted.
 

@@ -79,7 +79,7 @@ def read_table(name: str, table: object, system: System, folder: Path) -> Any:
     """The value of the Problem's field `name`. A data file's path is relative to `folder`."""
     read = partial(_read_entries, name, table)
     if name == "ranges":
-        known = "; write a known value into [parameters], or into [dynamics] as a number"
+        known = f"; write a known value into [parameters], or into [{system.table}] as a number"
         return read(dict.fromkeys(system.unknowns, partial(values.as_range, if_equal=known)), "unknowns")
     if name == "controller":
         return read(dict.fromkeys(system.inputs, partial(_read_law, system)), "inputs")
@@ -153,6 +153,12 @@ def _read_data(entries: dict[str, Any], system: System, folder: Path) -> Data:
                 "noise_norm (a bound on the 2-norm of each sample's noise) "
                 "and noise_energy (a bound on the sum of their squares)"
             )
+        for key in ("window", "derivatives"):
+            if key in entries and system.is_map:
+                raise InputError(
+                    f"{key} is for a differential equation. A map in [next] is compared with each pair of "
+                    "consecutive rows, so remove this key"
+                )
         if "window" in entries and "noise" not in entries:
             raise InputError("window goes with noise; noise_norm and noise_energy bound single samples")
         if "noise" in entries and entries.get("derivatives") == "estimate":

@@ -30,7 +30,8 @@ def plot(
     Parameters
     ----------
     certificate : path, Certificate, Design or Fit
-        Two states give a phase portrait, and any other number the signals over time.
+        Two states give a phase portrait, and any other number the signals over time. A claim of safety
+        needs two states, and shows its sets and barriers.
     path : path, optional
         Where to save the figure: a name that ends in .png, .svg or .pdf.
     starts : list of states, optional
@@ -51,19 +52,22 @@ def plot(
     if not isinstance(certificate, Fit):
         result = checked(certificate, Result)
         with located(place_of(certificate)):
-            accepted = certificate_of(result, CLOSED_LOOPS, "a plot")
+            accepted = certificate_of(result, (*CLOSED_LOOPS, "safety"), "a plot")
     require_extra("plot")
     from matplotlib import rc_context
 
-    from polycert.export.plots import portrait, residuals, signals
+    from polycert.export.plots import barrier, portrait, residuals, signals
     from polycert.export.plots.scene import Scene
 
+    points = [] if starts is None else as_list(starts)
     # Names are plain text, whatever the user's own settings say.
     with rc_context({"text.usetex": False, "svg.hashsalt": "polycert"}):
         if isinstance(certificate, Fit):
             figure = residuals.draw(certificate._log)
+        elif accepted.claim["kind"] == "safety":
+            figure = barrier.draw(accepted, points, duration)
         else:
-            scene = Scene(accepted, [] if starts is None else as_list(starts), duration)
+            scene = Scene(accepted, points, duration)
             figure = portrait.draw(scene) if len(scene.law.states) == 2 else signals.draw(scene)
         if path is not None:
             picture = io.BytesIO()

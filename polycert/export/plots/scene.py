@@ -10,7 +10,7 @@ from polycert.certificate import Certificate
 from polycert.control.design.formulas import Formulas
 from polycert.control.design.numeric.law import ControlLaw, as_floats, region_edge
 from polycert.control.design.numeric.members import members
-from polycert.control.design.numeric.simulation import ClosedLoop, Trajectory
+from polycert.control.design.numeric.simulation import ClosedLoop, Trajectory, read_start
 from polycert.errors import InputError
 
 SYSTEMS = 5
@@ -23,11 +23,13 @@ class Scene:
         self.law = ControlLaw(formulas)
         self.loops = [ClosedLoop(formulas, self.law, values) for values in members(certificate, SYSTEMS)]
         self.centre = self.loops[0].centre
-        self.starts = np.array([self.loops[0].read_start(start) for start in starts])
+        self.starts = np.array([read_start(start, self.law.states) for start in starts])
         time = as_floats(1 if duration is None else duration, "the duration")
         if time.ndim or not 0 < time < np.inf:
             raise InputError("the duration must be a positive number")
-        self.duration = duration
+        if formulas.is_map and time % 1:
+            raise InputError("the duration of a map must be a whole number of steps")
+        self.duration = None if duration is None else float(time)
 
     @property
     def regional(self) -> bool:
@@ -53,6 +55,9 @@ class Scene:
 
     def trajectories(self, starts: Floats, same_duration: bool) -> list[list[Trajectory]]:
         """For each system, one from each start."""
+        if self.claim.is_map:
+            steps = self.duration or self.loops[0].steps_to_settle(starts)
+            return [loop.iterate(starts, steps) for loop in self.loops]
         times = [self.duration or self.loops[0].settling_time(start) for start in starts]
         if self.loops[0].in_fixed_steps:
             return [loop.from_each(starts, max(times)) for loop in self.loops]
