@@ -70,8 +70,8 @@ class Relaxation:
         return max(1, *(self.cleared(rate)[0].degree(self._signals([rate])) for rate in self.rates))
 
     def _signals(self, polynomials: Iterable[Polynomial]) -> set[str]:
-        names = {name for p in polynomials for monomial in support(p) for name, _ in monomial}
-        return names.union(self.states) - self.parameters
+        """The states and the names of functions."""
+        return _names(polynomials).union(self.states) - self.parameters
 
     def change(self, function: Polynomial, rates: Sequence[Polynomial] = ()) -> Polynomial:
         """Its derivative along solutions, or its change in one step. It may hold decisions."""
@@ -100,18 +100,14 @@ class Relaxation:
         generators = where.generators(set())
         signals = self._signals([target, *(g for _, g in generators)])
         states, present = set(self.states), support(target)
-        further = {name for monomial in present for name, _ in monomial} - states
-        for _, g in generators * 2:  # A function's facts may be about the names in its argument.
-            further |= g.variables - states if g.variables & further else set()
+        further = _names([target, *where.hypotheses]) - states
         top = _even(
             max(target.degree(signals), *(g.degree() for _, g in generators if g.variables <= states), 0)
         )
-        most = _even(target.degree(further))
+        most = max(_even(target.degree(further)), 2)
         terms = []
         for times, g in generators:
             own = set(g.variables - states)
-            if not own <= further:
-                continue
             room = top - g.degree(signals)
             if lean and own and own <= self.parameters:
                 room = min(room, _least_degree(present, own, signals, top))
@@ -122,8 +118,8 @@ class Relaxation:
                 for n in monomials_up_to(states, room // 2 * 2)
                 if least <= _degree_in(product := multiply(m, n), signals) <= room // 2 * 2
             ]
-            if monomials or (own and room >= least == 0):
-                multiplier = program.polynomial(monomials or [()])
+            if monomials:
+                multiplier = program.polynomial(monomials)
                 terms.append((times, program.sos(multiplier)))
                 target -= multiplier * g
         return [([], program.sos(target)), *terms]
@@ -157,6 +153,10 @@ def in_user_variables(polynomial: Polynomial, centre: Mapping[str, Number]) -> s
 
     order = sorted(polynomial.terms, key=lambda m: (degree(m), [(x, -k) for x, k in m]))
     return sum_text([(polynomial.terms[m], "*".join(factor(*f) for f in m)) for m in order])
+
+
+def _names(polynomials: Iterable[Polynomial]) -> set[str]:
+    return {name for p in polynomials for monomial in support(p) for name, _ in monomial}
 
 
 def _even(number: int) -> int:

@@ -57,9 +57,10 @@ class Barriers:
     def extended(self, chain: Chain, B: Polynomial, settings: Settings) -> Chain:
         """The chain with a given barrier. Its λ is then free."""
         obligations, loop = Obligations(), self.loop
-        rate = obligations.program.polynomial(
-            [] if loop.is_map else monomials_up_to(loop.states, loop.degree - 1)
-        )
+        # With a λ of B's own degree, λ B can outweigh B' wherever B is far from 0.
+        top = max(loop.degree - 1, B.degree())
+        monomials = [] if loop.is_map else monomials_up_to(loop.states, top + (top + B.degree()) % 2)
+        rate = obligations.program.polynomial(monomials)
         powers = self._require_barrier(obligations, chain, B, rate, [-B] if loop.is_map else [])
         return self._joined(
             chain, obligations, obligations.program.solve(settings, short=True), B, rate, powers

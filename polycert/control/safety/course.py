@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from fractions import Fraction
+from itertools import compress
 from math import ceil
 from typing import Any
 
@@ -104,7 +105,7 @@ class SafetyCourse:
         # If it is near enough, the origin is the best centre: the equations are sparsest about it.
         centre = np.where(abs(samples.centre) > 3 * samples.units, samples.centre, 0)
         frames: list[Frame] = [(self._short(centre), None, 1)]
-        if self.has_functions and len(samples.points.get("domain", ())):
+        if self.has_functions and len(samples.points["domain"]) and samples.is_bounded["domain"].any():
             frames += [(*self._box_around_the_domain(), degree) for degree in BOX_DEGREES]
         for k, (middle, box, degree) in enumerate(frames):
             with suppress(Rejected, NotACertificate):
@@ -112,12 +113,12 @@ class SafetyCourse:
                 yield SafetySearch(Barriers(self.problem, self.assumptions, loop), samples, speed, 1 + k / 10)
 
     def _box_around_the_domain(self) -> tuple[Point, Point]:
-        """Its middle, and a half-width for each state that the domain is about."""
-        inside, named = self.samples.points["domain"], self.problem.sets["domain"]
+        """Its middle, and a half-width for each state that the domain bounds."""
+        inside, is_bounded = self.samples.points["domain"], self.samples.is_bounded["domain"]
         middle = self._short((inside.max(axis=0) + inside.min(axis=0)) / 2)
         reach = abs(inside - np.array([*middle.values()], dtype=float)).max(axis=0)
         widths = {x: to_digits(BOX_SPARE * b + 1e-9, 2, ceil) for x, b in zip(middle, reach, strict=True)}
-        return middle, {x: widths[x] for x in widths if any(x in one.value.names for one in named)}
+        return middle, {x: widths[x] for x in compress(widths, is_bounded)}
 
     def _short(self, point: Floats) -> Point:
         steps = [power_of_ten_below(Fraction(unit)) / 10 for unit in self.samples.units]
@@ -129,7 +130,7 @@ class SafetyCourse:
         found = [
             f"No point of the {name} was found. If it is empty, the claim says nothing."
             for key, name in zip(SETS, ("initial set", "unsafe set", "domain"), strict=True)
-            if key in points and not len(points[key])
+            if not len(points[key])
         ]
         if not holds("domain", points["initial"]).all():
             found.append(

@@ -14,25 +14,30 @@ from polycert.control.plant.evaluation import evaluate
 from polycert.control.plant.motion import Motion
 from polycert.runtime.clock import poll
 
-FIRST_SIZES = (1, 1e-2, 1e2, 1e4)  # of the random starts from which a set is sought
-WALKERS, WALK_STEPS = 120, 150
+FIRST_SIZES = (1e-3, 1, 1e2, 1e4)  # of the random starts from which a set is sought
+WALKERS, WALK_STEPS = 120, 60  # steps along each axis
+ENDLESS = 1e7  # A set counts as having no end where a walk's steps grow by this factor.
 SIMULATION_STEPS = 300
 NUDGE = 1e-4  # A solution is surely unsafe if it would still be this share of its size to any side.
 MOST_PUSHES = 8
 
 
 class Samples:
-    """`points` has rows of states for each set, and none for one that seems empty."""
+    """`points` has rows of states for each set, and none for one that seems empty. `is_bounded` says for each
+    set in which states it seems to have ends."""
 
     def __init__(self, problem: SafetyProblem) -> None:
         self.problem, self.states, self.random = problem, problem.plant.states, np.random.default_rng(0)
-        self.points = {key: self._spread(key) for key in problem.sets if problem.sets[key]}
-        self.points.setdefault("initial", self.random.normal(size=(WALKERS, len(self.states))))
-        # The sets' nearest points show the size of the problem, even where a set has no end.
-        initial = self.points["initial"]
-        known = np.vstack([initial, self._nearest(self.points.get("unsafe", initial), initial)])
-        low, high = (known.min(axis=0), known.max(axis=0)) if len(known) else np.zeros((2, len(self.states)))
-        self.centre, sizes = (low + high) / 2, (high - low) / 2
+        self.points: dict[str, Floats] = {}
+        self.is_bounded: dict[str, np.ndarray] = {}
+        self._spread("initial", np.zeros(len(self.states)))
+        initial = self.points["initial"] if len(self.points["initial"]) else np.zeros((1, len(self.states)))
+        for key in ("unsafe", "domain"):
+            self._spread(key, initial.mean(axis=0))
+        # The near part of the unsafe set shows the size of the problem, even where that set has no end.
+        gaps = np.linalg.norm(self.points["unsafe"] - initial.mean(axis=0), axis=1)
+        known = np.vstack([initial, self.points["unsafe"][gaps <= 1.5 * gaps.min(initial=np.inf)]])
+        self.centre, sizes = (known.min(axis=0) + known.max(axis=0)) / 2, np.ptp(known, axis=0) / 2
         self.units = np.where(sizes > 1e-6 * abs(self.centre).max(), sizes, sizes.max() or 1)
 
     def values(self, key: str, x: Floats) -> Floats:
@@ -44,29 +49,39 @@ class Samples:
     def holds(self, key: str, x: Floats) -> np.ndarray:
         strict = [condition.is_strict for condition in self.problem.sets[key]]
         values = self.values(key, x)
-        return np.asarray(np.where(strict, values > 0, values >= 0).all(axis=-1))
+        return np.asarray(np.where(np.array(strict, dtype=bool), values > 0, values >= 0).all(axis=-1))
 
-    def _spread(self, key: str) -> Floats:
-        """From one point of the set, random walks whose steps grow while they stay inside."""
-        if (seed := self._one_point(key)) is None:
-            return np.empty((0, len(self.states)))
-        x, steps = np.tile(seed, (WALKERS, 1)), np.full((WALKERS, len(seed)), 0.01 * (abs(seed).max() or 1))
-        for turn in range(WALK_STEPS):
-            axis = np.eye(len(seed))[turn % len(seed)]
+    def _spread(self, key: str, near: Floats) -> None:
+        if (seed := self._one_point(key, near)) is None:
+            self.points[key], self.is_bounded[key] = np.empty((0, len(near))), np.ones(len(near), dtype=bool)
+            return
+        size = abs(seed - near).max() or abs(seed).max() or 1
+        x = self._walks(key, seed, size, np.full(len(seed), ENDLESS * size))
+        is_bounded = self.is_bounded[key] = abs(x - seed).max(axis=0) < ENDLESS * size / 100
+        if not is_bounded.all():
+            x = self._walks(key, seed, size, np.where(is_bounded, ENDLESS, 0.1) * size)
+        self.points[key] = np.vstack([x, seed])
+
+    def _walks(self, key: str, seed: Floats, size: float, longest: Floats) -> Floats:
+        """Random walks along the axes, whose steps grow while they stay inside."""
+        x, steps = np.tile(seed, (WALKERS, 1)), np.full((WALKERS, len(seed)), 0.1 * size)
+        for axis in np.tile(np.eye(len(seed)), (WALK_STEPS, 1)):
             moved = x + axis * steps * self.random.normal(size=(WALKERS, 1))
             inside = self.holds(key, moved)[:, None]
             x = np.where(inside, moved, x)
-            steps = np.minimum(steps * np.where(inside, 2, 0.6) ** axis, 0.3 * (abs(seed).max() or 1))
+            steps = np.minimum(steps * np.where(inside, 2, 0.6) ** axis, longest)
         return x
 
-    def _one_point(self, key: str) -> Floats | None:
+    def _one_point(self, key: str, near: Floats) -> Floats | None:
         from scipy.optimize import least_squares
 
         def violation(x: Floats) -> Floats:
             return np.nan_to_num(np.minimum(self.values(key, x), 0), nan=-1e9).clip(-1e100)
 
+        if self.holds(key, near):
+            return near
         for size in np.repeat(FIRST_SIZES, 3):
-            start = size * self.random.normal(size=len(self.states))
+            start = near + size * self.random.normal(size=len(self.states))
             with np.errstate(all="ignore"):
                 found = least_squares(violation, start, gtol=None, xtol=1e-14, ftol=1e-14, max_nfev=100)
             # The end is on the set's edge. A step further is inside, unless the set is thin.
@@ -76,14 +91,6 @@ class Samples:
             if abs(found.fun).max() <= 1e-9:
                 return np.round(found.x, 9)
         return None
-
-    @staticmethod
-    def _nearest(points: Floats, others: Floats) -> Floats:
-        """The half of the points that is nearer to the others."""
-        order = (
-            np.argsort(np.linalg.norm(points - others.mean(axis=0), axis=1)) if len(others) else slice(None)
-        )
-        return points[order][: WALKERS // 2]
 
     def motion(self, unknowns: Mapping[str, float]) -> Motion:
         plant = self.problem.plant

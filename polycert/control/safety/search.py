@@ -26,6 +26,7 @@ FLOW_RATES = (0, -1, Fraction(-1, 10), 1, -10)  # times the loop's speed
 MAP_RATES = (1, Fraction(9, 10), Fraction(1, 2), 0, 2)
 LARGEST_BASIS = 130
 MOST_CANDIDATES, MOST_TERMS = 24, 300
+FACE_SHARES = (0.3, 0.01)  # of the way from a face of the unsafe set to the initial set
 DIGITS = (2, 3, 4, 6)
 
 
@@ -124,11 +125,21 @@ class SafetySearch:
         centre, units = (
             np.array([table[x] for x in loop.states], dtype=float) for table in (loop.centre, loop.units)
         )
-        values = NumericPolynomials(own, loop.states)((self.samples.points["initial"] - centre) / units)
+        starts = (self.samples.points["initial"] - centre) / units
+        values = NumericPolynomials(own, loop.states)(starts)
         signed = [
             f * sign
             for f, column in zip(own, values.T, strict=True)
             for sign in (1, -1)
             if (sign * column <= 1e-9).all()
         ]
-        return signed[:MOST_CANDIDATES]
+        # Just short of a face of the unsafe set, the solutions may all turn back.
+        faces = [face for face in self.barriers.unsafe if face.variables <= set(loop.states)]
+        gaps = -NumericPolynomials(faces, loop.states)(starts).max(axis=0, initial=-np.inf)
+        short_of = [
+            h + to_digits(gap * share, 1)
+            for share in FACE_SHARES
+            for h, gap in zip(faces, gaps, strict=True)
+            if 0 < gap < np.inf
+        ]
+        return [*signed[:MOST_CANDIDATES], *short_of]

@@ -51,7 +51,8 @@ def draw(certificate: Certificate, starts: Sequence[Any], duration: float | None
         # Nothing is claimed of a solution after the step in which it leaves the domain.
         has_left = np.roll(np.cumsum(~samples.holds("domain", paths), axis=0) > 0, 1, axis=0)
         paths[1:][has_left[1:]] = np.nan
-        style = system_style(index, STEPS if motion.is_map else 0) | {"linewidth": 0.7}
+        style = system_style(index, STEPS if motion.is_map else 0)
+        style["linewidth"] = 0.7
         axes.plot(paths[..., 0], paths[..., 1], **style)
         key += [] if index else [Line2D([], [], label="solutions", **style)]
     x, y = map(label, states)
@@ -66,8 +67,11 @@ def draw(certificate: Certificate, starts: Sequence[Any], duration: float | None
 
 def _window(samples: Samples, starts: Floats) -> tuple[Floats, Floats]:
     shown = [samples.centre - 1.4 * samples.units, samples.centre + 1.4 * samples.units, *starts]
-    domain = samples.points.get("domain", starts)
-    if (abs(domain - samples.centre) <= WIDEST_DOMAIN * samples.units).all():
+    domain = samples.points["domain"]
+    if (
+        samples.is_bounded["domain"].all()
+        and (abs(domain - samples.centre) <= WIDEST_DOMAIN * samples.units).all()
+    ):
         shown += [*domain]
     low, high = np.min(shown, axis=0), np.max(shown, axis=0)
     return low - (high - low) / 10, high + (high - low) / 10
