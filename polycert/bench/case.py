@@ -7,8 +7,8 @@ from polycert.certificate import Certificate
 from polycert.control.analyze import analyze
 from polycert.control.problem.problem import Problem
 from polycert.control.stabilize import stabilize
+from polycert.inequality.plain import decide
 from polycert.inequality.proof import Proof
-from polycert.inequality.prove import decide
 from polycert.inequality.statement import Statement
 from polycert.result import Result, entry_point
 from polycert.sos.settings import Settings

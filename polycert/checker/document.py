@@ -5,7 +5,7 @@ from collections.abc import Callable
 from contextvars import Context
 from typing import Any
 
-from polycert.checker.claims import inequality, program, refutations, safety, sos
+from polycert.checker.claims import formula, inequality, program, refutations, safety, sos
 from polycert.checker.claims.centred import require_same_claim
 from polycert.checker.claims.loop import LoopClaim
 from polycert.checker.claims.loop_method import LoopMethod
@@ -22,7 +22,7 @@ from polycert.checker.core.proofs import Proofs
 FORMAT = "polycert-certificate"
 VERSION = 2
 # The version that brought each kind of claim. A certificate is written in the oldest one that can hold it.
-INTRODUCED = {"loop": 2, "loop_refutation": 2, "safety": 2}
+INTRODUCED = {"loop": 2, "loop_refutation": 2, "safety": 2, "formula": 2, "formula_counterexample": 2}
 
 
 def loads(text: str | bytes) -> dict[str, Any]:
@@ -147,6 +147,8 @@ KINDS: dict[str, Callable[[dict[str, Any], dict[str, Any], Proofs], Statement]] 
     "second_equilibrium": refutations.second_equilibrium,
     "inequality": inequality.inequality,
     "counterexample": inequality.counterexample,
+    "formula": formula.formula,
+    "formula_counterexample": formula.formula_counterexample,
     "program": program.program,
     "sum_of_squares": sos.sum_of_squares,
     "not_sum_of_squares": sos.not_sum_of_squares,

@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import partial
+from itertools import takewhile
 
 from polycert.algebra import Polynomial, format_number
 from polycert.inequality import counterexample
@@ -37,8 +38,11 @@ class Tried:
     sizes: list[int] = field(default_factory=list)
 
 
-def settle(given: Sequence[Fact], tried: Tried, settings: Settings) -> Outcome:
-    """The steps to a contradiction, or a point where all facts hold. The last fact is the negated goal."""
+def settle(given: Sequence[Fact], tried: Tried, settings: Settings, costs: tuple[float, float]) -> Outcome:
+    """The steps to a contradiction, or a point where all facts hold. The last fact is the negated goal.
+
+    Only the attempts whose cost is from the first of `costs` to below the second are made.
+    """
     steps = list(_equations_from_pairs(given))
     facts = [*given, *(Fact(zero, "=") for step in steps for zero in step.zeros)]
     case = PresolvedCase.of(facts)
@@ -52,9 +56,10 @@ def settle(given: Sequence[Fact], tried: Tried, settings: Settings) -> Outcome:
     proofs: Iterator[tuple[float, Attempt]] = (
         (cost, partial(_attempt, ansatz, tried)) for cost, ansatz in ansatzes(case, len(given) - 1)
     )
-    waiting: Iterator[Attempt] = (
-        attempt for _, attempt in heapq.merge(points, proofs, key=lambda pair: pair[0])
+    ordered = takewhile(
+        lambda pair: pair[0] < costs[1], heapq.merge(points, proofs, key=lambda pair: pair[0])
     )
+    waiting: Iterator[Attempt] = (attempt for cost, attempt in ordered if cost >= costs[0])
     # At first no attempt may take long. Those that were cut short get a second, patient pass.
     postponed: list[Attempt] = []
     first = settings.with_step_limit(FIRST_PASS_STEPS).part(budget.PROOF_FIRST_PASS)

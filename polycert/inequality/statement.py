@@ -8,12 +8,12 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from polycert.algebra import Expression, Polynomial, as_number, as_polynomial, format_number
-from polycert.algebra.convert import as_text
+from polycert.algebra.convert import as_text, formula_text
 from polycert.algebra.parser import RELATIONS, TOKEN, one_budget, parse_relation
 from polycert.checker import NotACertificate, Rejected
 from polycert.checker.core import parser as checker_parser
 from polycert.checker.core.names import appearance
-from polycert.errors import ExpressionError, InputError
+from polycert.errors import InputError
 from polycert.runtime.isolation import call_in_time
 
 
@@ -47,7 +47,7 @@ class Relation:
     @classmethod
     def read(cls, value: Expression, place: str) -> "Relation":
         try:
-            text = _relation_text(value)
+            text = formula_text(value)
             left, relation, right = parse_relation(text)
         except InputError as error:
             raise error.at(place) from None
@@ -61,6 +61,10 @@ class Relation:
         difference = right - left if relation in ("<=", "<") else left - right
         names = dict.fromkeys(token for kind, token in tokens if kind == "name")
         return cls(Fact(difference, relation.replace("<", ">")), written, tuple(names))
+
+    @property
+    def text(self) -> str:
+        return " ".join(self.written.values())
 
 
 @dataclass(frozen=True)
@@ -98,9 +102,12 @@ def note_spellings(names: Iterable[str], spellings: dict[str, str]) -> None:
 
 
 def read_hypotheses(given: Iterable[Expression] | Expression) -> tuple[Relation, ...]:
+    return tuple(Relation.read(value, f"hypothesis {k}") for k, value in enumerate(as_listed(given), start=1))
+
+
+def as_listed(given: Iterable[Expression] | Expression) -> list[Expression]:
     several = isinstance(given, Iterable) and not isinstance(given, str)
-    listed = list(given) if several else [] if given is None else [given]
-    return tuple(Relation.read(value, f"hypothesis {k}") for k, value in enumerate(listed, start=1))
+    return list(given) if several else [] if given is None else [given]
 
 
 def polynomial_text(value: Expression) -> str:
@@ -109,27 +116,6 @@ def polynomial_text(value: Expression) -> str:
     except InputError as error:
         raise error.at("the polynomial") from None
     return text
-
-
-def _relation_text(value: Expression) -> str:
-    if isinstance(value, str):
-        return value
-    # SymPy and SymEngine name their comparisons alike, and decide those that they can on the spot.
-    name = type(value).__name__
-    operators = {
-        "GreaterThan": ">=",
-        "LessThan": "<=",
-        "StrictGreaterThan": ">",
-        "StrictLessThan": "<",
-        "Equality": "=",
-    }
-    if name in operators:
-        return f" {operators[name]} ".join(map(as_text, value.args))
-    if name in ("bool", "BooleanTrue", "BooleanFalse"):
-        raise ExpressionError(
-            f"found {value}: the comparison was decided before it got here. Write it as a string"
-        )
-    raise ExpressionError(f"expected a comparison with >=, <=, >, < or =, found {str(value)[:60]!r}")
 
 
 def _side(tokens: list[tuple[str | None, str]], value: Polynomial) -> str:

@@ -14,9 +14,9 @@ from polycert.certificate import Certificate
 from polycert.checker import NotACertificate
 from polycert.inequality.counterexample.local_search import lowest_value
 from polycert.inequality.identity import written_step
+from polycert.inequality.plain import decide
 from polycert.inequality.presolve import ONE
 from polycert.inequality.proof import Proof
-from polycert.inequality.prove import decide
 from polycert.inequality.statement import Fact, Relation, Statement, polynomial_text
 from polycert.modelling.affine import variables_of
 from polycert.modelling.on_set import OnSet, least_degree

@@ -17,8 +17,8 @@ from polycert.checker.claims.sos import possible_monomials
 from polycert.checker.core.limits import WORK_PER_CHARACTER, limit
 from polycert.checker.core.outcome import WORK_LEFT
 from polycert.checker.core.parser import parse
+from polycert.inequality.plain import decide
 from polycert.inequality.proof import LONGEST_IDENTITY, Proof
-from polycert.inequality.prove import decide
 from polycert.inequality.statement import Statement, polynomial_text
 from polycert.result import entry_point
 from polycert.rounding.gram_system import NoSolution

@@ -9,6 +9,8 @@ starts with as many units as its time limit has seconds. Each share is of the wo
 OPERATION = 7e-5  # a step that polls the clock, such as a product of polynomials
 LOOP_STEP = 3e-6  # an item of a polled loop, such as one term
 FLOATING_OPERATION, PRECISE_OPERATION = 1e-9, 2e-6  # in doubles, and in numbers of many digits
+LINEAR_PROGRAM, LINEAR_ENTRY = 3e-3, 1e-6
+PIECE, COEFFICIENT = 3e-4, 3e-6  # of a subdivision
 TYPICAL_STEPS = 1_000  # of a first-order solver, in its estimate
 
 # The clock is the last resort: a part of a search also ends after this share of the time that was left.
@@ -42,6 +44,10 @@ SIMPLIFICATION, DROPPING_TERMS = 0.8, 0.7
 FIRST_RUNG_OPTIMUM, ALL_ESTIMATES, ONE_ESTIMATE = 0.25, 0.5, 1 / 3
 
 # prove
+PROOF_ROUNDS = (0.3, 0.4, 0.6, 1)  # of rising effort
+PLAIN_ROUND = 0.5  # of a round, for identities about the facts as they were given
+PLAIN_AFTER_A_TREE, SIGN_LEMMA = 0.5, 0.3  # units of work, not shares
+ONE_CASE, SUBDIVISION = 0.6, 0.4
 PROOF_FIRST_PASS, FIRST_PASS_ATTEMPT, SECOND_PASS_ATTEMPT = 0.8, 0.6, 0.8
 
 # Optima, lower bounds and sums of squares

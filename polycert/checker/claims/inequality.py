@@ -56,13 +56,13 @@ def inequality(claim: dict[str, Any], witness: dict[str, Any], proofs: Proofs) -
     for case, (failure, steps) in enumerate(zip(failures, cases, strict=True)):
         facts = [*given, failure]
         for k, step in enumerate(reading.items(steps, "a case")):
-            facts += _deduce(step, facts, variables, proofs, f"case {case} step {k}")
+            facts += deduce(step, facts, variables, proofs, f"case {case} step {k}")
         require(facts[-1] == Fact(as_poly(1), "="), "contradiction", "a case does not end in 1 = 0")
     where = " that meet the hypotheses" if given else ""
     return Statement("proved", "inequality", f"The goal holds for all real values{where}.", lines)
 
 
-def _deduce(step: Any, facts: list[Fact], variables: list[str], proofs: Proofs, name: str) -> list[Fact]:
+def deduce(step: Any, facts: list[Fact], variables: list[str], proofs: Proofs, name: str) -> list[Fact]:
     """From  w s Σ qᵢ^(2kᵢ) + Σ λⱼ hⱼ + (squares times products of facts) = 0,  each qᵢ = 0.
 
     Here w > 0, s is a product of strict facts and each hⱼ is an equation. Where the facts hold, the middle

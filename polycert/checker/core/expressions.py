@@ -45,6 +45,16 @@ def number(value: Number) -> Node:
     return Node("number", value=value)
 
 
+def decimal(token: str) -> Fraction:
+    """The value of a token that matches NUMBER."""
+    match = NUMBER.fullmatch(token)
+    assert match is not None
+    whole, decimals, sign, digits = match.groups("")
+    within_limit("digits", shift := integer(digits or "0"))
+    up, down = (0, shift) if sign == "-" else (shift, 0)
+    return Fraction(integer(whole + decimals + "0" * up), integer("1" + "0" * (len(decimals) + down)))
+
+
 def named(name: str) -> Node:
     return Node("name", name=name)
 
@@ -138,13 +148,8 @@ class _Parser:
 
     def atom(self, depth: int) -> Node:
         token = self.next
-        if match := NUMBER.fullmatch(token):
-            self.take()
-            whole, decimals, sign, digits = match.groups("")
-            within_limit("digits", shift := integer(digits or "0"))
-            up, down = (0, shift) if sign == "-" else (shift, 0)
-            top, bottom = whole + decimals + "0" * up, "1" + "0" * (len(decimals) + down)
-            return number(Fraction(integer(top), integer(bottom)))
+        if NUMBER.fullmatch(token):
+            return number(decimal(self.take()))
         if not token.isidentifier():
             self.expect("(", "a number, a name or '('")
             node = self.sum(depth + 1)

@@ -1,0 +1,1 @@
+"""Proofs as trees of cases and lemmas, with cheap reasoning before any SDP."""

@@ -1,0 +1,147 @@
+"""What is known in one branch of a proof, and the lemmas that lead to it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from copy import copy
+from fractions import Fraction
+from typing import NamedTuple
+
+from polycert.algebra import Polynomial
+from polycert.inequality.cases.tree import Assumed, Either, Known, Leaf, Term, Tree, contradiction, joined
+from polycert.inequality.statement import Fact
+
+
+class End(NamedTuple):
+    """sign · (form − value) ≥ 0, for the key (form, sign) that it is filed under. The fact is `size` times that."""
+
+    value: Fraction
+    known: Known
+    size: Fraction
+
+
+Key = tuple[Polynomial, int]
+
+
+class Closed(Exception):
+    """The branch has a contradiction."""
+
+    def __init__(self, tree: Tree) -> None:
+        self.tree = tree
+
+
+def ends_of(known: Known) -> list[tuple[Key, End]]:
+    """The fact as a bound on its part without the constant. An equation is two bounds."""
+    polynomial = known.polynomial
+    varying = polynomial.select(bool)
+    size = varying.terms[min(varying.terms)]
+    form, value, sign = varying / size, -polynomial.constant_term / size, 1 if size > 0 else -1
+    return [
+        ((form, s), End(value, known, size * s))
+        for s in ((sign, -sign) if known.relation == "=" else (sign,))
+    ]
+
+
+class Branch:
+    """`facts` are those to work with: one that a lemma has replaced is left out, though it still holds."""
+
+    def __init__(self) -> None:
+        self.facts: list[Known] = []
+        self.choices: list[Either] = []
+        self.ends: dict[Key, End] = {}
+        self.done: set[object] = set()  # what each rule has been tried on
+        self.solved: list[tuple[str, Polynomial, Polynomial]] = []  # variable, numerator, denominator
+        self._splits: list[tuple[Known | Either, list[tuple[Assumed, Tree | None]]]] = []
+        self._cached_ends: dict[Known, list[tuple[Key, End]]] = {}
+
+    def child(self) -> Branch:
+        child = copy(self)
+        child.facts, child.choices, child.solved = [*self.facts], [*self.choices], [*self.solved]
+        child.ends, child.done, child._splits = dict(self.ends), set(self.done), []
+        return child
+
+    def wrapped(self, tree: Tree) -> Tree:
+        """The tree, after those of this branch's own lemmas that it needs."""
+        for on, branches in reversed(self._splits):
+            tree = joined(on, [(part, own or tree) for part, own in branches])
+        return tree
+
+    def assume(self, items: Assumed) -> None:
+        """Raises Closed at a conflict between two bounds."""
+        for item in items:
+            if isinstance(item, Either):
+                self.choices.append(item)
+            elif leaf := self.conflict(item):
+                raise Closed(leaf)
+            elif not self.implies(item):
+                self._add(item)
+
+    def narrow(self, on: Known | Either, branches: Sequence[tuple[Assumed, Tree | None]]) -> None:
+        """Go on in the one branch of a split that has no tree yet."""
+        self._splits.append((on, list(branches)))
+        self.assume(next(part for part, tree in branches if tree is None))
+
+    def learn(self, fact: Fact, refute: Callable[[Known], Tree | None]) -> Known | None:
+        """The fact as a lemma, if each of its failures can be refuted."""
+        known, branches = Known(*fact), list[tuple[Assumed, Tree | None]]()
+        for failure in known.failures():
+            if (tree := refute(failure)) is None:
+                return None
+            branches.append(([failure], tree))
+        self.narrow(known, [*branches, ([known], None)])
+        return known
+
+    def retire(self, facts: Iterable[Known]) -> None:
+        retired = set(facts)
+        self.facts = [fact for fact in self.facts if fact not in retired]
+
+    def _ends(self, known: Known) -> list[tuple[Key, End]]:
+        if known not in self._cached_ends:
+            self._cached_ends[known] = ends_of(known) if known.polynomial.variables else []
+        return self._cached_ends[known]
+
+    def implies(self, known: Known) -> bool:
+        if not known.polynomial.variables:
+            return known.fact.holds({})
+        return all(
+            key in self.ends and not _is_tighter(end, self.ends[key], key[1])
+            for key, end in self._ends(known)
+        ) and (
+            known.relation != "=" or all(self.ends[key].known.relation == "=" for key, _ in self._ends(known))
+        )
+
+    def conflict(self, known: Known) -> Leaf | None:
+        """With a bound that is known on the same form, or within itself."""
+        if not known.polynomial.variables:
+            value = known.polynomial.constant_term
+            return (
+                None
+                if known.fact.holds({})
+                else _sum_to_zero([(known, Fraction(1 if value <= 0 else -1))], abs(value))
+            )
+        for (form, sign), end in self._ends(known):
+            if other := self.ends.get((form, -sign)):
+                gap = sign * (end.value - other.value)
+                if gap > 0 or (gap == 0 and (known.is_strict or other.known.is_strict)):
+                    return _sum_to_zero([(known, 1 / end.size), (other.known, 1 / other.size)], gap)
+        return None
+
+    def _add(self, known: Known) -> None:
+        self.facts.append(known)
+        for key, end in self._ends(known):
+            if (weaker := self.ends.get(key)) and weaker.known.relation != "=":
+                self.retire([weaker.known])
+            self.ends[key] = end
+        (form, sign), end = self._ends(known)[0]
+        if known.relation == ">=" and (other := self.ends.get((form, -sign))) and other.value == end.value:
+            self.learn(Fact(known.polynomial, "="), self.conflict)
+
+
+def _is_tighter(new: End, old: End, sign: int) -> bool:
+    return (sign * new.value, new.known.is_strict) > (sign * old.value, old.known.is_strict)
+
+
+def _sum_to_zero(multiples: Sequence[tuple[Known, Fraction]], constant: Fraction) -> Leaf:
+    terms = [Term(weight, (known,)) for known, weight in multiples if known.relation != "="]
+    equations = [(known, Polynomial.constant(weight)) for known, weight in multiples if known.relation == "="]
+    return contradiction([*terms, *([Term(constant)] if constant else [])], equations)
