@@ -1,11 +1,12 @@
 """Obligations, each met by the proof that the witness files under its name."""
 
+from collections import defaultdict
 from collections.abc import Collection, Sequence
 from math import prod
 from typing import Any
 
 from polycert.checker.core import reading
-from polycert.checker.core.outcome import require, within_limit
+from polycert.checker.core.outcome import require, spend, within_limit
 from polycert.checker.core.polynomial import Poly, as_poly, dot, total
 from polycert.checker.core.squares import sum_of_squares
 
@@ -27,13 +28,20 @@ class Proofs:
 
     def nonnegative(self, name: str, target: Poly, where: Sequence[Poly] = ()) -> None:
         """target ≥ 0 wherever all of `where` are: it is a sum of squares times products of those."""
-        place, parts = f"the proof of {name!r}", []
+        place = f"the proof of {name!r}"
+        # By the number of factors, and then by those factors: what is to be multiplied by them.
+        levels: dict[int, dict[tuple[int, ...], list[Poly]]] = defaultdict(lambda: defaultdict(list))
         for term in reading.items(self._lookup(name, "proof"), place):
             reading.fields(term, place, ["times", "squares"])
             indices = reading.items(term["times"], place)
-            factors = [where[reading.whole(i, f"an index in {place}", 0, len(where) - 1)] for i in indices]
-            parts.append(sum_of_squares(term["squares"], place) * prod(factors, start=as_poly(1)))
-        require(total(parts) == target, "identity", f"{place} does not add up to what the claim needs")
+            times = tuple(reading.whole(i, f"an index in {place}", 0, len(where) - 1) for i in indices)
+            levels[len(times)][times].append(sum_of_squares(term["squares"], place))
+        # As in Horner's scheme, terms that begin with the same factors are added before they meet those.
+        for count in range(max(levels, default=0), 0, -1):
+            for times, parts in levels.pop(count, {}).items():
+                spend(count // 32)
+                levels[count - 1][times[:-1]].append(total(parts) * where[times[-1]])
+        require(total(levels[0][()]) == target, "identity", f"{place} does not add up to what the claim needs")
 
     def positive(self, name: str, target: Poly, where: Sequence[Poly] = ()) -> None:
         """target ≥ c > 0 wherever all of `where` are nonnegative."""
