@@ -1,16 +1,15 @@
 """Show that the facts of one case cannot all hold, or find a point where they do."""
 
-import heapq
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import partial
-from itertools import takewhile
+from itertools import islice
 
 from polycert.algebra import Polynomial, format_number
 from polycert.inequality import counterexample
-from polycert.inequality.ansatzes import ansatzes
+from polycert.inequality.ansatzes import Priced, ansatzes
 from polycert.inequality.counterexample.facts import Point
 from polycert.inequality.identity import Ansatz, Found, Step, written_step
 from polycert.inequality.presolve import ONE, PresolvedCase
@@ -38,51 +37,64 @@ class Tried:
     sizes: list[int] = field(default_factory=list)
 
 
-def settle(given: Sequence[Fact], tried: Tried, settings: Settings, costs: tuple[float, float]) -> Outcome:
-    """The steps to a contradiction, or a point where all facts hold. The last fact is the negated goal.
+class Attempts:
+    """The searches for one list of facts, cheapest first. The last fact is the negated goal.
 
-    Only the attempts whose cost is from the first of `costs` to below the second are made.
+    `outcome` becomes the steps to a contradiction, or a point where all facts hold.
     """
-    steps = list(_equations_from_pairs(given))
-    facts = [*given, *(Fact(zero, "=") for step in steps for zero in step.zeros)]
-    case = PresolvedCase.of(facts)
-    if last := _false_constant(case):
-        return [*steps, last]
-    points: list[tuple[float, Attempt]] = [
-        (0, partial(counterexample.by_sampling, given)),
-        (600, partial(counterexample.by_descent, given)),
-        (6_000, partial(counterexample.by_extended_search, given)),
-    ]
-    proofs: Iterator[tuple[float, Attempt]] = (
-        (cost, partial(_attempt, ansatz, tried)) for cost, ansatz in ansatzes(case, len(given) - 1)
-    )
-    ordered = takewhile(
-        lambda pair: pair[0] < costs[1], heapq.merge(points, proofs, key=lambda pair: pair[0])
-    )
-    waiting: Iterator[Attempt] = (attempt for cost, attempt in ordered if cost >= costs[0])
-    # At first no attempt may take long. Those that were cut short get a second, patient pass.
-    postponed: list[Attempt] = []
-    first = settings.with_step_limit(FIRST_PASS_STEPS).part(budget.PROOF_FIRST_PASS)
-    for attempts, own, share in (
-        (waiting, first, budget.FIRST_PASS_ATTEMPT),
-        (postponed, settings, budget.SECOND_PASS_ATTEMPT),
-    ):
-        for attempt in attempts:
-            if own.clock.is_over:
-                tried.unfinished = True
-                break
-            try:
-                outcome = attempt(own if postponed[-1:] == [attempt] else own.part(share))
-            except (NoSolution, OutOfTime) as failure:
-                if isinstance(failure, OutOfTime) or failure.cut_short:
-                    if own is first:
-                        postponed.append(attempt)
-                    else:
-                        tried.unfinished = True
-                continue
-            if outcome is not None:
-                return [*steps, *outcome] if isinstance(outcome, list) else outcome
-    return None
+
+    def __init__(self, given: Sequence[Fact], tried: Tried) -> None:
+        self.tried, self._steps = tried, list(_equations_from_pairs(given))
+        case = PresolvedCase.of([*given, *(Fact(zero, "=") for step in self._steps for zero in step.zeros)])
+        last = _false_constant(case)
+        self.outcome: Outcome = [*self._steps, last] if last else None
+        self._points: list[tuple[float, Attempt]] = [
+            (0, partial(counterexample.by_sampling, given)),
+            (600, partial(counterexample.by_descent, given)),
+            (6_000, partial(counterexample.by_extended_search, given)),
+        ]
+        self._ansatzes = partial(ansatzes, case, len(given) - 1)
+        self._ladder: Iterator[Priced] | None = None
+        self._climbed, self._next = 0, list[tuple[float, Attempt]]()
+        self._postponed: list[Attempt] = []
+
+    def advance(self, most_cost: float, settings: Settings) -> Outcome:
+        """Go on to those of this cost. None may take long: one that is cut short is left for `retry`."""
+        hasty = settings.with_step_limit(FIRST_PASS_STEPS)
+        while self.outcome is None and (attempt := self._take(most_cost, settings)):
+            if not self._run(attempt, hasty.part(budget.FIRST_PASS_ATTEMPT)):
+                self._postponed.append(attempt)
+        return self.outcome
+
+    def retry(self, settings: Settings) -> Outcome:
+        while self.outcome is None and self._postponed and not settings.clock.is_over:
+            attempt = self._postponed.pop(0)
+            own = settings.part(budget.SECOND_PASS_ATTEMPT) if self._postponed else settings
+            self.tried.unfinished |= not self._run(attempt, own)
+        self.tried.unfinished |= bool(self._postponed or self._next or self._points)
+        return self.outcome
+
+    def _take(self, most_cost: float, settings: Settings) -> Attempt | None:
+        if settings.clock.is_over:
+            return None
+        if not self._next and most_cost > 0:
+            # A generator that was stopped by the clock is at its end, so it is begun anew.
+            ladder, self._ladder = self._ladder or islice(self._ansatzes(), self._climbed, None), None
+            self._next = [(cost, partial(_attempt, ansatz, self.tried)) for cost, ansatz in islice(ladder, 1)]
+            self._ladder, self._climbed = ladder, self._climbed + 1
+        cheapest = min(
+            (own for own in (self._points, self._next) if own), key=lambda own: own[0][0], default=None
+        )
+        return cheapest.pop(0)[1] if cheapest and cheapest[0][0] <= most_cost else None
+
+    def _run(self, attempt: Attempt, settings: Settings) -> bool:
+        """Says whether it came to its end."""
+        try:
+            outcome = attempt(settings)
+        except (NoSolution, OutOfTime) as failure:
+            return isinstance(failure, NoSolution) and not failure.cut_short
+        self.outcome = [*self._steps, *outcome] if isinstance(outcome, list) else outcome
+        return True
 
 
 def _attempt(ansatz: Ansatz, tried: Tried, settings: Settings) -> list[Step]:

@@ -4,39 +4,48 @@ from math import inf
 
 from polycert.algebra import format_number
 from polycert.certificate import Certificate
-from polycert.inequality.contradiction import Tried, settle
+from polycert.inequality.contradiction import Attempts, Tried
 from polycert.inequality.identity import Step
 from polycert.inequality.proof import Proof
 from polycert.inequality.statement import Statement
+from polycert.runtime import budget
 from polycert.sos.settings import Settings
 
 
 def decide(statement: Statement, settings: Settings) -> Proof:
-    proof = by_identities(statement, tried := Tried(), settings, (0, inf))
+    search = PlainSearch(statement, tried := Tried())
+    proof = search.advance(inf, settings.part(budget.PROOF_FIRST_PASS))
+    proof = search.advance(None, settings) if proof is None else proof
     return Proof.unknown(what_was_tried(tried), settings.clock, tried.sizes) if proof is None else proof
 
 
-def by_identities(
-    statement: Statement, tried: Tried, settings: Settings, costs: tuple[float, float]
-) -> Proof | None:
-    cases, clock = statement.cases(), settings.clock
-    settled: list[list[Step]] = []
-    for k, facts in enumerate(cases):
-        outcome = settle(facts, tried, settings.part(1 / (len(cases) - k)), costs)
-        if isinstance(outcome, dict):
-            point = {x: format_number(outcome.get(x, 0)) for x in statement.variables}
-            return Proof.certified(
-                Certificate(statement.claim("counterexample") | {"point": point}, {}), clock
-            )
-        settled += [outcome] if outcome else []
-    if len(settled) < len(cases):
-        return None
-    proofs = {
-        f"case {k} step {j}": step.proof for k, steps in enumerate(settled) for j, step in enumerate(steps)
-    }
-    witness = {"cases": [[step.written for step in steps] for steps in settled], "proofs": proofs}
-    sizes = [size for steps in settled for step in steps for size in step.sizes]
-    return Proof.certified(Certificate(statement.claim("inequality"), witness), clock, sizes)
+class PlainSearch:
+    def __init__(self, statement: Statement, tried: Tried) -> None:
+        self.statement, self.cases = statement, [Attempts(facts, tried) for facts in statement.cases()]
+
+    def advance(self, most_cost: float | None, settings: Settings) -> Proof | None:
+        """With no cost, the attempts that were cut short are made again."""
+        statement, clock = self.statement, settings.clock
+        settled: list[list[Step]] = []
+        for k, case in enumerate(self.cases):
+            part = settings.part(1 / (len(self.cases) - k))
+            outcome = case.retry(part) if most_cost is None else case.advance(most_cost, part)
+            if isinstance(outcome, dict):
+                point = {x: format_number(outcome.get(x, 0)) for x in statement.variables}
+                return Proof.certified(
+                    Certificate(statement.claim("counterexample") | {"point": point}, {}), clock
+                )
+            settled += [outcome] if outcome else []
+        if len(settled) < len(self.cases):
+            return None
+        proofs = {
+            f"case {k} step {j}": step.proof
+            for k, steps in enumerate(settled)
+            for j, step in enumerate(steps)
+        }
+        witness = {"cases": [[step.written for step in steps] for steps in settled], "proofs": proofs}
+        sizes = [size for steps in settled for step in steps for size in step.sizes]
+        return Proof.certified(Certificate(statement.claim("inequality"), witness), clock, sizes)
 
 
 def what_was_tried(tried: Tried) -> str:

@@ -10,45 +10,47 @@ from polycert.certificate import Certificate
 from polycert.checker import NotACertificate, Rejected
 from polycert.checker.claims.formula import Values
 from polycert.inequality.cases.branch import Branch
-from polycert.inequality.cases.search import Case, Context, Effort, Found
+from polycert.inequality.cases.search import Case, Context, Effort, Found, essence
 from polycert.inequality.cases.tree import Tree, assumed, written
 from polycert.inequality.counterexample.facts import Point
 from polycert.inequality.formulas import Formulas
-from polycert.inequality.plain import by_identities, what_was_tried
+from polycert.inequality.plain import PlainSearch, decide, what_was_tried
 from polycert.inequality.proof import Proof
 from polycert.runtime import budget
 from polycert.runtime.clock import OutOfTime
 from polycert.sos.settings import Settings
 
-# No SDP; small ones; those of some tenths of a second; and the rest.
-EFFORTS = (
-    Effort((0, 1), 0),
-    Effort((1, 1_500), 2_500),
-    Effort((1_500, 20_000), 12_000),
-    Effort((20_000, inf), 12_001),
-)
-LONGEST_FOR_TREES = 5_000  # terms
+# No SDP; the smallest; those of some tenths of a second; the rest; and those that were cut short.
+EFFORTS = (Effort(0, 0), Effort(300, 2_500), Effort(6_000, 15_000), Effort(inf, 0), Effort(None, 0))
+LONGEST_FOR_TREES = 3_000  # terms of a plain statement
 
 
 def in_rounds(formulas: Formulas, settings: Settings) -> Proof:
-    plain, search = formulas.plain, _Search(formulas, settings)
+    if (
+        formulas.plain
+        and sum(len(fact.polynomial.terms) for fact in formulas.plain.cases()[0]) > LONGEST_FOR_TREES
+    ):
+        return decide(formulas.plain, settings)
+    search = _Search(formulas, settings)
+    plain = PlainSearch(formulas.plain, search.context.tried) if formulas.plain else None
+    search.context.elsewhere = [*map(essence, formulas.plain.cases())] if formulas.plain else []
     try:
         for effort, share in zip(EFFORTS, budget.PROOF_ROUNDS, strict=True):
-            # A proof that needs no tree is preferred: it is shorter, and every reader of format 1 can check it.
-            if plain and effort.terms:
-                part = settings.part(share * budget.PLAIN_ROUND)
-                if (proof := by_identities(plain, search.context.tried, part, effort.costs)) is not None:
-                    return proof
             part = settings.part(share)
             with suppress(OutOfTime), part.clock.enforced():
+                if plain and effort.most_cost != 0:
+                    own = part.part(budget.PLAIN_ROUND) if search.root.has_identities_of_its_own else part
+                    with suppress(OutOfTime):
+                        if (proof := plain.advance(effort.most_cost, own)) is not None:
+                            return proof
                 search.root.advance(effort, part)
             if tree := search.root.tree:
-                if plain and not effort.terms:
-                    part = settings.part(most=budget.PLAIN_AFTER_A_TREE)
-                    if (
-                        proof := by_identities(plain, search.context.tried, part, EFFORTS[1].costs)
-                    ) is not None:
-                        return proof
+                # A proof that needs no tree is preferred: every reader of format 1 can check it.
+                if plain and effort.most_cost == 0:
+                    with suppress(OutOfTime):
+                        part = settings.part(most=budget.PLAIN_AFTER_A_TREE)
+                        if (proof := plain.advance(EFFORTS[1].most_cost, part)) is not None:
+                            return proof
                 return search.proved(tree)
     except Found as found:
         return search.refuted(found.point)

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from polycert.rounding.face import QUICK_ENTRIES, Centre, Face
+from polycert.rounding.face import Centre, Face
 from polycert.runtime import budget
 from polycert.runtime.clock import Clock, poll
 from polycert.runtime.isolation import call_in_time
@@ -49,7 +49,8 @@ def refined_duals(face: Face, centre: Centre, clock: Clock) -> list[Any] | None:
         values, duals = point[:count], to_duals @ point[count:]
         jacobian = _jacobian(face, E, to_duals, values, duals)
         poll(budget.FLOATING_OPERATION * jacobian.size * min(jacobian.shape))
-        inverse = call_in_time(np.linalg.pinv, jacobian, 1e-7, quick=jacobian.size < 3 * QUICK_ENTRIES)
+        # Even a small one goes to the child: on a busy machine, a threaded SVD is a hundred times slower.
+        inverse = call_in_time(np.linalg.pinv, jacobian, 1e-7)
         step = inverse @ residual(values, E @ values, duals)
         point -= step
         if np.abs(step).max() < 1e-11:

@@ -41,7 +41,9 @@ class Proofs:
             for times, parts in levels.pop(count, {}).items():
                 spend(count // 32)
                 levels[count - 1][times[:-1]].append(total(parts) * where[times[-1]])
-        require(total(levels[0][()]) == target, "identity", f"{place} does not add up to what the claim needs")
+        require(
+            total(levels[0][()]) == target, "identity", f"{place} does not add up to what the claim needs"
+        )
 
     def positive(self, name: str, target: Poly, where: Sequence[Poly] = ()) -> None:
         """target ≥ c > 0 wherever all of `where` are nonnegative."""

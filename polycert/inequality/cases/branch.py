@@ -52,6 +52,7 @@ class Branch:
         self.done: set[object] = set()  # what each rule has been tried on
         self.solved: list[tuple[str, Polynomial, Polynomial]] = []  # variable, numerator, denominator
         self._splits: list[tuple[Known | Either, list[tuple[Assumed, Tree | None]]]] = []
+        self._aside: set[Known] = set()
         self._cached_ends: dict[Known, list[tuple[Key, End]]] = {}
 
     def child(self) -> Branch:
@@ -75,6 +76,13 @@ class Branch:
                 raise Closed(leaf)
             elif not self.implies(item):
                 self._add(item)
+            else:
+                stronger = (self.ends[key].known for key, _ in self._ends(item))
+                self.facts += [
+                    known
+                    for known in dict.fromkeys(stronger)
+                    if known in self._aside and known not in self.facts
+                ]
 
     def narrow(self, on: Known | Either, branches: Sequence[tuple[Assumed, Tree | None]]) -> None:
         """Go on in the one branch of a split that has no tree yet."""
@@ -89,6 +97,15 @@ class Branch:
                 return None
             branches.append(([failure], tree))
         self.narrow(known, [*branches, ([known], None)])
+        return known
+
+    def learn_aside(self, fact: Fact, refute: Callable[[Known], Tree | None]) -> Known | None:
+        """As `learn`, for a lemma that follows so easily that it would only burden the later searches."""
+        before = list(self.facts)
+        known = self.learn(fact, refute)
+        if self.facts[: len(before)] == before:
+            self._aside |= set(self.facts[len(before) :])
+            self.facts = before
         return known
 
     def retire(self, facts: Iterable[Known]) -> None:

@@ -2,29 +2,37 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import partial
 from typing import NamedTuple
 
+from polycert.inequality.cases.bounds import bound_variables, by_intervals
 from polycert.inequality.cases.branch import Branch, Closed
 from polycert.inequality.cases.elimination import solved_for
 from polycert.inequality.cases.linear import linear_contradiction
 from polycert.inequality.cases.simplification import simplify
 from polycert.inequality.cases.subdivision import Satisfied, subdivide
 from polycert.inequality.cases.tree import Assumed, Either, Known, Leaf, Tree, joined
-from polycert.inequality.contradiction import Tried, settle
+from polycert.inequality.contradiction import Attempts, Tried
 from polycert.inequality.counterexample.facts import Point
+from polycert.inequality.statement import Fact
 from polycert.runtime import budget
 from polycert.runtime.clock import OutOfTime
 from polycert.sos.settings import Settings
 
+SIGN_COST = 300  # of the dearest identity for the sign of a divisor, or of a root's base
+
 
 class Effort(NamedTuple):
-    """One round: the costs of the attempts that `settle` makes in it, and the terms that a subdivision may have."""
+    """One round: the cost of its dearest identity, and the terms that a subdivision may have.
 
-    costs: tuple[float, float]
+    With no cost, the attempts that were cut short are made again.
+    """
+
+    most_cost: float | None
     terms: int
 
 
@@ -42,17 +50,27 @@ class Context:
 
     offer: Callable[[Point], bool]
     tried: Tried = field(default_factory=Tried)
+    elsewhere: list[frozenset[Fact]] = field(default_factory=list)  # facts that another search is about
 
 
 class Case:
     """A branch, with what has been found for it so far. Rounds of rising effort go on from there."""
 
     def __init__(self, parent: Branch, assumed: Assumed, context: Context) -> None:
-        self.branch, self.assumed, self.context = parent.child(), assumed, context
+        self.parent, self.branch, self.assumed, self.context = parent, parent.child(), assumed, context
         self.tree: Tree | None = None
-        self.is_hopeless = self.is_assumed = False
+        self.is_hopeless = False
         self.split: Known | Either | None = None
         self.cases: list[Case] | None = None
+        self.attempts: Attempts | None = None
+
+    @property
+    def has_identities_of_its_own(self) -> bool:
+        if self.cases:
+            return any(case.has_identities_of_its_own for case in self.cases)
+        return (
+            not self.tree and essence(fact.fact for fact in self.branch.facts) not in self.context.elsewhere
+        )
 
     def advance(self, effort: Effort, settings: Settings) -> Tree | None:
         """Raises Found, or OutOfTime."""
@@ -67,16 +85,9 @@ class Case:
         return self.tree
 
     def _expand(self, settings: Settings) -> None:
-        branch = self.branch
-        if not self.is_assumed:
-            self.is_assumed = True
-            branch.assume(self.assumed)
-        simplify(
-            branch,
-            lambda facts: self._by_identity(
-                facts, QUICK_COSTS, settings.part(most=budget.SIGN_LEMMA), points=False
-            ),
-        )
+        branch = self.branch = self.parent.child()  # An earlier try may have been stopped half way.
+        branch.assume(self.assumed)
+        simplify(branch, partial(_by_a_small_identity, settings=settings))
         parts: Sequence[Assumed] = []
         if branch.choices:
             # Definitions come in order, the innermost first.
@@ -106,22 +117,45 @@ class Case:
         return joined(self.split, [(case.assumed, case.tree) for case in self.cases if case.tree])
 
     def _as_a_whole(self, effort: Effort, settings: Settings) -> Tree | None:
-        facts = self.branch.facts
-        if not effort.terms:
-            return linear_contradiction(facts, products=True) or self._by_identity(
-                facts, effort.costs, settings
-            )
-        part = settings.part(budget.SUBDIVISION)
-        with suppress(OutOfTime), part.clock.enforced():
-            if tree := self._by_subdivision(effort.terms):
-                return tree
-        return None if self.is_hopeless else self._by_identity(facts, effort.costs, settings)
+        if effort.most_cost == 0 and (leaf := linear_contradiction(self.branch.facts, products=True)):
+            return leaf
+        if effort.terms:
+            part = settings.part(budget.SUBDIVISION)
+            with suppress(OutOfTime), part.clock.enforced():
+                if tree := self._by_subdivision(effort.terms):
+                    return tree
+        if self.is_hopeless or (effort.most_cost != 0 and not self.has_identities_of_its_own):
+            return None
+        # The searches take the last fact for the hardest.
+        facts = sorted(
+            self.branch.facts,
+            key=lambda f: (f.relation != "=", len(f.polynomial.terms) * f.polynomial.degree()),
+        )
+        if not facts:
+            self._offer({}, self.branch)
+            return None
+        attempts = self.attempts = self.attempts or Attempts(
+            [known.fact for known in facts], self.context.tried
+        )
+        outcome = (
+            attempts.retry(settings)
+            if effort.most_cost is None
+            else attempts.advance(effort.most_cost, settings)
+        )
+        if isinstance(outcome, dict):
+            attempts.outcome = None
+            self._offer(outcome, self.branch)
+        return Leaf(facts, outcome) if isinstance(outcome, list) else None
 
     def _by_subdivision(self, most_terms: int) -> Tree | None:
         """On the facts in few variables first. Equations are solved where they can be."""
         branch = self.branch.child()
         try:
             simplify(branch, None, everywhere=True)
+            if bound_variables(branch):
+                simplify(branch, None)
+            if tree := by_intervals(branch):
+                return branch.wrapped(tree)
             for facts in _subsets(branch.facts):
                 try:
                     if tree := subdivide(facts, most_terms):
@@ -133,34 +167,6 @@ class Case:
             return branch.wrapped(closed.tree)
         return None
 
-    def _by_identity(
-        self, facts: Sequence[Known], costs: tuple[float, float], settings: Settings, points: bool = True
-    ) -> Tree | None:
-        if not facts:
-            self._offer({}, self.branch)
-            return None
-        # The searches take the last fact for the hardest.
-        hardest = (
-            max(
-                reversed(facts),
-                key=lambda fact: (
-                    fact.relation != "=",
-                    len(fact.polynomial.terms) * fact.polynomial.degree(),
-                ),
-            )
-            if points
-            else facts[-1]
-        )
-        ordered = [*(fact for fact in facts if fact is not hardest), hardest]
-        outcome = settle(
-            [fact.fact for fact in ordered], self.context.tried if points else Tried(), settings, costs
-        )
-        if isinstance(outcome, list):
-            return Leaf(ordered, outcome)
-        if outcome is not None and points:
-            self._offer(outcome, self.branch)
-        return None
-
     def _offer(self, point: Point, branch: Branch) -> None:
         whole = _Zeros(point)
         for x, top, bottom in reversed(branch.solved):
@@ -168,7 +174,17 @@ class Case:
         self.is_hopeless = self.context.offer(whole)
 
 
-QUICK_COSTS = (0, 400)
+def essence(facts: Iterable[Fact]) -> frozenset[Fact]:
+    return frozenset(Fact(polynomial.primitive()[0], relation) for polynomial, relation in facts)
+
+
+def _by_a_small_identity(facts: Sequence[Known], settings: Settings) -> Tree | None:
+    """From the facts about the last one's variables."""
+    own = [known for known in facts if known.polynomial.variables <= facts[-1].polynomial.variables]
+    outcome = Attempts([known.fact for known in own], Tried()).advance(
+        SIGN_COST, settings.part(most=budget.SIGN_LEMMA)
+    )
+    return Leaf(own, outcome) if isinstance(outcome, list) else None
 
 
 class _Zeros(dict[str, Fraction]):

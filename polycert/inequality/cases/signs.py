@@ -43,11 +43,11 @@ def sign_of(branch: Branch, factor: Polynomial, refute: Refute = linear_contradi
         return branch.conflict(failure) or refute([*branch.facts, failure])
 
     for signed in (factor, -factor):
-        if known := branch.learn(Fact(signed, ">"), branch.conflict):
+        if known := branch.learn_aside(Fact(signed, ">"), branch.conflict):
             return known
     for signed in (factor, -factor):
-        if weak := branch.learn(Fact(signed, ">="), reasoned):
-            return branch.learn(Fact(signed, ">"), reasoned) or weak
+        if weak := branch.learn_aside(Fact(signed, ">="), reasoned):
+            return branch.learn_aside(Fact(signed, ">"), reasoned) or weak
     return None
 
 
@@ -69,7 +69,7 @@ def sign_of_product(
     term = Term(Fraction(1), tuple(facts), root)
     value = prod((known.polynomial for known in facts), start=root**2)
     lemma = Fact(value, ">" if term.is_strict else ">=")
-    return branch.learn(lemma, lambda failure: contradiction([term, Term(Fraction(1), (failure,))]))
+    return branch.learn_aside(lemma, lambda failure: contradiction([term, Term(Fraction(1), (failure,))]))
 
 
 def without_known_factors(branch: Branch, known: Known) -> bool:

@@ -13,7 +13,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import combinations, pairwise
-from math import comb, prod
+from math import comb, factorial, prod
+from operator import mul
 from typing import Any
 
 import flint
@@ -22,7 +23,8 @@ import numpy as np
 from polycert.algebra import Polynomial
 from polycert.algebra.flint_bridge import exact_inverse, to_fmpq, to_fraction
 from polycert.algebra.linear import combination
-from polycert.inequality.cases.linear import dependence
+from polycert.algebra.scaling import magnitude
+from polycert.inequality.cases.linear import dependence, linear_contradiction
 from polycert.inequality.cases.tree import Known, Term, Tree, contradiction, joined
 from polycert.inequality.counterexample.facts import Point
 from polycert.inequality.presolve import ONE
@@ -53,13 +55,25 @@ def subdivide(facts: Sequence[Known], most_terms: int) -> Tree | None:
     """Raises Satisfied, or OutOfTime."""
     names = sorted({x for fact in facts for x in fact.polynomial.variables})
     linear = [fact for fact in facts if fact.polynomial.degree() == 1 and fact.relation != "="]
-    for groups in (_one_group(linear, names), _sides(linear, names)):
+    linear = _irredundant(linear)
+    is_a_box = all(len(fact.polynomial.variables) == 1 for fact in linear) and len(linear) > len(names)
+    for groups in (None if is_a_box else _one_group(linear, names), _sides(facts, names)):
         try:
             if groups is not None and (tree := _with_free_variables(facts, groups, names, [most_terms])):
                 return tree
         except TooLong:
             continue
     return None
+
+
+def _irredundant(linear: list[Known]) -> list[Known]:
+    if all(len(fact.polynomial.variables) == 1 for fact in linear):
+        return linear
+    for fact in list(linear):
+        others = [other for other in linear if other is not fact]
+        if linear_contradiction([*others, Known(-fact.polynomial, ">")]):
+            linear = others
+    return linear
 
 
 def _one_group(linear: Sequence[Known], names: list[str]) -> list[Group] | None:
@@ -79,7 +93,8 @@ def _one_group(linear: Sequence[Known], names: list[str]) -> list[Group] | None:
     return [[*chosen, None]]
 
 
-def _sides(linear: Sequence[Known], names: list[str]) -> list[Group] | None:
+def _sides(facts: Sequence[Known], names: list[str]) -> list[Group] | None:
+    linear = [fact for fact in facts if fact.polynomial.degree() == 1 and fact.relation != "="]
     groups: list[Group] = []
     for x in names:
         ends = {
@@ -122,6 +137,7 @@ class _Piece:
 class _Subdivision:
     def __init__(self, facts: Sequence[Known], groups: list[Group], left: list[int]) -> None:
         self.facts, self.left = facts, left
+        self._known_degrees: dict[Known, list[int]] = {}
         self.first = [z for group in groups for z in group]
         ends = np.cumsum([0, *map(len, groups)])
         self.groups = [range(a, b) for a, b in pairwise(ends)]
@@ -156,7 +172,9 @@ class _Subdivision:
         return self._refuted(_Piece(self.first, forms, self.ones, np.eye(len(self.first), dtype=object)))
 
     def _degrees(self, fact: Known) -> list[int]:
-        return [fact.polynomial.degree(names) for names in self.names]
+        if fact not in self._known_degrees:
+            self._known_degrees[fact] = [fact.polynomial.degree(names) for names in self.names]
+        return self._known_degrees[fact]
 
     def _size(self, degrees: Sequence[int]) -> int:
         return prod(
@@ -244,10 +262,29 @@ class _Subdivision:
         edges = [edge for group in self.groups for edge in combinations(group, 2) if used[list(edge)].all()]
         if not edges:
             raise TooLong
+        # Where a fact fails at every corner, only the edges of its worst coefficient are in the way.
+        worst = [powers for fact, form in piece.forms.items() if (powers := self._worst(piece, fact, form))]
+        edges = [(i, j) for i, j in edges if any(powers[i] and powers[j] for powers in worst)] or edges
         return max(
             edges,
             key=lambda edge: round(float(np.linalg.norm(corners[:, edge[0]] - corners[:, edge[1]])), 14),
         )
+
+    def _worst(self, piece: _Piece, fact: Known, form: Any) -> tuple[int, ...] | None:
+        """The exponents of the largest Bernstein coefficient, if no positive one is a corner's."""
+        positive = [(tuple(map(int, powers)), value) for powers, value in form.terms() if value > 0]
+        at_corner = any(
+            sum(map(bool, powers)) <= sum(map(bool, self._degrees(fact))) for powers, _ in positive
+        )
+        if fact.relation == "=" or at_corner:
+            return None
+        sizes = [magnitude(Fraction(size)) for size in piece.corners.sum(axis=0)]
+
+        def size(term: tuple[tuple[int, ...], Any]) -> float:
+            powers, value = term
+            return magnitude(to_fraction(value) * prod(map(factorial, powers))) - sum(map(mul, powers, sizes))
+
+        return max(positive, key=size)[0] if positive else None
 
     def _try_the_middle(self, piece: _Piece) -> None:
         at = [1] * len(self.first)
