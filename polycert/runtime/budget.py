@@ -10,6 +10,7 @@ OPERATION = 7e-5  # a step that polls the clock, such as a product of polynomial
 LOOP_STEP = 3e-6  # an item of a polled loop, such as one term
 FLOATING_OPERATION, PRECISE_OPERATION = 1e-9, 2e-6  # in doubles, and in numbers of many digits
 TYPICAL_STEPS = 1_000  # of a first-order solver, in its estimate
+SHARED_ENTRY = 3e-4  # of two cliques of a matrix inequality; a solver's estimate sees the blocks alone
 
 # The clock is the last resort: a part of a search also ends after this share of the time that was left.
 LAST_RESORT = 0.9
@@ -19,10 +20,15 @@ ALWAYS_LEFT = 0.25
 # stabilize and analyze
 REFUTATION = 0.2  # of a model, before any search for a proof
 REFUTATION_WITH_DATA = 0.5
+QUADRATIC_REGION = 0.4  # the one matrix inequality, which comes first
 GLOBAL_DESIGN = 0.5  # where a region would do too
+GLOBAL_DESIGN_BEFORE_OFFER = 0.9  # The rest is for a start box to offer, should it fail.
+SIMULATION = 0.05  # which may show that a global search is hopeless
 GLOBAL_ANALYSIS = 0.4
-QUADRATIC_REGION = 0.6
 REGION_GROWTH, REGION_SHORTENING = 0.75, 0.7
+# A region's growth gets this share on trust, or at least so many units of work. Each doubling of its radius
+# then earns it this much of that again.
+GROWTH_ON_TRUST, LEAST_GROWTH_WORK, GROWTH_PER_DOUBLING = 0.05, 2, 0.4
 LOOP_SEARCH = 0.8  # The rest is for the certificate.
 
 # The sets of unknowns, which are tried in turn

@@ -4,9 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from polycert.runtime.budget import SHARED_ENTRY
 from polycert.runtime.clock import Clock
 from polycert.sdp.backend import Solvers, run_within
-from polycert.sdp.conic import ConicProblem, Floats, Status, triangle
+from polycert.sdp.conic import Floats, Status
+from polycert.sdp.decomposition import decomposed
 
 # By `interior_point`: high accuracy costs such a method a few more steps, and a first-order one too many.
 TOLERANCES = {True: 1e-8, False: 1e-5}
@@ -19,30 +21,21 @@ def minimise(cost: Floats, blocks: Sequence[Floats], solvers: Solvers, clock: Cl
 
     None if the solver finds none. Raises OutOfTime.
     """
-    from scipy import sparse
-
     clock.require_time()
-    blocks = sorted(blocks, key=lambda block: block.shape[1] > 1)
-    sizes, parts = [block.shape[1] for block in blocks], []
-    for block, size in zip(blocks, sizes, strict=True):
-        rows, columns, weights = triangle(size)
-        parts.append(block[:, rows, columns] * weights)
-    packed = np.concatenate(parts, axis=1)
-    large = tuple(size for size in sizes if size > 1)
-    problem = ConicProblem(
-        cost, sparse.csc_matrix(-packed[1:].T), packed[0], 0, len(sizes) - len(large), large
-    )
+    problem = decomposed(cost, blocks, clock)
+    clock.totals.work += SHARED_ENTRY * (len(problem.c) - len(cost))
     for backend in solvers.in_order(problem, 0, FIRST_ORDER_PENALTY)[:1]:
         with clock.stage("solve"):
             steps = min(solvers.max_steps, MOST_STEPS)
             solution = run_within(
                 clock, backend, problem, TOLERANCES[backend.interior_point], max_steps=steps
             )
+        x = solution.x[: len(cost)]
         if solution.status is Status.SOLVED:
-            return solution.x
+            return x
         clock.require_time()
-        if solution.status is Status.STOPPED and all(_nearly_holds(block, solution.x) for block in blocks):
-            return solution.x
+        if solution.status is Status.STOPPED and all(_nearly_holds(block, x) for block in blocks):
+            return x
     return None
 
 

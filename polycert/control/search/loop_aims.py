@@ -1,14 +1,17 @@
 """Aims beyond fixed goals: a goal to minimise, the longest period, or the largest region."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
+from itertools import product
 from math import ceil, floor
 
 import numpy as np
 
 from polycert.algebra.short_numbers import to_digits
 from polycert.control.conditions.loop.claims import Claims
+from polycert.control.conditions.loop.sparsity import patterns
 from polycert.control.conditions.proposal import Proposal
 from polycert.control.conditions.targets import LEAST_COST
 from polycert.control.problem.problem import Goals
@@ -44,10 +47,11 @@ class NotMet(NoSolution):
         self.search = search
 
 
-def certify_loop(claims: Claims, settings: Settings) -> Proposal:
-    """Raises NoSolution or OutOfTime."""
+def certify_loop(claims: Claims, settings: Settings, sizes: Mapping[str, float] | None = None) -> Proposal:
+    """Raises NoSolution or OutOfTime. With no start box, the states' typical `sizes` say where to begin."""
     goals, states = claims.problem.goals or Goals(), claims.system.states
-    units = goals.start or {x: max(abs(claims.centre[x]), Fraction(1)) for x in states}
+    typical = {x: to_digits(size, 1) for x, size in (sizes or {}).items()}
+    units = goals.start or typical or {x: max(abs(claims.centre[x]), Fraction(1)) for x in states}
     search = LoopSearch(claims, units, settings.part(budget.LOOP_SEARCH))
     steps = [_first(search, goals)]
     with suppress(OutOfTime):
@@ -72,11 +76,12 @@ def _first(search: LoopSearch, goals: Goals) -> Found:
         input_energy=None if goals.input_energy == "minimize" else goals.input_energy,
     )
     period = search.claims.problem.loop.period
-    for trial in (
+    trials = (
         [to_digits(share / search.speed, 1) for share in FIRST_PERIODS] if period == "maximize" else [period]
-    ):
+    )
+    for pattern, trial in product(patterns(search.linearised), trials):
         assert not isinstance(trial, str)
-        aim = Aim(numbers, trial)
+        search.pattern, aim = pattern, Aim(numbers, trial)
         if not goals.start and (region := _largest_region(search, aim)):
             return region
         if goals.start and (found := search.find(aim)):

@@ -23,7 +23,9 @@ def certify(search: LoopSearch, found: Candidate, aim: Aim, stated: Goals) -> Pr
     for digits in (3, 4, 6) if search.claims.designs else (0,):
         gain = _rounded_gain(found, digits) if digits else None
         model = search.claims.model(Loop(search.claims.assumptions(gain, aim.period)), found.box, found.shape)
-        final = Inequality(model, search.units, found.inequality.speed, search.no_gain)
+        final = Inequality(
+            model, search.units, found.inequality.speed, search.no_gain, found.inequality.pattern
+        )
         demands = replace(search.demands(model, aim), least_load=1 if final.w else 0.5)
         answer = final.solve(demands, tuning, search.settings, "band" if final.w else "load", 1.001)
         for places in range(3, 11) if answer else ():

@@ -25,6 +25,7 @@ from polycert.control.conditions.loop.inequality import (
     Tuning,
 )
 from polycert.control.conditions.loop.model import LoopModel
+from polycert.control.conditions.loop.sparsity import Pattern
 from polycert.control.problem.problem import Goals
 from polycert.rounding.gram_system import NoSolution
 from polycert.sos.settings import Settings
@@ -98,6 +99,7 @@ class LoopSearch:
         if (linearised := self._model(self._tiny, claims.shapes[0])) is None:
             raise NoSolution("the dynamics or the law are not smooth enough at the operating point")
         self.linearised = linearised
+        self.pattern = Pattern.dense(linearised)
 
     @cached_property
     def sides(self) -> list[str]:
@@ -235,7 +237,7 @@ class LoopSearch:
     def _inequality(self, box: Box, shape: Shape, gain: Floats, speed: float) -> Inequality | None:
         if (model := self._model(box, shape)) is None:
             return None
-        inequality = Inequality(model, self.units, speed, gain)
+        inequality = Inequality(model, self.units, speed, gain, self.pattern)
         if box is self._tiny:
             inequality.sides[:] = np.inf
         return inequality

@@ -5,11 +5,11 @@ The groups are the cliques of a chordal extension of the graph that joins the va
 
 from collections import defaultdict
 
+from polycert.algebra.chordal import chordal_cliques
 from polycert.algebra.monomials import Monomial
 from polycert.runtime.clock import Clock
 from polycert.sos.gram_program import GramProgram, Identity, Rows
 from polycert.sos.reductions.base import Reduction
-from polycert.sos.reductions.chordal import chordal_cliques
 
 
 class Correlative(Reduction):

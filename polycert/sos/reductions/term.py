@@ -8,9 +8,9 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
+from polycert.algebra.chordal import chordal_cliques
 from polycert.sos.gram_program import Basis, GramProgram, Identity, keys, product_keys
 from polycert.sos.reductions.base import Reduction
-from polycert.sos.reductions.chordal import chordal_cliques
 
 
 class Term(Reduction):

@@ -16,6 +16,7 @@ import numpy as np
 from polycert.algebra.numeric import Floats
 from polycert.checker.claims.loop_method import WIRTINGER
 from polycert.control.conditions.loop.model import LoopModel
+from polycert.control.conditions.loop.sparsity import Pattern
 from polycert.sdp.lmi import minimise
 from polycert.sos.settings import Settings
 
@@ -78,8 +79,11 @@ class Inequality:
     """Each state is counted in its unit, time in 1/`speed`, and each channel so that its effect is as large
     as its source, under the given `gain`."""
 
-    def __init__(self, model: LoopModel, units: Floats, speed: float, gain: Floats) -> None:
+    def __init__(
+        self, model: LoopModel, units: Floats, speed: float, gain: Floats, pattern: Pattern | None = None
+    ) -> None:
         self.model, self.units, self.speed = model, units, speed
+        self.pattern = pattern or Pattern.dense(model)
         n, m = self.n, self.m = len(model.states), len(model.inputs)
         self.w = [channel.index for channel in model.disturbances]
         self.p = [channel.index for channel in model.channels]
@@ -330,9 +334,11 @@ class _Layout:
     def __init__(self, inequality: Inequality, designs: bool) -> None:
         n, m = self.n, self.m = inequality.n, inequality.m
         self.designs = designs
+        self.in_Q = np.nonzero(np.triu(inequality.pattern.Q))
+        self.in_L = np.nonzero(inequality.pattern.L & designs)
         self.sizes = [
-            n * (n + 1) // 2,
-            m * n if designs else 0,
+            len(self.in_Q[0]),
+            len(self.in_L[0]),
             len(inequality.w),
             len(inequality.p),
             n,
@@ -352,10 +358,10 @@ class _Layout:
         one, upper, gains, mu, sigma, tau, r, effort, load = np.split(
             table, np.cumsum([1, *self.sizes[:-1]]), axis=1
         )
-        Q, (rows, columns) = np.empty((len(table), self.n, self.n)), np.triu_indices(self.n)
+        Q, L = np.zeros((len(table), self.n, self.n)), np.zeros((len(table), self.m, self.n))
+        (rows, columns), (inputs, states) = self.in_Q, self.in_L
         Q[:, rows, columns] = Q[:, columns, rows] = upper
-        shape = (len(table), self.m, self.n)
-        L = gains.reshape(shape) if self.designs else np.zeros(shape)
+        L[:, inputs, states] = gains
         return _Decisions(one[:, 0], Q, L, mu, sigma, tau, r, effort, load[:, 0])
 
 
