@@ -8,13 +8,14 @@ from itertools import combinations_with_replacement, product
 
 from polycert.algebra import Monomial, PolyMatrix, Polynomial, monomials_up_to
 from polycert.algebra.monomials import count_up_to, degree, multiply
-from polycert.algebra.short_numbers import to_digits
+from polycert.algebra.short_numbers import power_of_ten_below, to_digits
 from polycert.control.conditions.escape import impose_level_steps
 from polycert.control.conditions.matrix_design import MatrixDesign, MatrixForm
 from polycert.control.problem.problem import Candidate, Goals
 from polycert.control.search.frames import typical_rate
 from polycert.control.search.restate import restated
 from polycert.control.search.shapes import Key, Numbers, Shape, Solved
+from polycert.rounding.gram_system import NoSolution
 from polycert.runtime.clock import polled
 from polycert.sos.program import SosProgram
 from polycert.sos.settings import Settings
@@ -96,7 +97,14 @@ def matrix_shape(
     if degrees.P_degree or not system.inputs:
         return shape
     restate = partial(_restate, form) if may_restate else None
-    return replace(shape, polish=partial(_short_gain, form), restate=restate)
+    is_quadratic = all(z.degree() == 1 for z in form.Z)
+    ways = (
+        (_short_V_and_gain, _adjugate_and_short_gain, _short_gain, _short_V)
+        if is_quadratic
+        else (_short_gain,)
+    )
+    polishes = [partial(way, form) for way in ways]
+    return replace(shape, polishes=polishes, restate=restate)
 
 
 def _damping_supports(
@@ -145,28 +153,60 @@ def _restate(form: MatrixForm, numbers: Numbers, settings: Settings) -> tuple[Sh
     return restated(form.family, inverse.quadratic_form(form.Z), laws, settings)
 
 
-def _short_gain(form: MatrixForm, numbers: Numbers, digits: int) -> Numbers:
-    """With a constant P the user sees K = L P⁻¹. So round that, and let L = K P."""
-    size, inputs = range(len(form.Z)), range(len(form.family.system.inputs))
+def _short_V_and_gain(form: MatrixForm, numbers: Numbers, digits: int) -> Numbers:
+    """With a constant P the user sees P⁻¹ and K = L P⁻¹. So round those, and let P and L follow."""
+    _, inverse, K = _constant_design(form, numbers)
+    return _numbers(_with_rounded_inverse(inverse, digits), _rounded_gain(K, digits))
+
+
+def _adjugate_and_short_gain(form: MatrixForm, numbers: Numbers, digits: int) -> Numbers:
+    """Where V's ratios must be exact, scale V to the adjugate of P, whose decimals end if those of P do."""
     P, _, K = _constant_design(form, numbers)
-    # A gain is dropped if it is too small to show in these digits beside the largest of its row.
-    least = [
-        max((abs(c) for entry in row for c in entry.terms.values()), default=Fraction(0)) / 10**digits
-        for row in K.rows
-    ]
-    short = (
-        PolyMatrix(
+    determinant = P.adjugate_and_determinant()[1].constant_term
+    return _numbers(P * (power_of_ten_below(determinant) / determinant), _rounded_gain(K, digits))
+
+
+def _short_gain(form: MatrixForm, numbers: Numbers, digits: int) -> Numbers:
+    P, _, K = _constant_design(form, numbers)
+    return _numbers(P, _rounded_gain(K, digits))
+
+
+def _short_V(form: MatrixForm, numbers: Numbers, digits: int) -> Numbers:
+    """For a law that must cancel a term exactly."""
+    _, inverse, K = _constant_design(form, numbers)
+    return _numbers(_with_rounded_inverse(inverse, digits), K)
+
+
+def _with_rounded_inverse(inverse: PolyMatrix, digits: int) -> PolyMatrix:
+    """The new P. An entry of P⁻¹ is dropped if it would not show in these digits beside the diagonal."""
+
+    def short(i: int, j: int) -> Fraction:
+        entry, diagonal = inverse[i, j].constant_term, (inverse[i, i] * inverse[j, j]).constant_term
+        return to_digits(entry, digits) if entry**2 * 100**digits >= diagonal else Fraction(0)
+
+    size = range(len(inverse.rows))
+    adjugate, determinant = PolyMatrix([short(i, j) for j in size] for i in size).adjugate_and_determinant()
+    if not determinant:
+        raise NoSolution("rounding made V singular")
+    return adjugate * (1 / determinant.constant_term)
+
+
+def _rounded_gain(K: PolyMatrix, digits: int) -> PolyMatrix:
+    """A gain is dropped if it is too small to show in these digits beside the largest of its row."""
+    rows = []
+    for row in K.rows:
+        least = max((abs(c) for entry in row for c in entry.terms.values()), default=Fraction(0)) / 10**digits
+        rows.append(
             [
-                Polynomial({m: to_digits(c, digits) for m, c in entry.terms.items() if abs(c) >= least[i]})
-                for entry in K.rows[i]
+                Polynomial({m: to_digits(c, digits) for m, c in k.terms.items() if abs(c) >= least})
+                for k in row
             ]
-            for i in inputs
         )
-        @ P
-    )
-    kept = {
-        key: value
-        for key, value in numbers.items()
-        if key[0] not in {("L", i, j) for i in inputs for j in size}
-    }
-    return kept | {(("L", i, j), m): c for i in inputs for j in size for m, c in short[i, j].terms.items()}
+    return PolyMatrix(rows)
+
+
+def _numbers(P: PolyMatrix, K: PolyMatrix) -> Numbers:
+    size, L = range(len(P.rows)), K @ P
+    parts = {("P", i, j): P[i, j] for i, j in combinations_with_replacement(size, 2)}
+    parts |= {("L", i, j): L[i, j] for i in range(len(L.rows)) for j in size}
+    return {(part, m): c for part, entry in parts.items() for m, c in entry.terms.items()}

@@ -1,6 +1,6 @@
 """A design with its coefficients left open, so that it can be solved for any subset of them."""
 
-from collections.abc import Callable, Collection, Hashable, Mapping
+from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Protocol
@@ -35,8 +35,9 @@ class Shape:
     # The least margins to ask for, in turn, when the coefficients are made small.
     floors: tuple[Fraction, ...] = (Fraction(1), Fraction(1, 100), Fraction(1, 10_000))
     regional: bool = False  # Goals fix the scale of V, so only the last floor can be asked for.
-    # Given rounded coefficients and their number of digits, returns others for which u and V print short too.
-    polish: Callable[[Numbers, int], Numbers] | None = None
+    # Given coefficients and a number of digits, each returns others for which u and V print short too.
+    # The first that can be certified is taken.
+    polishes: Sequence[Callable[[Numbers, int], Numbers]] = ()
     # Small supports that often suffice, to try before anything is minimised.
     guesses: tuple[frozenset[Key], ...] = ()
     # Given a simplified solution, returns the same design in a shape that can be simplified further.

@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 
 from polycert.algebra import Polynomial, dot
 from polycert.algebra.short_numbers import to_digits
@@ -58,25 +59,24 @@ def simplified(shape: Shape, solved: Solved, settings: Settings) -> Solved:
         for sparser in _ever_sparser(shape, solved.numbers, settings.part(budget.DROPPING_TERMS)):
             solved = sparser
     with suppress(OutOfTime):
-        solved = _with_fewest_digits(
-            shape, solved, lambda old, d: old.draft.numbers(old.solution.shortened(d)), settings
+        draft, solution = solved.draft, solved.solution
+        solved = (
+            _with_fewest_digits(shape, lambda d: draft.numbers(solution.shortened(d)), settings) or solved
         )
-        if polish := shape.polish:
-            solved = _with_fewest_digits(
-                shape, solved, lambda old, digits: polish(old.numbers, digits), settings
-            )
+        polished = (
+            _with_fewest_digits(shape, partial(one, solved.numbers), settings) for one in shape.polishes
+        )
+        solved = next(filter(None, polished), solved)
         if shape.restate and (other := shape.restate(solved.numbers, settings)):
             solved = simplified(*other, settings)
     return solved
 
 
-def _with_fewest_digits(
-    shape: Shape, solved: Solved, rounded: Callable[[Solved, int], Numbers], settings: Settings
-) -> Solved:
+def _with_fewest_digits(shape: Shape, rounded: Callable[[int], Numbers], settings: Settings) -> Solved | None:
     for digits in range(1, MOST_DIGITS + 1):
         with suppress(NoSolution):
-            return Draft(shape, (), fixed=rounded(solved, digits)).solve(settings)
-    return solved
+            return Draft(shape, (), fixed=rounded(digits)).solve(settings)
+    return None
 
 
 def _ever_sparser(shape: Shape, support: Collection[Key], settings: Settings) -> Iterator[Solved]:
