@@ -1,17 +1,22 @@
 """Certify a system with no inputs, or one under a given controller."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from functools import partial
 from os import PathLike
 
+import numpy as np
+
 from polycert.algebra import Quotient
-from polycert.control.conditions.definite import prove_positive
 from polycert.control.conditions.family import Family
-from polycert.control.conditions.polynomial_design import ClosedLoop, Laws
+from polycert.control.conditions.polynomial_design import ClosedLoop, Laws, laws_in
 from polycert.control.conditions.proposal import Proposal
 from polycert.control.conditions.targets import Targets
 from polycert.control.course import Task, conclude
 from polycert.control.design.design import Design
+from polycert.control.plant.evaluation import as_float
+from polycert.control.plant.linearised import eigenvalues, slowest_rate
+from polycert.control.plant.motion import Motion
 from polycert.control.plant.system import System
 from polycert.control.plant.validation import located
 from polycert.control.problem.problem import Goals, Problem, Template
@@ -20,17 +25,20 @@ from polycert.control.problem.tables import Table
 from polycert.control.refutation import refute_loop
 from polycert.control.search.design_ladder import design_rungs
 from polycert.control.search.first_rung import first_rungs
-from polycert.control.search.frames import frames
+from polycert.control.search.frames import frames, state_units
 from polycert.control.search.goal_search import climb_for_goals, goal_frames
 from polycert.control.search.ladder import Climb, Rung
 from polycert.control.search.lyapunov_rungs import lyapunov_rungs
 from polycert.control.search.parallel_climb import open_climb
-from polycert.control.search.region import largest_region
+from polycert.control.search.region import larger_region, largest_region
 from polycert.errors import InputError
 from polycert.result import entry_point
 from polycert.rounding.gram_system import NoSolution
 from polycert.runtime import budget
+from polycert.runtime.clock import OutOfTime
+from polycert.runtime.isolation import Crashed
 from polycert.sos.settings import Settings
+from polycert.sos.written import read_polynomial
 
 
 @entry_point(Design)
@@ -109,26 +117,64 @@ def _task(problem: Problem, only_global: bool = False) -> Task:
         return refute_loop(one, laws, goals.start or None, settings)
 
     def prove(family: Family, climb: Climb, settings: Settings) -> Proposal | None:
-        for denominator, u in ClosedLoop(problem.system, laws).denominators.items():
-            try:
-                prove_positive(u, denominator, settings, f"the denominator of {u}")
-            except NoSolution as failure:
-                climb.failed.append((Rung("", "the controller as given", 0, lambda _: []), failure))
-                return None
+        try:
+            ClosedLoop(problem.system, laws).positive_denominators(settings)
+        except NoSolution as failure:
+            climb.failed.append((Rung("", "the controller as given", 0, lambda _: []), failure))
+            return None
+        first, rungs = first_rungs(problem, family, laws), _rungs(problem, family, laws)
         if problem.goals is not None:
-            return climb_for_goals(climb, _rungs(problem, family, laws), goals, settings)
-        if only_global:
-            return climb.run(_rungs(problem, family, laws), settings)
-        if proposal := climb.run(_rungs(problem, family, laws), settings.part(budget.GLOBAL_ANALYSIS)):
-            return proposal
-        quadratic = climb.run(first_rungs(problem, family), settings.part(budget.QUADRATIC_REGION))
-        frame = next(frames(family))[0]
-        grow = partial(largest_region, frame, _in_frame(laws, frame))
-        return climb.run([Rung("a region", "a region of attraction", 0, grow)], settings) or quadratic
+            return climb_for_goals(climb, first, rungs, goals, settings)
+        early = None if only_global else climb.run(first, settings.part(budget.QUADRATIC_REGION))
+        # An early answer must survive whatever ends the search for a better one.
+        with suppress(*((OutOfTime, MemoryError, Crashed) if early else ())):
+            # A given template may have a V that is no polynomial, and that allows any transient.
+            if problem.template != Template() or not _is_not_global(family, laws, settings):
+                part = settings if only_global else settings.part(budget.GLOBAL_ANALYSIS)
+                if proposal := climb.run(rungs, part):
+                    return proposal
+            if not only_global:
+                grow = partial(_region, family, laws, early)
+                return climb.run([Rung("a region", "a region of attraction", 0, grow)], settings) or early
+        return early
 
-    advice = "The origin may be stable with no polynomial Lyapunov function, or not asymptotically stable."
-    advice = "Try milder goals, or a smaller start box." if problem.goals else advice
-    return Task(problem, prove, refute, [[]], [], advice)
+    return Task(problem, prove, refute, [[]], [], _advice(problem))
+
+
+def _is_not_global(family: Family, laws: Laws, settings: Settings) -> bool:
+    """Whether a simulation shows that a search for a global V is hopeless."""
+    system, units = family.system, state_units(family.nominal)
+    motion = Motion(
+        [system.scope.parse(str(row)) for row in ClosedLoop(system, laws).field],
+        system.states,
+        is_map=False,
+        centre=np.zeros(len(system.states)),
+        units=np.array([units.get(x, 1.0) for x in system.states]),
+        constants={name: as_float(value) for name, value in family.unknowns.point.items()}
+        if family.unknowns
+        else {},
+    )
+    with suppress(OutOfTime), settings.part(budget.SIMULATION).clock.enforced():
+        return motion.is_not_global()
+    return False
+
+
+def _region(family: Family, laws: Laws, early: Proposal | None, settings: Settings) -> Proposal:
+    if early is None:
+        return largest_region(family, laws, settings)
+    V = read_polynomial(early.certificate.claim["lyapunov"]["numerator"])
+    return larger_region(family, laws, V, settings)
+
+
+def _advice(problem: Problem) -> str:
+    if problem.goals:
+        return "Try milder goals, or a smaller start box."
+    if problem.system.unknowns:
+        return "The systems that fit may have no Lyapunov function in common."
+    poles = eigenvalues(problem.system, {u: str(law) for u, law in problem.quotients.items()}, {})
+    if poles is not None and slowest_rate(poles, is_map=False) > 0:
+        return "The origin is asymptotically stable by its linearisation, but no region was certified."
+    return "The origin may be stable with no polynomial Lyapunov function, or not asymptotically stable."
 
 
 def _given_laws(problem: Problem) -> Laws:
@@ -151,14 +197,8 @@ def _rungs(problem: Problem, family: Family, laws: Laws) -> Iterator[Rung]:
     if problem.template != Template() and not problem.system.inputs:
         yield from design_rungs(problem, family)
     if goals.start:
-        yield from first_rungs(problem, family)
         choices = list(goal_frames(family, goals, rescale=True))
     else:
         choices = [(frame, Targets(goals), weight) for frame, weight in frames(family)]
     for frame, targets, weight in choices:
-        yield from lyapunov_rungs(frame, _in_frame(laws, frame), targets, weight)
-
-
-def _in_frame(laws: Laws, family: Family) -> Laws:
-    push = family.coordinates.push
-    return {u: Quotient(push(law.numerator), push(law.denominator)) for u, law in laws.items()}
+        yield from lyapunov_rungs(frame, laws_in(frame, laws), targets, weight)

@@ -21,8 +21,12 @@ from polycert.control.loop_course import (
 )
 from polycert.control.problem.problem import Goals, Problem
 from polycert.control.refutation.fitting_system import Refute, Zeros, refute_some_system
+from polycert.control.remarks import remarks
+from polycert.control.search.first_rung import has_open_form
 from polycert.control.search.ladder import Climb, Rung
-from polycert.control.search.loop_aims import NotMet
+from polycert.control.search.linearisation import can_decay_exponentially
+from polycert.control.search.loop_aims import NotMet, certify_loop
+from polycert.control.search.start_box import offer_start_box
 from polycert.control.uncertainty.advice import loosest_unknown, unused_bounds
 from polycert.control.uncertainty.estimates import estimates
 from polycert.control.uncertainty.fitting_set import FittingSet
@@ -65,6 +69,8 @@ def conclude(problem: Problem, tasks: Tasks, climb: Climb, settings: Settings) -
     if proposal is not None:
         design = Design.certified(proposal.certificate, settings.clock, proposal.blocks)
         warnings += _claim_warnings(problem, design, log)
+        with without_deadline():
+            warnings += remarks(problem, design, {name: one.estimate for name, one in found.items()})
     else:
         with without_deadline():
             causes += [loosest_unknown(problem, found), unused_bounds(problem), climb.report()]
@@ -95,29 +101,64 @@ def _search(
     settings: Settings,
 ) -> tuple[Proposal | None, list[str], str]:
     """A proposal, or else None with what stands in the way and what to try."""
-    before_a_region = settings.part(budget.GLOBAL_DESIGN)
     start, designs = (problem.goals or Goals()).start, problem.system.inputs and problem.controller is None
-    if problem.is_standard:
-        task, alone = tasks(problem), start or not designs or problem.asks_for_global_design
-        if (proposal := _standard(task, fitting, climb, settings if alone else before_a_region)) or alone:
-            return proposal, [], task.advice
+    if problem.asks_for_global_design:
+        return _global_design(tasks(problem), fitting, climb, settings)
+    if problem.is_standard and (start or not designs):
+        task = tasks(problem)
+        return _standard(task, fitting, climb, settings), [], task.advice
+    early = None
     try:
+        if problem.is_standard:
+            early = _early_region(problem, fitting, log, settings)
+            if proposal := _standard(tasks(problem), fitting, climb, settings.part(budget.GLOBAL_DESIGN)):
+                return proposal, [], ""
         claims = loop_claims(problem, fitting, log)
         if not problem.is_standard and (shifted := centred(claims)):
+            early = _early_region(problem, fitting, log, settings)
             # A refutation would be about the deviations, and not about what the user wrote.
             task = replace(tasks(shifted, only_global=True), refute=lambda *_: None, likely=[], unlikely=[])
-            if proposal := _standard(task, fitting and FittingSet(shifted), climb, before_a_region):
+            part = settings.part(budget.GLOBAL_DESIGN)
+            if proposal := _standard(task, fitting and FittingSet(shifted), climb, part):
                 return uncentred(claims, proposal), [], ""
         return settle_loop(claims, settings), [], ""
     except OutOfTime:
         failure, causes = NoSolution("the search did not end in time, so a longer time limit may help"), []
     except NoSolution as error:
         failure, causes = error, obstacles(error.search) if isinstance(error, NotMet) else []
+    if early:
+        return early, [], ""
     climb.unfinished = 0
     climb.failed = [(Rung("", "a quadratic V on boxes about the operating point", 0, lambda _: []), failure)]
     cures = ["milder goals", "a smaller start box"] if start else []
     cures += ["a shorter period"] if problem.loop.period else []
     return None, causes, f"Try {', or '.join(cures)}." if cures else ""
+
+
+def _early_region(
+    problem: Problem, fitting: FittingSet | None, log: LogFit | None, settings: Settings
+) -> Proposal | None:
+    """What to fall back on, should a global search use up the time. Any failure is met again later."""
+    with suppress(NoSolution, OutOfTime, InputError):
+        return certify_loop(loop_claims(problem, fitting, log), settings.part(budget.QUADRATIC_REGION))
+    return None
+
+
+def _global_design(
+    task: Task, fitting: FittingSet | None, climb: Climb, settings: Settings
+) -> tuple[Proposal | None, list[str], str]:
+    """If it fails, the advice is a start box that works."""
+    problem = task.problem
+    may_offer = has_open_form(problem) and (fitting or can_decay_exponentially(problem.system))
+    part = settings.part(budget.GLOBAL_DESIGN_BEFORE_OFFER) if may_offer else settings
+    if (proposal := _standard(task, fitting, climb, part)) or not may_offer:
+        return proposal, [], task.advice
+    offer = ""
+    with suppress(OutOfTime):
+        sets = (unknowns for unknowns, _ in _sets(fitting)) if fitting else ()
+        least = min(sets, key=lambda unknowns: unknowns.log_size, default=None)
+        offer = offer_start_box(problem, Family(problem.system, least, settings), settings)
+    return None, [], offer or task.advice
 
 
 def _standard(task: Task, fitting: FittingSet | None, climb: Climb, settings: Settings) -> Proposal | None:

@@ -15,6 +15,7 @@ from polycert.control.problem.tables import Table
 from polycert.control.refutation import refute_design
 from polycert.control.refutation.fitting_system import vanishing_couplings, vanishing_gains
 from polycert.control.search.design_ladder import design_rungs
+from polycert.control.search.first_rung import first_rungs
 from polycert.control.search.goal_search import climb_for_goals
 from polycert.control.search.ladder import Climb
 from polycert.control.search.parallel_climb import open_climb
@@ -118,7 +119,9 @@ def _task(problem: Problem, only_global: bool = False) -> Task:
     goals, system = problem.goals or Goals(), problem.system
 
     def prove(family: Family, climb: Climb, settings: Settings) -> Proposal | None:
-        return climb_for_goals(climb, design_rungs(problem, family), goals, settings)
+        return climb_for_goals(
+            climb, first_rungs(problem, family), design_rungs(problem, family), goals, settings
+        )
 
     def refute(one: System, settings: Settings) -> Proposal | None:
         return refute_design(one, goals.start, settings)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
 from polycert.algebra import PolyMatrix, Polynomial, Quotient, dot, format_number
@@ -31,7 +32,7 @@ class MatrixForm:
     eps1: Fraction | None = None
     targets: Targets = field(default_factory=Targets)
 
-    @property
+    @cached_property
     def nonlinear_states(self) -> frozenset[str]:
         """The states that M depends on when P and L are constant."""
         system = self.family.system

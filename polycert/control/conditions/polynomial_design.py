@@ -16,10 +16,16 @@ from polycert.rounding.gram_system import NoSolution
 from polycert.sos.obligations import Evidence, Obligations, Region, Where
 from polycert.sos.program import SosProgram
 from polycert.sos.settings import Settings
-from polycert.sos.solution import Solution
+from polycert.sos.solution import Rewrite, Solution, unchanged
 
 Laws = Mapping[str, Quotient]
 ONE = Polynomial.constant(1)
+
+
+def laws_in(family: Family, laws: Laws) -> Laws:
+    """The user's laws, in the family's coordinates."""
+    push = family.coordinates.push
+    return {u: Quotient(push(law.numerator), push(law.denominator)) for u, law in laws.items()}
 
 
 class ClosedLoop:
@@ -44,6 +50,15 @@ class ClosedLoop:
     def fall(self, V: Polynomial) -> Polynomial:
         """−D V'"""
         return -dot([V.derivative(x) for x in self.system.states], self.field)
+
+    def positive_denominators(self, settings: Settings, rewrite: Rewrite = unchanged) -> Evidence:
+        """Raises NoSolution."""
+        evidence = Evidence()
+        for denominator, u in self.denominators.items():
+            evidence |= prove_positive(
+                f"denominator {u}", denominator, settings, f"the denominator of {u}", rewrite
+            )
+        return evidence
 
 
 class PolynomialDesign:
@@ -144,11 +159,7 @@ class PolynomialDesign:
     def proposal(self, solution: Solution, settings: Settings, level: Fraction | None = None) -> Proposal:
         """`level` is that of `where`, for a region without goals."""
         family, pull = self.family, self.family.coordinates.pull
-        evidence = Evidence()
-        for denominator, u in self.loop.denominators.items():
-            evidence |= prove_positive(
-                f"denominator {u}", denominator, settings, f"the denominator of {u}", pull
-            )
+        evidence = self.loop.positive_denominators(settings, pull)
         evidence |= family.evidence | self.obligations.evidence(solution, pull)
         for name, term in self._literal.items():
             evidence.proofs[name].append(term)

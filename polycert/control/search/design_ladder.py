@@ -10,7 +10,6 @@ from polycert.control.problem.problem import Goals, Problem
 from polycert.control.search import backstepping
 from polycert.control.search.alternation import alternation_rungs
 from polycert.control.search.bounded_laws import bounded_law_rungs
-from polycert.control.search.first_rung import first_rungs
 from polycert.control.search.forwarding import forwarding_rungs
 from polycert.control.search.frames import frames
 from polycert.control.search.goal_search import goal_frames
@@ -34,7 +33,6 @@ def design_rungs(problem: Problem, family: Family) -> Iterator[Rung]:
     )
     movable = all(part is None for part in given)
     if goals.start:
-        yield from first_rungs(problem, family)
         for frame, targets, weight in goal_frames(family, goals, movable):
             yield from matrix_rungs(problem, frame, targets, weight)
         return

@@ -1,6 +1,7 @@
 """Designs for [goals]: the box to argue on, and the search for the least value of a goal."""
 
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
@@ -45,14 +46,17 @@ def goal_frames(family: Family, goals: Goals, rescale: bool) -> Iterator[tuple[F
         yield family, Targets(goals, box), 1 + i / 2
 
 
-def climb_for_goals(climb: Climb, rungs: Iterable[Rung], goals: Goals, settings: Settings) -> Proposal | None:
+def climb_for_goals(
+    climb: Climb, first: Iterable[Rung], rungs: Iterable[Rung], goals: Goals, settings: Settings
+) -> Proposal | None:
+    """The `first` rungs need a start box. With many states they end before the others are even listed."""
+    first = first if goals.start else []
     if "minimize" not in (goals.input_limit, goals.input_energy):
-        return climb.run(rungs, settings)
-    # A rung with no shape finds its own least value.
-    ladder, key = list(rungs), "input_limit" if goals.input_limit == "minimize" else "input_energy"
-    own = climb.run([rung for rung in ladder if not rung.shape], settings.part(budget.FIRST_RUNG_OPTIMUM))
-    shaped = [rung for rung in ladder if rung.shape]
-    estimates = _estimates(climb, shaped, goals, settings.part(budget.ALL_ESTIMATES))
+        return climb.run(first, settings.part(budget.QUADRATIC_REGION)) or climb.run(rungs, settings)
+    # The first rungs find their own least value.
+    key = "input_limit" if goals.input_limit == "minimize" else "input_energy"
+    own = climb.run(first, settings.part(budget.FIRST_RUNG_OPTIMUM))
+    estimates = _estimates(climb, rungs, goals, settings.part(budget.ALL_ESTIMATES))
     attempts = []
     for optimum, rung in estimates:
         # Of two templates with nearly the same optimum, the cheaper gives the simpler controller.
@@ -78,7 +82,9 @@ def _estimates(
     """The numerical optimum of each rung that is worth the effort, from the cheapest on."""
     estimates: list[tuple[float, Rung]] = []
     best, best_cost, wasted = inf, inf, 0.0
-    ladder = sorted(rungs, key=lambda rung: rung.cost)
+    ladder: list[Rung] = []
+    with suppress(OutOfTime), settings.clock.enforced():
+        ladder = sorted(rungs, key=lambda rung: rung.cost)
     for rung in ladder:
         if len(estimates) >= MOST_ESTIMATES or rung.cost > TOO_COSTLY * best_cost:
             break

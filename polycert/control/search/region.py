@@ -8,19 +8,19 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
-from math import comb
+from math import comb, log2
 from typing import Protocol
 
 import numpy as np
 
-from polycert.algebra import Monomial, PolyMatrix, Polynomial, Quotient, dot, monomials_up_to
+from polycert.algebra import Monomial, PolyMatrix, Polynomial, dot, monomials_up_to
 from polycert.algebra.monomials import degree
 from polycert.algebra.numeric import Floats, NumericPolynomials, exponent_matrix, monomial_values
 from polycert.algebra.short_numbers import to_digits
 from polycert.control.conditions.family import Family
-from polycert.control.conditions.polynomial_design import ClosedLoop, Laws, PolynomialDesign
+from polycert.control.conditions.polynomial_design import ClosedLoop, Laws, PolynomialDesign, laws_in
 from polycert.control.conditions.proposal import Proposal
-from polycert.control.search.frames import rescaled
+from polycert.control.search.frames import frames, rescaled
 from polycert.rounding.gram_system import NoSolution
 from polycert.runtime import budget
 from polycert.runtime.clock import OutOfTime
@@ -33,7 +33,8 @@ ROUNDS = 30  # The most rounds of alternation for each degree of V.
 LEAST_GAIN = 1.006  # Rounds end once the volume grows by less than this factor.
 WORTH_A_DEGREE = 1.01
 HIGHEST_DEGREE = 6
-LARGEST_BASIS = 60
+LARGEST_BASIS = 60  # for a V of a higher degree
+LARGEST_FIRST_BASIS = 100
 DIRECTIONS = 400
 
 
@@ -81,23 +82,28 @@ class Certified:
 
 
 def largest_region(family: Family, laws: Laws, settings: Settings) -> Proposal:
-    """Raises NoSolution or OutOfTime if there is no region at all."""
-    search = RegionSearch(_PolynomialLoop(family, laws), settings.part(budget.REGION_GROWTH))
-    best = _first_region(search, family, laws)
-    # Go on in units of the region's own size.
-    reach = search.radii(best.V, np.eye(len(search.states)))
-    coordinates = rescaled(family.coordinates, dict(zip(search.states, reach, strict=True)))
+    """With no V to start from. Raises NoSolution or OutOfTime if there is no region at all."""
+    frame = next(frames(family))[0]
+    own = laws_in(frame, laws)
+    search = RegionSearch(_PolynomialLoop(frame, own), settings.part(budget.REGION_GROWTH))
+    first = _first_region(search, frame, own)
     with suppress(OutOfTime, NoSolution):
-        if coordinates is not family.coordinates:
+        return larger_region(family, laws, frame.coordinates.pull(first.V), settings)
+    return first.design.proposal(first.solution, settings, Fraction(1))
 
-            def moved(polynomial: Polynomial) -> Polynomial:
-                return coordinates.push(family.coordinates.pull(polynomial))
 
-            own = {u: Quotient(moved(law.numerator), moved(law.denominator)) for u, law in laws.items()}
-            scaled = RegionSearch(_PolynomialLoop(family.in_coordinates(coordinates), own), search.settings)
-            search, best = scaled, scaled.certify(moved(best.V))
-        for larger in search.ever_larger(best):
-            best = larger
+def larger_region(family: Family, laws: Laws, V: Polynomial, settings: Settings) -> Proposal:
+    """Grow {V ≤ 1}, which is attracted. Raises NoSolution or OutOfTime if that does not pay."""
+    search = RegionSearch(_PolynomialLoop(family, laws), settings)
+    if search.basis_size(V.degree()) > LARGEST_FIRST_BASIS:
+        raise NoSolution("the program for a larger region would be too large")
+    # Go on in units of the region's own size.
+    reach = search.radii(V, np.eye(len(search.states)))
+    frame = family.in_coordinates(rescaled(family.coordinates, dict(zip(search.states, reach, strict=True))))
+    search = RegionSearch(_PolynomialLoop(frame, laws_in(frame, laws)), settings.part(budget.REGION_GROWTH))
+    best = search.grown(V := frame.coordinates.push(V))
+    if search.volume(best.V) < search.volume(V):
+        raise NoSolution("no larger region was found")
     search.settings = settings.part(budget.REGION_SHORTENING)
     with suppress(OutOfTime):
         best = search.shortened(best)
@@ -139,6 +145,9 @@ class RegionSearch:
             return max(V_degree * (self.field_degree - 1), 2)
         return max(self.field_degree // 2 * 2, 2 if V_degree == 2 else 4)
 
+    def basis_size(self, V_degree: int) -> int:
+        return comb(len(self.states) + (V_degree + self.sigma_degree(V_degree)) // 2, len(self.states))
+
     def new_sigma(self, program: SosProgram, V_degree: int) -> Polynomial:
         return program.polynomial(self.monomials(self.sigma_degree(V_degree)))
 
@@ -149,15 +158,19 @@ class RegionSearch:
         solution = program.solve(self.settings)
         return Certified(V, solution.value(sigma), design, solution)
 
-    def widest(self, V: Polynomial, step: Fraction) -> Certified:
-        """The largest multiple of {V ≤ 1} that can be certified, to about 5%, by bisection."""
+    def widest(self, V: Polynomial, step: Fraction, precision: Fraction = Fraction(105, 100)) -> Certified:
+        """The largest multiple of {V ≤ 1} that can be certified, to within a factor, by bisection."""
         best, scale, fits, fails = None, Fraction(1), None, None
         for _ in range(14):
             try:
                 best, fits = self.certify(V * scale), scale
             except NoSolution:
                 fails = scale
-            if fits and fails and fits < fails * Fraction(105, 100):
+            except OutOfTime:
+                if best is None:
+                    raise
+                break
+            if fits and fails and fits < fails * precision:
                 break
             scale = to_digits(
                 (fits + fails) / 2 if fits and fails else scale / step if fits else scale * step, 3
@@ -166,12 +179,34 @@ class RegionSearch:
             raise NoSolution("no level set of V could be certified")
         return best
 
+    def grown(self, V: Polynomial) -> Certified:
+        """Ever larger regions from {V ≤ 1} on, for as long as the gain in radius pays for the work."""
+        whole, start = self.settings, self.volume(V)
+        left = whole.clock.work_left
+        on_trust = max(budget.LEAST_GROWTH_WORK, budget.GROWTH_ON_TRUST * left)
+
+        def pay_for(reached: Polynomial) -> None:
+            doublings = log2(self.volume(reached) / start) / len(self.states)
+            earned = on_trust * (1 + budget.GROWTH_PER_DOUBLING * doublings)
+            self.settings = whole.part(most=earned - (left - whole.clock.work_left))
+
+        pay_for(V)
+        # The ascent also moves the level, so a rough one will do.
+        best = self.widest(V, Fraction(2), precision=Fraction(3, 2))
+        pay_for(best.V)
+        with suppress(OutOfTime):
+            for larger in self.ever_larger(best):
+                best = larger
+                pay_for(best.V)
+        self.settings = whole
+        return best
+
     def ever_larger(self, best: Certified) -> Iterator[Certified]:
         x = [Polynomial.variable(state) for state in self.states]
         for top in range(best.V.degree(), HIGHEST_DEGREE + 1, 2):
             current, before = best, self.volume(best.V)
             if top > best.V.degree():
-                if comb(len(x) + (top + self.sigma_degree(top)) // 2, len(x)) > LARGEST_BASIS:
+                if self.basis_size(top) > LARGEST_BASIS:
                     break
                 # Without terms of the new degree, σ would leave no room for any.
                 reach = to_digits(self.radii(best.V, self.directions).max(), 1)
@@ -215,8 +250,9 @@ class RegionSearch:
         program.sos(V - old.V * (1 - trust))
         program.sos(sigma - old.sigma * (1 - trust))
         program.sos(old.sigma * (1 + 2 * trust) - sigma)
-        states, radii = self.states, self.radii(old.V, self.directions)
-        points = self.directions * radii[:, None]
+        states, directions = self.states, self.directions @ self._axes(old.V)
+        radii = self.radii(old.V, directions)
+        points = directions * radii[:, None]
         outward = dot(map(Polynomial.variable, states), [old.V.derivative(x) for x in states])
         # Lowering V by one moves the boundary by r/(x·∇V), and so gains a volume of rⁿ/(x·∇V).
         gains = radii ** len(states) / np.maximum(NumericPolynomials([outward], states)(points)[:, 0], 0.5)
@@ -242,7 +278,16 @@ class RegionSearch:
 
     def volume(self, V: Polynomial) -> float:
         """In proportion to the volume of the part of {V ≤ 1} that can be seen from the origin."""
-        return float(np.mean(self.radii(V, self.directions) ** len(self.states)))
+        axes = self._axes(V)
+        return float(np.linalg.det(axes) * np.mean(self.radii(V, self.directions @ axes) ** len(self.states)))
+
+    def _axes(self, V: Polynomial) -> Floats:
+        """The map from a ball to a quadratic V's region. With many states, most of an ellipsoid's volume lies
+        along directions that an even sample would miss."""
+        if V.degree() > 2:
+            return np.eye(len(self.states))
+        hessian = [[V.derivative(x).terms.get(((y, 1),), 0) for y in self.states] for x in self.states]
+        return np.linalg.inv(np.linalg.cholesky(np.array(hessian, dtype=float) / 2))
 
     def radii(self, V: Polynomial, directions: Floats) -> Floats:
         """How far {V ≤ 1} reaches along each direction."""
