@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import partial
+from heapq import nsmallest
 from os import PathLike
 
 import numpy as np
@@ -122,23 +123,43 @@ def _task(problem: Problem, only_global: bool = False) -> Task:
         except NoSolution as failure:
             climb.failed.append((Rung("", "the controller as given", 0, lambda _: []), failure))
             return None
-        first, rungs = first_rungs(problem, family, laws), _rungs(problem, family, laws)
         if problem.goals is not None:
-            return climb_for_goals(climb, first, rungs, goals, settings)
-        early = None if only_global else climb.run(first, settings.part(budget.QUADRATIC_REGION))
-        # An early answer must survive whatever ends the search for a better one.
-        with suppress(*((OutOfTime, MemoryError, Crashed) if early else ())):
-            # A given template may have a V that is no polynomial, and that allows any transient.
-            if problem.template != Template() or not _is_not_global(family, laws, settings):
-                part = settings if only_global else settings.part(budget.GLOBAL_ANALYSIS)
-                if proposal := climb.run(rungs, part):
-                    return proposal
-            if not only_global:
-                grow = partial(_region, family, laws, early)
-                return climb.run([Rung("a region", "a region of attraction", 0, grow)], settings) or early
-        return early
+            first = first_rungs(problem, family, laws)
+            return climb_for_goals(climb, first, _rungs(problem, family, laws), goals, settings)
+        if only_global:
+            return _global(problem, family, laws, climb, settings)
+        return _global_or_region(problem, family, laws, climb, settings)
 
     return Task(problem, prove, refute, [[]], [], _advice(problem))
+
+
+def _global_or_region(
+    problem: Problem, family: Family, laws: Laws, climb: Climb, settings: Settings
+) -> Proposal | None:
+    """Only the cheapest global rung comes before the first region, which stands unless it is bettered."""
+    quick = settings.part(budget.QUICK_GLOBAL)
+    with suppress(OutOfTime), quick.clock.enforced():
+        cheapest = nsmallest(1, _rungs(problem, family, laws), key=lambda rung: rung.cost)
+        if proposal := Climb().run(cheapest, quick):
+            return proposal
+    early = climb.run(first_rungs(problem, family, laws), settings.part(budget.EARLY_REGION))
+    try:
+        grow = Rung("a region", "a region of attraction", 0, partial(_region, family, laws, early))
+        found = _global(problem, family, laws, climb, settings.part(budget.GLOBAL_ANALYSIS))
+        return found or climb.run([grow], settings) or early
+    except (OutOfTime, MemoryError, Crashed):
+        if early is None:
+            raise
+        return early
+
+
+def _global(
+    problem: Problem, family: Family, laws: Laws, climb: Climb, settings: Settings
+) -> Proposal | None:
+    # A given template may have a V that is no polynomial, and that allows any transient.
+    if problem.template == Template() and _is_not_global(family, laws, settings):
+        return None
+    return climb.run(_rungs(problem, family, laws), settings)
 
 
 def _is_not_global(family: Family, laws: Laws, settings: Settings) -> bool:

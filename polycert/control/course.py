@@ -140,7 +140,7 @@ def _early_region(
 ) -> Proposal | None:
     """What to fall back on, should a global search use up the time. Any failure is met again later."""
     with suppress(NoSolution, OutOfTime, InputError):
-        return certify_loop(loop_claims(problem, fitting, log), settings.part(budget.QUADRATIC_REGION))
+        return certify_loop(loop_claims(problem, fitting, log), settings.part(budget.EARLY_REGION))
     return None
 
 

@@ -10,6 +10,8 @@ OPERATION = 7e-5  # a step that polls the clock, such as a product of polynomial
 LOOP_STEP = 3e-6  # an item of a polled loop, such as one term
 FLOATING_OPERATION, PRECISE_OPERATION = 1e-9, 2e-6  # in doubles, and in numbers of many digits
 TYPICAL_STEPS = 1_000  # of a first-order solver, in its estimate
+EVALUATED_NODE = 1e-6  # of an expression, at a few dozen points in floating point
+MATRIX_ENTRY = 5e-8  # one coefficient of a matrix inequality, as it is built
 SHARED_ENTRY = 3e-4  # of two cliques of a matrix inequality; a solver's estimate sees the blocks alone
 
 # The clock is the last resort: a part of a search also ends after this share of the time that was left.
@@ -20,10 +22,12 @@ ALWAYS_LEFT = 0.25
 # stabilize and analyze
 REFUTATION = 0.2  # of a model, before any search for a proof
 REFUTATION_WITH_DATA = 0.5
-QUADRATIC_REGION = 0.4  # the one matrix inequality, which comes first
+QUADRATIC_REGION = 0.6  # the one matrix inequality, for a start box
+QUICK_GLOBAL = 0.1  # the cheapest rung of an analysis, before its first region
+EARLY_REGION = 0.25  # the one matrix inequality, before a costly global search
 GLOBAL_DESIGN = 0.5  # where a region would do too
 GLOBAL_DESIGN_BEFORE_OFFER = 0.9  # The rest is for a start box to offer, should it fail.
-SIMULATION = 0.05  # which may show that a global search is hopeless
+SIMULATION = 0.1  # which may show that a global search is hopeless
 GLOBAL_ANALYSIS = 0.4
 REGION_GROWTH, REGION_SHORTENING = 0.75, 0.7
 # A region's growth gets this share on trust, or at least so many units of work. Each doubling of its radius

@@ -2,18 +2,21 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
 from polycert.algebra.numeric import Floats
 from polycert.checker.core.expressions import Node
 from polycert.control.plant.evaluation import evaluate
+from polycert.runtime import budget
 from polycert.runtime.clock import poll
 
 TOLERANCE = 1e-6
 POINTS_PER_STEP = 8
 NEWTON_STEPS = 40
 FAR = 1e20  # in the states' units: no transient of a loop with a polynomial V is expected to go so far
+NEAR = 1e-3  # Solutions that have all come so near are taken to converge.
 PROBE_SIZES, PROBES_PER_SIZE, PROBE_STEPS = (1, 3, 10, 30), 8, 400
 
 
@@ -32,8 +35,13 @@ class Motion:
     constants: Mapping[str, Floats | float] = field(default_factory=dict)
     push: Floats | float = 0  # a constant disturbance
 
+    @cached_property
+    def _work(self) -> float:
+        """Of one evaluation."""
+        return budget.OPERATION + budget.EVALUATED_NODE * sum(map(_node_count, self.changes))
+
     def change(self, x: Floats) -> Floats:
-        poll()
+        poll(self._work)
         point = dict(zip(self.states, np.moveaxis(x, -1, 0), strict=True))
         return evaluate(self.changes, {**point, **self.constants}) + self.push
 
@@ -100,4 +108,11 @@ class Motion:
         starts = self.centre + sizes * np.random.default_rng(0).uniform(-1, 1, sizes.shape)
         if len(self.equilibria(starts)):
             return True
-        return any(self.distance(x).max() >= FAR for x in self.orbits(starts, PROBE_STEPS))
+        for x in self.orbits(starts, PROBE_STEPS):
+            if not NEAR < (farthest := self.distance(x).max()) < FAR:
+                return bool(farthest >= FAR)
+        return False
+
+
+def _node_count(node: Node) -> int:
+    return 1 + sum(map(_node_count, node.parts))

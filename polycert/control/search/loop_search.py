@@ -46,6 +46,7 @@ LEAD, SAMPLED_LEAD = 1.1, 1.6
 FASTEST = 100  # With no period, the poles may be at most this many times as fast as the plant's.
 IMPROVEMENTS, BOX_ROUNDS = 30, 6
 MUCH_BETTER = 0.8
+LEAST_SHARE = 2e-3  # of a sparse gain's entry, beside the largest of its row
 BOX_STEP, FINEST_BOX_STEP = 1.25, 1.05
 MOST_CHANNELS = 40  # An enclosure of higher degree is not used if it has more uncertain terms.
 NEGLIGIBLE = 1e-8  # A disturbance counts as none below this share of the start box times the loop's speed.
@@ -324,7 +325,13 @@ class LoopSearch:
         if not (lightest := inequality.solve(demands, tuning, self.settings, fastest=fastest)):
             return None
         gentle = inequality.solve(demands, tuning, self.settings, "effort", 1.03 * lightest.load, fastest)
-        return replace((gentle or lightest).tuning, rate=rate)
+        answer = gentle or lightest
+        gain = answer.tuning.gain
+        if not self.pattern.Q.all():
+            # L Q⁻¹ has tiny entries between distant states, which would make every later inequality dense.
+            shares = abs(gain) * np.sqrt(answer.Q.diagonal())
+            gain = np.where(shares > LEAST_SHARE * shares.max(axis=1, keepdims=True), gain, 0)
+        return replace(answer.tuning, gain=gain, rate=rate)
 
     def _improved(self, best: Candidate, aim: Aim, tune_gain: bool) -> Candidate:
         """Lower the load by steps in the tuning, and in the box's sides, in turn."""

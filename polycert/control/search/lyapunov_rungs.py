@@ -52,14 +52,16 @@ def lyapunov_rungs(
             yield rung(f"V of degree {top}", every, ONE, size**2)
             if len(degrees) > 1 and not targets.regional:
                 yield rung(f"V of degree {top} with a multiplier on V'", every, 1 + dot(x, x), 10 * size**2)
+        own = size
         for monomials in _sparse_supports(field, states, top) if len(states) > 2 and len(degrees) > 1 else ():
-            if monomials not in tried:
+            # A regional condition has multipliers, which fill the basis.
+            own = size if targets.regional else min(size, _basis_size(field, states, monomials))
+            if own <= LARGEST_BASIS and monomials not in tried:
                 tried.append(monomials)
-                # A regional condition has multipliers, which fill the basis.
-                own = size if targets.regional else min(size, _basis_size(field, states, monomials))
-                if own <= LARGEST_BASIS:
-                    name = f"a sparse V of degree {max(map(degree, monomials))}"
-                    yield rung(name, monomials, ONE, min(own**2, 0.2 * size**2) if top > 2 else own**2)
+                name = f"a sparse V of degree {max(map(degree, monomials))}"
+                yield rung(name, monomials, ONE, min(own**2, 0.2 * size**2))
+        if own > LARGEST_BASIS and top > max(degrees):
+            return  # Every later V holds this one.
 
 
 def _sparse_supports(field: Sequence[Polynomial], states: Sequence[str], top: int) -> list[list[Monomial]]:

@@ -15,8 +15,12 @@ import numpy as np
 
 from polycert.algebra.numeric import Floats
 from polycert.checker.claims.loop_method import WIRTINGER
+from polycert.checker.core.limits import excess
 from polycert.control.conditions.loop.model import LoopModel
 from polycert.control.conditions.loop.sparsity import Pattern
+from polycert.rounding.gram_system import NoSolution
+from polycert.runtime import budget
+from polycert.sdp.backend import too_large
 from polycert.sdp.lmi import minimise
 from polycert.sos.settings import Settings
 
@@ -25,6 +29,7 @@ FLOOR = 1e-7  # of each weight and of Q, in the model's units
 CEILING = 1e6
 WIDEST = 1e4  # of Q where no box bounds it
 HIGHEST_INNER_LEVEL = 0.9
+BYTES_PER_ENTRY = 80
 
 
 @dataclass(frozen=True)
@@ -160,6 +165,12 @@ class Inequality:
     ) -> Answer | None:
         """With `fastest`, a bound on the size of its poles, the gain is designed too."""
         layout = _Layout(self, designs=fastest is not None)
+        # Each decision has a whole matrix of coefficients, and a few copies are made of them.
+        entries = layout.count * (self.n + len(self.w) + len(self.p)) ** 2
+        if excess("memory", entries * BYTES_PER_ENTRY // 10**6):
+            raise NoSolution(too_large())
+        settings.clock.totals.work += entries * budget.MATRIX_ENTRY
+        settings.clock.require_time()
         stacks = list(self._conditions(layout.symbolic(), demands, tuning, most_load, fastest))
         x = minimise(self._cost(layout, objective, demands), stacks, settings.solvers, settings.clock)
         return None if x is None else self._answer(layout, x, tuning)
@@ -242,10 +253,13 @@ class Inequality:
             - abs(gain @ self.sensed)[:, n:].sum(axis=1)
         )
         slopes = ((self.slopes + gain) * units / sizes[:, None]) @ x.Q + x.L
+        groups = [[j] for j in range(self.m) if fastest is not None or np.isfinite(spare[j])]
+        if fastest is not None and not self.pattern.Q.all():
+            # One block for all inputs asks more, but spares a copy of Q for each. The gain is judged later.
+            groups = [list(range(self.m))]
+        for group in groups:
+            yield _blocks([[_diagonal(x.effort[:, group]), slopes[:, group]], [slopes[:, group].mT, x.Q]])
         for j, room in enumerate(spare / sizes):
-            if fastest is not None or np.isfinite(room):
-                edge = slopes[:, j : j + 1]
-                yield _blocks([[x.effort[:, j], edge], [edge.mT, x.Q]])
             most = min(tight * room * abs(room), CEILING)
             scalars += [x.effort[:, j], (most * one - x.effort[:, j]) / max(most, 1)]
         yield from (scalar[:, None, None] for scalar in scalars)
