@@ -220,7 +220,7 @@ class Design(Result):
         fields = self._json_fields()
 
         def too_long(text: str) -> bool:
-            return "P" in fields and len(text) > LONG_FORMULA
+            return "P" in fields and len(text) > max(LONG_FORMULA, len(_matrix_text(fields["P"])))
 
         inputs = self.certificate.claim["system"].get("inputs", [])
         formulas = [(name, fields["controller"][name]) for name in inputs]

@@ -15,7 +15,12 @@ import numpy as np
 
 from polycert.algebra.numeric import Floats
 from polycert.checker.claims.loop_method import WIRTINGER
+from polycert.checker.core.limits import excess
 from polycert.control.conditions.loop.model import LoopModel
+from polycert.control.conditions.loop.sparsity import Pattern
+from polycert.rounding.gram_system import NoSolution
+from polycert.runtime import budget
+from polycert.sdp.backend import too_large
 from polycert.sdp.lmi import minimise
 from polycert.sos.settings import Settings
 
@@ -24,6 +29,7 @@ FLOOR = 1e-7  # of each weight and of Q, in the model's units
 CEILING = 1e6
 WIDEST = 1e4  # of Q where no box bounds it
 HIGHEST_INNER_LEVEL = 0.9
+BYTES_PER_ENTRY = 80
 
 
 @dataclass(frozen=True)
@@ -78,8 +84,11 @@ class Inequality:
     """Each state is counted in its unit, time in 1/`speed`, and each channel so that its effect is as large
     as its source, under the given `gain`."""
 
-    def __init__(self, model: LoopModel, units: Floats, speed: float, gain: Floats) -> None:
+    def __init__(
+        self, model: LoopModel, units: Floats, speed: float, gain: Floats, pattern: Pattern | None = None
+    ) -> None:
         self.model, self.units, self.speed = model, units, speed
+        self.pattern = pattern or Pattern.dense(model)
         n, m = self.n, self.m = len(model.states), len(model.inputs)
         self.w = [channel.index for channel in model.disturbances]
         self.p = [channel.index for channel in model.channels]
@@ -156,6 +165,12 @@ class Inequality:
     ) -> Answer | None:
         """With `fastest`, a bound on the size of its poles, the gain is designed too."""
         layout = _Layout(self, designs=fastest is not None)
+        # Each decision has a whole matrix of coefficients, and a few copies are made of them.
+        entries = layout.count * (self.n + len(self.w) + len(self.p)) ** 2
+        if excess("memory", entries * BYTES_PER_ENTRY // 10**6):
+            raise NoSolution(too_large())
+        settings.clock.totals.work += entries * budget.MATRIX_ENTRY
+        settings.clock.require_time()
         stacks = list(self._conditions(layout.symbolic(), demands, tuning, most_load, fastest))
         x = minimise(self._cost(layout, objective, demands), stacks, settings.solvers, settings.clock)
         return None if x is None else self._answer(layout, x, tuning)
@@ -238,10 +253,13 @@ class Inequality:
             - abs(gain @ self.sensed)[:, n:].sum(axis=1)
         )
         slopes = ((self.slopes + gain) * units / sizes[:, None]) @ x.Q + x.L
+        groups = [[j] for j in range(self.m) if fastest is not None or np.isfinite(spare[j])]
+        if fastest is not None and not self.pattern.Q.all():
+            # One block for all inputs asks more, but spares a copy of Q for each. The gain is judged later.
+            groups = [list(range(self.m))]
+        for group in groups:
+            yield _blocks([[_diagonal(x.effort[:, group]), slopes[:, group]], [slopes[:, group].mT, x.Q]])
         for j, room in enumerate(spare / sizes):
-            if fastest is not None or np.isfinite(room):
-                edge = slopes[:, j : j + 1]
-                yield _blocks([[x.effort[:, j], edge], [edge.mT, x.Q]])
             most = min(tight * room * abs(room), CEILING)
             scalars += [x.effort[:, j], (most * one - x.effort[:, j]) / max(most, 1)]
         yield from (scalar[:, None, None] for scalar in scalars)
@@ -330,9 +348,11 @@ class _Layout:
     def __init__(self, inequality: Inequality, designs: bool) -> None:
         n, m = self.n, self.m = inequality.n, inequality.m
         self.designs = designs
+        self.in_Q = np.nonzero(np.triu(inequality.pattern.Q))
+        self.in_L = np.nonzero(inequality.pattern.L & designs)
         self.sizes = [
-            n * (n + 1) // 2,
-            m * n if designs else 0,
+            len(self.in_Q[0]),
+            len(self.in_L[0]),
             len(inequality.w),
             len(inequality.p),
             n,
@@ -352,10 +372,10 @@ class _Layout:
         one, upper, gains, mu, sigma, tau, r, effort, load = np.split(
             table, np.cumsum([1, *self.sizes[:-1]]), axis=1
         )
-        Q, (rows, columns) = np.empty((len(table), self.n, self.n)), np.triu_indices(self.n)
+        Q, L = np.zeros((len(table), self.n, self.n)), np.zeros((len(table), self.m, self.n))
+        (rows, columns), (inputs, states) = self.in_Q, self.in_L
         Q[:, rows, columns] = Q[:, columns, rows] = upper
-        shape = (len(table), self.m, self.n)
-        L = gains.reshape(shape) if self.designs else np.zeros(shape)
+        L[:, inputs, states] = gains
         return _Decisions(one[:, 0], Q, L, mu, sigma, tau, r, effort, load[:, 0])
 
 
