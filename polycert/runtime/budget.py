@@ -33,9 +33,9 @@ REGION_GROWTH, REGION_SHORTENING = 0.75, 0.7
 # A region's growth gets this share on trust, or at least so many units of work. Each doubling of its radius
 # then earns it this much of that again.
 GROWTH_ON_TRUST, LEAST_GROWTH_WORK, GROWTH_PER_DOUBLING = 0.05, 2, 0.4
-# A step pays if, for each unit of work and each state, it gains this share of a doubling. It then earns this many
-# times the work on trust.
-PAYING_GAIN, AFTER_A_PAYING_STEP = 0.008, 2.5
+# A step pays if it gains this share of a doubling for each unit of work and each state. The growth may then
+# go on for this many times the work on trust.
+PAYING_GAIN, AFTER_A_PAYING_STEP = 0.005, 3
 LOOP_SEARCH = 0.8  # The rest is for the certificate.
 
 # Safety

@@ -110,6 +110,8 @@ class Relaxation:
             own = set(g.variables - states)
             room = top - g.degree(signals)
             if lean and own and own <= self.parameters:
+                if own.isdisjoint(_names([target])):
+                    continue
                 room = min(room, _least_degree(present, own, signals, top))
             least = lowest if g.substitute(dict.fromkeys(signals, 0)) else 0
             monomials = [
