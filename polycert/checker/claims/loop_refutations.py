@@ -9,8 +9,8 @@ from fractions import Fraction
 from typing import Any
 
 from polycert.checker.claims.goals import read_box
-from polycert.checker.claims.loop import Loop, deviation, section
-from polycert.checker.claims.plant import Plant, as_written
+from polycert.checker.claims.loop import Loop, deviation
+from polycert.checker.claims.plant import Plant
 from polycert.checker.core import reading
 from polycert.checker.core.enclosures import Encloser
 from polycert.checker.core.expressions import Node, derivative, number
@@ -37,7 +37,7 @@ def values(nodes: Sequence[Node], centre: Point, box: Point) -> list[Interval]:
 
 
 def jacobian(nodes: Sequence[Node], names: Sequence[str], centre: Point, box: Point) -> Intervals:
-    values(nodes, centre, box)
+    values(nodes, centre, box)  # A slope may be defined where the function is not, as for log(x) at −1.
     return [values([derivative(node, name) for name in names], centre, box) for node in nodes]
 
 
@@ -95,7 +95,7 @@ def _unstable(claim: dict[str, Any], plant: Plant, witness: dict[str, Any], proo
 
 
 def _unreachable(claim: dict[str, Any], plant: Plant, witness: dict[str, Any], proofs: Proofs) -> str:
-    """A smooth law that keeps the equilibrium has the linearisation Δz = (A + B K) z. If (S + Sᵀ) B = 0, then
+    """A smooth law that keeps the equilibrium has the linearisation Δz = (A + B K) z. If S B = Sᵀ B = 0, then
     W does not see K, and grows exponentially. So a mode is unstable, and with it the equilibrium."""
     reading.fields(claim, "the claim", ["kind", "reason", "system", "operating_point"])
     names, nodes = plant.states + plant.inputs, plant.changes()
@@ -110,8 +110,10 @@ def _unreachable(claim: dict[str, Any], plant: Plant, witness: dict[str, Any], p
     require(not any(entry.size for entry in seen), "unreachable", "an input acts on W")
     proofs.nonnegative("rise", least_rise(plant, S, jacobian(nodes, plant.states, centre, {}), rate))
     there = ", ".join(f"{u} = {show_decimal(centre[u])}" for u in plant.inputs)
+    if not there:
+        return "The operating point is not stable: the linearisation has an unstable mode."
     return (
-        f"No continuously differentiable feedback with {there or 'no input'} at the operating point makes it "
+        f"No continuously differentiable feedback with {there} at the operating point makes it "
         "stable: the linearisation has an unstable mode that no input reaches."
     )
 
@@ -149,7 +151,7 @@ def _equilibrium(claim: dict[str, Any], plant: Plant, witness: dict[str, Any], p
     always = " under this controller" if laws else " whatever the input" if plant.inputs else ""
     return (
         f"There is an equilibrium with {where}{always}, so the operating point cannot attract every start "
-        "of a region that holds it."
+        "of a region that holds this equilibrium."
     )
 
 
@@ -173,7 +175,6 @@ def loop_refutation(claim: dict[str, Any], witness: dict[str, Any], proofs: Proo
     summary = REASONS[claim["reason"]](claim, plant, witness, proofs)
     centre = reading.point(claim["operating_point"], "the operating point", plant.states + plant.inputs)
     lines = [*plant.lines, *plant.describe_point(centre)]
-    lines += section(
-        "Controller:", [f"  {u} = {as_written(law)}" for u, law in claim.get("controller", {}).items()]
-    )
+    if claim.get("controller"):  # An input that is held between updates might make the loop stable.
+        lines += Loop(claim).describe(claim)
     return Statement("refuted", "loop_refutation", summary, lines)

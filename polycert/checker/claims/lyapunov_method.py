@@ -28,7 +28,7 @@ def verify_lyapunov_method(claim: LoopClaim, witness: dict[str, Any], proofs: Pr
     )
     beyond = claim.period or claim.sensor_error or claim.energy
     require(not beyond, "exact-loop", "this method covers no period, sensor error or bound on the energy")
-    loop, states = RelaxedLoop(claim, claim.centre, witness), claim.plant.states
+    loop, states = RelaxedLoop(claim, claim.centre, witness, ["decrease"]), claim.plant.states
     require_cover(claim.unknowns, witness, proofs)
     V = require_level_sets(claim, loop.box, proofs)
     region = [] if claim.level is None else [as_poly(claim.level) - V]

@@ -1,6 +1,6 @@
 """A loop whose input follows its law exactly, as polynomials with facts about their further variables."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from polycert.checker.claims.cover import intervals_of, read_cover
@@ -31,11 +31,19 @@ class RelaxedLoop:
     With a box in the witness, the functions are enclosed on it, and nothing is said of points outside. With
     none they are named. At almost all times, some values of the further variables make `rates` and `laws`
     exact, and all `facts` nonnegative. Of those variables, the `symbols` run from −1 to 1.
+
+    The witness may ask for higher powers of the divisors in the obligations that `to_clear` names.
     """
 
-    def __init__(self, loop: Loop, centre: Mapping[str, Number], witness: Mapping[str, Any]) -> None:
+    def __init__(
+        self,
+        loop: Loop,
+        centre: Mapping[str, Number],
+        witness: Mapping[str, Any],
+        to_clear: Collection[str] = (),
+    ) -> None:
         states, unknowns = loop.plant.states, loop.plant.unknowns
-        self.plant, self.powers = loop.plant, witness.get("powers", {})
+        self.plant = loop.plant
         self.box = read_box(witness.get("box", {}), "the box", states)
         self.cover, self.namer = read_cover(witness, unknowns), Namer(centre, "f")
         nodes: list[Node] = [*loop.plant.changes(loop.laws), *loop.laws.values()]
@@ -62,6 +70,12 @@ class RelaxedLoop:
                 self.symbols.append(f"@d{i}")
                 self.rates[i] += variable(f"@d{i}") * loop.disturbance[x]
                 self.facts.append(ONE - variable(f"@d{i}") * variable(f"@d{i}"))
+        table = reading.fields(witness.get("powers", {}), "the powers", [], to_clear)
+        self.powers = {name: self._read_powers(listed) for name, listed in table.items()}
+
+    def _read_powers(self, value: Any) -> list[int]:
+        listed = reading.items(value, "the powers of the divisors", len(self.namer.divisors))
+        return [reading.whole(k, "a power", 0, HIGHEST_POWER) for k in listed]
 
     def change(self, function: Poly) -> Poly:
         return self.plant.change(function, self.rates)
@@ -72,7 +86,5 @@ class RelaxedLoop:
             proofs.positive(f"divisor {k}", self.namer.cleared(divisor), [*where, *self.facts])
 
     def cleared(self, name: str, target: Poly) -> Poly:
-        """A positive multiple of an obligation's target. The witness may ask for higher powers."""
-        table = self.powers if isinstance(self.powers, dict) else {name: None}
-        powers = reading.items(table.get(name, []), "the powers")
-        return self.namer.cleared(target, [reading.whole(k, "a power", 0, HIGHEST_POWER) for k in powers])
+        """A positive multiple of an obligation's target."""
+        return self.namer.cleared(target, self.powers.get(name, []))

@@ -92,8 +92,12 @@ class SafetyClaim(SafetyProblem):
             lines += section(heading, texts or ([] if key == "domain" else ["  every state"]))
         if self.sets["domain"]:
             lines.append("  Nothing is claimed of a solution after it has left the domain.")
+            lines.append("  Nor is anything claimed of a start outside it.")
+        lines.append("It is not claimed that any state meets the conditions of a set.")
         barriers = [f"  {as_written(text)} <= 0" for text in self.fields["barriers"]]
-        lines += section("Barriers, which those solutions keep to and no unsafe state does:", barriers)
+        where = " in the domain" if self.sets["domain"] and not self.plant.is_map else ""
+        heading = f"Barriers, which those solutions keep to, and which no unsafe state{where} meets all of:"
+        lines += section(heading, barriers)
         return Statement("proved", "safety", self.with_conditions(summary), lines)
 
 
@@ -104,7 +108,7 @@ def safety(fields: dict[str, Any], witness: dict[str, Any], proofs: Proofs) -> S
     reading.fields(witness, "the witness", needed, optional)
     centre = reading.point(witness["centre"], "the centre", plant.states)
     initial, unsafe, domain = (claim.hypotheses(key, centre) for key in SETS)
-    loop = RelaxedLoop(claim, centre, witness)
+    loop = RelaxedLoop(claim, centre, witness, [f"barrier {k}" for k in range(len(claim.barriers))])
     require_cover(claim.unknowns, witness, proofs)
     for x, width in loop.box.items():  # An enclosure says nothing outside its box.
         proofs.nonnegative(f"box {x}", as_poly(width**2) - variable(x) * variable(x), domain)

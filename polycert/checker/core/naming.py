@@ -9,7 +9,7 @@ from math import prod
 
 from polycert.checker.core.enclosures import Encloser
 from polycert.checker.core.expressions import Node
-from polycert.checker.core.outcome import require
+from polycert.checker.core.outcome import require, spend
 from polycert.checker.core.polynomial import Number, Poly, as_poly, total, variable
 
 ONE = as_poly(1)
@@ -55,6 +55,7 @@ class Namer:
         return self._term(node.kind, node, parts)
 
     def _term(self, kind: str, node: Node, parts: list[Poly]) -> Poly:
+        spend(sum(part.cost for part in parts))  # for the key, even if the term has a name already
         # Two signs of the same argument may differ where it is 0.
         key = node if kind == "sign" else (kind, node.value if kind == "power" else 0, *map(str, parts))
         if key not in self._named:
