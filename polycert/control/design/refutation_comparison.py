@@ -5,6 +5,7 @@ from fractions import Fraction
 
 from polycert.algebra import as_number
 from polycert.certificate import Certificate
+from polycert.control.design.loop_agreement import versus
 from polycert.control.design.loop_comparison import (
     POINT_TOLERANCE,
     ROUNDING_BAND,
@@ -12,6 +13,8 @@ from polycert.control.design.loop_comparison import (
     point_differences,
     scale,
 )
+from polycert.control.plant.validation import located
+from polycert.control.problem.operating_point import operating_point
 from polycert.control.problem.problem import Goals, Problem
 
 
@@ -25,7 +28,9 @@ def _differences(certificate: Certificate, problem: Problem) -> Iterator[str]:
         yield "the certificate rules out one controller, and a problem without [controller] allows any"
     yield from equation_differences(certificate, problem)
     yield from point_differences(certificate, problem)
-    centre, box = (
+    with located(problem.source):  # The certificate's own point is only known to be near this one.
+        centre = operating_point(problem, {}, {})
+    claimed, box = (
         {x: as_number(v) for x, v in claim.get(key, {}).items()} for key in ("operating_point", "within")
     )
     if claim["reason"] == "second_equilibrium":
@@ -37,12 +42,15 @@ def _differences(certificate: Certificate, problem: Problem) -> Iterator[str]:
         yield "an unstable operating point does not rule out a band, and the problem may have one"
     if problem.loop.period:
         yield "[loop] period: the certificate is about an input that is not held"
-    if claim["reason"] == "unreachable_mode" and problem.controller:
-        yield "[controller]: the certificate is only about smooth laws that keep the operating point"
-    for x in (
-        x for x, width in box.items() if width < POINT_TOLERANCE * (abs(centre[x]) + scale(problem, x))
-    ):
-        yield f"the certificate's box is so narrow in {x} that it may miss the problem's equilibrium"
+    if claim["reason"] == "unreachable_mode":
+        if problem.controller:
+            yield "[controller]: the certificate is only about smooth laws that keep the operating point"
+        # At another equilibrium, however near, or under another input, the linearisation is another one.
+        for name in (name for name in centre if claimed[name] != centre[name]):
+            yield versus(f"[operating_point] {name}", claimed[name], centre[name])
+    for x, width in box.items():
+        if width <= abs(claimed[x] - centre[x]) + POINT_TOLERANCE * (abs(centre[x]) + scale(problem, x)):
+            yield f"the certificate's box is so narrow in {x} that it may miss the problem's equilibrium"
 
 
 def _equilibrium(

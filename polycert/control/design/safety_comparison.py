@@ -20,10 +20,15 @@ def _differences(certificate: Certificate, problem: Problem) -> Iterator[str]:
     yield from equation_differences(certificate, problem)
     yield from doubt_differences(certificate, problem)
     claim, namer = certificate.claim, Namer({}, "s")
-    there, here = Plant(claim["system"]), Plant(problem.system.to_json(as_written=True))
+    systems = claim["system"], problem.system.to_json(as_written=True)
+    there, here = map(Plant, systems)
+    same_parameters = systems[0].get("parameters", []) == systems[1].get("parameters", [])
     for key in SETS:
-        asked = [c for text in getattr(problem.safety, key) for c in read_comparison(text, here, key)]
+        texts = getattr(problem.safety, key)
+        asked = [c for text in texts for c in read_comparison(text, here, key)]
         for text in claim.get(key, []):
+            if same_parameters and text in texts:  # As polynomials, no two uses of `sign` are alike.
+                continue
             for value, is_strict in read_comparison(text, there, key):
                 alike = [c for c in asked if namer.polynomial(c.value) == namer.polynomial(value)]
                 if not any(c.is_strict or not is_strict for c in alike):
