@@ -9,6 +9,7 @@ import mpmath
 import pytest
 
 from polycert.checker import Rejected
+from polycert.checker.claims.loop_refutations import jacobian
 from polycert.checker.core.enclosures import Encloser
 from polycert.checker.core.expressions import FUNCTIONS, derivative, named, parse_expression
 from polycert.checker.core.functions import PI, taylor_coefficient
@@ -112,6 +113,43 @@ def test_an_enclosure_holds_every_value(seed):
             assert holds(*span(terms.items(), z), value), (text, z)
             assert holds(*symbolic_span(polynomial, z), value), (text, z)
     assert seen["enclosed"] > 60 and len(seen) >= len(FUNCTIONS)
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_a_thin_enclosure_holds_every_value(seed):
+    generator, curved = random.Random(f"thin {seed}"), 0
+    for _ in range(100):
+        text, encloser = random_text(generator, generator.randint(1, 3)), random_encloser(generator)
+        try:
+            polynomial = encloser.polynomial(parsed(text), generator.randint(2, 5), thin=True)
+        except Rejected:
+            continue
+        degrees = {m: m.count("x") + m.count("y") for m in polynomial.terms}
+        curved += max(degrees.values(), default=0) > 1
+        for z, point in random_points(generator, encloser):
+            assert holds(*symbolic_span(polynomial, z), evaluated(text, point)), (text, z)
+    assert curved > 20
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_a_jacobian_holds_the_slope_of_every_chord(seed):
+    generator, varying = random.Random(f"jacobian {seed}"), 0
+    for _ in range(80):
+        texts = [random_text(generator, generator.randint(1, 2)) for _ in range(2)]
+        centre = {name: Fraction(generator.randint(-14, 14), 7) for name in SCOPE}
+        box = {name: generator.choice([Fraction(1, 100), Fraction(1, 3), 2]) for name in "xy"}
+        try:
+            J = jacobian([*map(parsed, texts)], "xy", centre, box)
+        except Rejected:
+            continue
+        varying += any(entry.radius for row in J for entry in row)
+        for _ in range(4):
+            p, q = (centre | {x: centre[x] + within(generator, -b, b) for x, b in box.items()} for _ in "pq")
+            for text, row in zip(texts, J, strict=True):
+                here, there = (evaluated(text, {x: real(v) for x, v in end.items()}) for end in (p, q))
+                rise = row[0] * (p["x"] - q["x"]) + row[1] * (p["y"] - q["y"])
+                assert inside(rise, here - there), (text, p, q)
+    assert varying > 25
 
 
 @pytest.mark.parametrize("seed", range(2))

@@ -11,7 +11,7 @@ def a_taylor_polynomial_hides_the_saddles():
     return loop({"q": "w", "w": "-sin(q) - w"}, lyapunov=V, level="100", order=5, degree=5, rate="1/50")
 
 
-@forgery("shape", "needs a level")
+@forgery("shape", "needs a level", alone=False)
 def a_global_claim_from_a_box():
     return pendulum(None, "2")
 
