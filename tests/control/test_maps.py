@@ -144,3 +144,11 @@ def test_bench_takes_a_map(tmp_path):
     output = tmp_path / "runs.csv"
     assert main(["bench", str(EXAMPLES / "discrete.toml"), "--reductions", "all", "-o", str(output)]) == 0
     assert ",proved," in output.read_text()
+
+
+def test_the_least_energy_is_near_that_of_the_worst_start():
+    """From the corners, the sum of u² is at most 0.175."""
+    system = polycert.System(next={"x": "-1.5*x + y/2 + x^2/10 + u", "y": "x/10 - 0.8*y"}, inputs=["u"])
+    goals = {"start": {"x": 0.2, "y": 0.2}, "input_energy": "minimize"}
+    design = polycert.analyze(system, controller={"u": "0.8*x - y/2"}, goals=goals)
+    assert 0.17 < design.goals["input_energy"] < 0.22

@@ -23,6 +23,7 @@ from polycert.runtime.clock import OutOfTime
 from polycert.sos.settings import Settings
 
 FIRST_STEP, FINEST_STEP, COARSE_STEP = 1.5, 1.015, 1.1  # factors by which a goal is tightened
+FIRST_ENERGY_STEP = 10
 MOST_STEPS = 30
 FIRST_PERIODS = (0.02, 0.002, 0.0002)  # times the plant's unit of time
 # Sizes of a box, in the states' units. A function may need a small one, and a disturbance a large one.
@@ -42,7 +43,7 @@ class NotMet(NoSolution):
         else:
             demands = "the start box and the disturbances" if search.disturbed else "the start box"
             super().__init__(
-                f"it would meet the goals with {demands} at {closest.load**-0.5:.0%} of their size"
+                f"it would meet the goals with {demands} at {min(floor(100 * closest.load**-0.5), 99)}% of their size"
             )
         self.search = search
 
@@ -101,7 +102,8 @@ def _tighten(search: LoopSearch, goals: Goals, steps: list[Found]) -> None:
         if not (stated := search.find(aim, first[0])):
             raise NotMet(search)
         steps.append((stated, aim))
-    reached, step = 1.0, FIRST_STEP
+    # The first bound on the energy is far too high where the rate is low.
+    reached, step = 1.0, FIRST_ENERGY_STEP if goals.input_energy == "minimize" else FIRST_STEP
     for _ in range(MOST_STEPS):
         if step < (FINEST_STEP if is_asked else COARSE_STEP):
             return
