@@ -42,9 +42,8 @@ class NotMet(NoSolution):
             super().__init__("no quadratic V was found to fall on any box")
         else:
             demands = "the start box and the disturbances" if search.disturbed else "the start box"
-            super().__init__(
-                f"it would meet the goals with {demands} at {min(floor(100 * closest.load**-0.5), 99)}% of their size"
-            )
+            percent = min(floor(100 * closest.load**-0.5), 99)
+            super().__init__(f"it would meet the goals with {demands} at {percent}% of their size")
         self.search = search
 
 
