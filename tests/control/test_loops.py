@@ -29,7 +29,7 @@ def test_a_true_sine_gives_a_region_short_of_the_saddle():
 
 def test_a_start_box_that_holds_another_equilibrium_is_never_proved():
     result = analyze(System({"q": "w", "w": "-sin(q) - w"}), goals={"start": {"q": 3.2, "w": 0.1}})
-    assert result.verdict == "unknown"
+    assert result.verdict == "refuted" and "3.14" in result.message
 
 
 def test_from_a_log_to_a_band():
@@ -188,7 +188,8 @@ def test_unknown_says_when_the_doubt_uses_up_the_input():
 
 
 def test_unknown_says_when_the_linearisation_grows():
-    assert "does not decay: its real part is 1" in analyze(System({"x": "sin(x)"})).message
+    result = analyze(System({"x": "sin(x)"}), disturbance={"x": 0.1})
+    assert "does not decay: its real part is 1" in result.message
 
 
 def test_sympy_functions_are_read():

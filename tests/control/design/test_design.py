@@ -42,15 +42,17 @@ def test_an_unknown_design_has_nothing():
 @pytest.mark.parametrize(
     ("limit", "lines"),
     [
-        (4, ["u = -2*x", "V = x^2"]),
-        (3, ["u = L P⁻¹ Z", "V = x^2", "P = [[1]]", "L = [[-2]]", "Z = (x)"]),
-        (2, ["u = L P⁻¹ Z", "V = Zᵀ P⁻¹ Z", "P = [[1]]", "L = [[-2]]", "Z = (x)"]),
+        (12, ["u = -2*x + 0*x^2", "V = x^2 + 0*x"]),
+        (9, ["u = L P⁻¹ Z", "V = x^2 + 0*x", "P = [[1]]", "L = [[-2]]", "Z = (x)"]),
+        (8, ["u = L P⁻¹ Z", "V = Zᵀ P⁻¹ Z", "P = [[1]]", "L = [[-2]]", "Z = (x)"]),
     ],
 )
 def test_long_formulas_are_shown_by_their_factors(monkeypatch, limit, lines):
+    design = Design.certified(by_hand.certificate(), Clock(), [])
+    fields = design._json_fields() | {"controller": {"u": "-2*x + 0*x^2"}, "lyapunov": "x^2 + 0*x"}
+    monkeypatch.setattr(design, "_json_fields", lambda: fields)
     monkeypatch.setattr(design_module, "LONG_FORMULA", limit)
-    text = str(Design.certified(by_hand.certificate(), Clock(), []))
-    assert [line.strip() for line in text.splitlines()[2:]] == lines
+    assert [line.strip() for line in str(design).splitlines()[2:]] == lines
 
 
 def test_a_second_equilibrium_gives_its_point():

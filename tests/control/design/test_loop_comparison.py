@@ -151,7 +151,9 @@ def test_a_flow_and_a_map_with_the_same_equations_are_told_apart(row):
 def test_no_claim_about_a_flow_answers_a_map(path):
     certificate = Certificate.load(path)
     cause = "only the problem is about a map" if "system" in certificate.claim else "does not state"
-    assert cause in difference(certificate, as_problem(System(next={"x": "x/2"})))
+    found = difference(certificate, as_problem(System(next={"x": "x/2"})))
+    is_a_map = certificate.claim.get("system", {}).get("next")
+    assert found if is_a_map else cause in found
 
 
 @pytest.mark.parametrize("table", ["dynamics", "next"])

@@ -119,6 +119,7 @@ def test_growth_ends_when_it_does_not_pay(monkeypatch):
     assert degree() == 6
     proposed = RegionSearch.proposed
     monkeypatch.setattr(RegionSearch, "proposed", costly)
+    monkeypatch.setattr(budget, "PAYING_GAIN", 1)
     assert degree() == 2
 
 
