@@ -6,7 +6,6 @@ from math import ceil
 from typing import Any
 
 from polycert.algebra import Polynomial, format_number
-from polycert.algebra.monomials import degree
 from polycert.algebra.short_numbers import to_digits
 from polycert.certificate import Certificate
 from polycert.checker.claims.goals import faces
@@ -38,7 +37,7 @@ class RelaxedConditions:
         self.relaxation, self.assumptions, self.goals, self.rate = loop, assumptions, goals, rate
         self.states: Sequence[str] = loop.states
         self.is_map = loop.is_map
-        self.degrees = {degree(m) for row in loop.rates for m in row.collect(self.states) if m}
+        self.terms = {m for row in loop.rates for m in row.collect(self.states) if m}
 
     def design(self, program: SosProgram, V: Polynomial, sigma: Polynomial) -> "RelaxedDesign":
         design = RelaxedDesign(self, program, V, -sigma * (1 - V))

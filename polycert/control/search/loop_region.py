@@ -2,7 +2,6 @@
 
 from contextlib import suppress
 from fractions import Fraction
-from itertools import chain
 from math import ceil
 from typing import Any
 
@@ -59,11 +58,7 @@ def polynomial_region(claims: LoopClaims, first: dict[str, Any] | None, settings
     def holds_the_start(V: Polynomial) -> bool:
         return bool(start) and search.radii(V, np.vstack([faces, np.sign(faces)]) * widths).min() > 1.01
 
-    best = search.widest(V := loop.scaling.apply(V), Fraction(2))
-    with suppress(OutOfTime):
-        for larger in chain([best], search.ever_larger(best)):
-            if holds_the_start((best := larger).V):
-                break
+    best = search.grown(V := loop.scaling.apply(V), holds_the_start)
     if not holds_the_start(best.V) if start else first and search.volume(best.V) <= search.volume(V):
         raise NoSolution("no polynomial V was found whose region is large enough")
     search.settings = settings.part(budget.REGION_SHORTENING)
