@@ -1,12 +1,12 @@
-"""polycert beside Drake, SumOfSquares and Triple-SOS, on the same programs. Prints Markdown tables."""
+"""polycert beside Drake, SumOfSquares, Triple-SOS and Z3, on the same programs. Prints Markdown tables."""
 
 import argparse
+import re
 import statistics
 import subprocess
 import sys
 import tempfile
 from contextlib import ExitStack
-from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
@@ -17,17 +17,20 @@ from benchmarks.tool import TIMED_OUT, Timing, Tool
 from benchmarks.worker import Job
 from polycert.algebra import Polynomial, as_polynomial, monomials_up_to
 from polycert.bench.families import members
-from polycert.inequality.statement import Statement
 
 PEERS = EXAMPLES.parent / ".venv-peers/bin/python"
 VERSIONS = (
     "from importlib.metadata import version as v; "
-    "print(', '.join(f'{n} {v(n)}' for n in ('drake', 'SumOfSquares', 'triples')))"
+    "print(', '.join(f'{n} {v(n)}' for n in ('drake', 'SumOfSquares', 'triples', 'z3-solver')))"
 )
 OUR_LIMIT, DENSE_LIMIT, SHORT_LIMIT, INEQUALITY_LIMIT = 90, 40, 10, 8
 NOT_RUN = "not run"
 TOOLS = ["polycert", "Drake, SCS, given the bases", "Drake, SCS", "Drake, CSDP", "SumOfSquares, CVXOPT"]
-MOTZKIN = "x^4*y^2 + x^2*y^4 + 1 >= 3*x^2*y^2"
+SMALL_GOALS = [
+    {"goal": "x^4*y^2 + x^2*y^4 + 1 >= 3*x^2*y^2"},
+    {"goal": "x^4 + y^4 + 1 >= x*y + x"},
+    {"goal": "x + 1/x >= 2", "given": ["x > 0"]},
+]
 
 
 class Comparison:
@@ -38,12 +41,13 @@ class Comparison:
         warm_up = {
             "drake": [small | {"solver": "SCS"}, small | {"solver": "CSDP"}],
             "sumofsquares": [small | {"sparse": False}],
-            "triples": [_for_triples(Statement.read(goal)) for goal in (MOTZKIN, "x^4 + y^4 + 1 >= x*y + x")],
+            "triples": SMALL_GOALS,
+            "z3": SMALL_GOALS[1:],
         }
-        self.drake, self.sumofsquares, self.triples = (
+        self.drake, self.sumofsquares, self.triples, self.z3 = (
             stack.enter_context(Tool(name, jobs, python)) for name, jobs in warm_up.items()
         )
-        own = [{"goal": MOTZKIN}, {"goal": f"{_member('dense-quartic:6')} >= 0"}, _example(3)]
+        own = [*SMALL_GOALS, {"goal": f"{_member('dense-quartic:6')} >= 0"}, _example(3)]
         self.polycert = stack.enter_context(Tool("polycert", own))
         self.goals: list[list[str]] = []
         self.programs: list[list[str]] = []
@@ -79,24 +83,25 @@ class Comparison:
         self._goal("Example 4", "3 s", str(ours), ours.answered and ours.seconds <= 3)
 
     def inequalities(self) -> None:
-        ratios = []
-        for goal in read_goals():
-            statement = Statement.read(goal["goal"], goal["given"])
-            if statement.goal.fact.relation != ">=":
-                continue
-            ours = self.polycert.time(goal, INEQUALITY_LIMIT, runs=1)
-            theirs = self.triples.time(_for_triples(statement), INEQUALITY_LIMIT, runs=1)
-            if both := ours.answered and theirs.answered:
-                ratios.append(theirs.seconds / ours.seconds)
-            lost = ratios[-1] < 1 if both else theirs.answered
-            self.inequality_rows.append([goal["name"], str(ours), str(theirs), "loss" if lost else ""])
-        mean = statistics.geometric_mean(ratios) if ratios else 0
-        self._goal(
-            f"{len(ratios)} inequalities that Triple-SOS proves too",
-            "3 times as fast (geometric mean)",
-            f"{mean:.2f} times as fast; slower on {sum(ratio < 1 for ratio in ratios)}",
-            mean >= 3,
-        )
+        timings = []
+        for goal in (goal for goal in read_goals() if re.search("[<>]=", goal["goal"])):
+            own = [tool.time(goal, INEQUALITY_LIMIT) for tool in (self.polycert, self.triples, self.z3)]
+            self.inequality_rows.append([goal["name"], *map(str, own)])
+            timings.append(own)
+        ours, triples, z3 = zip(*timings, strict=True)
+        proved = [sum(timing.answered for timing in own) for own in (ours, triples, z3)]
+        measured = "{}; Triple-SOS {}, and Z3 {}".format(*proved)
+        self._goal(f"{len(ours)} inequalities", "the most proved", measured, proved[0] == max(proved))
+        for name, theirs, least in (("Triple-SOS", triples, 3), ("Z3", z3, None)):
+            pairs = zip(ours, theirs, strict=True)
+            ratios = [peer.seconds / own.seconds for own, peer in pairs if own.answered and peer.answered]
+            mean = statistics.geometric_mean(ratios) if ratios else 0
+            work = f"the {len(ratios)} that {name} proves too"
+            measured = f"{mean:.2f} times as fast; slower on {sum(ratio < 1 for ratio in ratios)}"
+            if least:
+                self._goal(work, f"{least} times as fast (geometric mean)", measured, mean >= least)
+            else:
+                self.goals.append([work, "none: it gives no certificate", measured, ""])
 
     def chain(self) -> None:
         short, long = (_member(f"chained-quartic:{size}") for size in (200, 2000))
@@ -139,7 +144,7 @@ class Comparison:
         headers = [
             (["work", "goal", "measured", ""], self.goals),
             (["program", *TOOLS], self.programs),
-            (["inequality", "polycert", "Triple-SOS", ""], self.inequality_rows),
+            (["inequality", "polycert", "Triple-SOS", "Z3"], self.inequality_rows),
         ]
         return [markdown_table(header, rows) for header, rows in headers if rows]
 
@@ -171,18 +176,6 @@ def _largest_program(example: int) -> tuple[Job, list[Any]]:
         for identity in identities
     ]
     return {"program": program}, [[m for basis in identity.bases for m in basis] for identity in identities]
-
-
-def _for_triples(statement: Statement) -> Job:
-    def terms(polynomial: Polynomial) -> list[Any]:
-        return [[monomial, str(Fraction(value))] for monomial, value in polynomial.terms.items()]
-
-    facts = [relation.fact for relation in statement.given]
-    return {
-        "nonnegative": terms(statement.goal.fact.polynomial),
-        "inequalities": [terms(fact.polynomial) for fact in facts if fact.relation != "="],
-        "equations": [terms(fact.polynomial) for fact in facts if fact.relation == "="],
-    }
 
 
 def main() -> None:

@@ -1,7 +1,7 @@
 """One tool in a warm process:  python worker.py TOOL
 
 It reads a job on each line, and answers with a line that holds an outcome and the seconds taken. It runs in
-the tool's own environment, so it imports nothing but that tool.
+the tool's own environment, so it imports nothing but that tool and SymPy.
 
 A peer's `program` is a list of polynomials that must be sums of squares. Each is a list of terms
 [monomial, {decision: coefficient}], where decision "0" stands for the number 1. A tool turns a job into its
@@ -10,7 +10,9 @@ own expressions before its clock starts; polycert alone is timed from text.
 
 import json
 import math
+import operator
 import os
+import re
 import resource
 import sys
 import time
@@ -95,24 +97,49 @@ def sumofsquares(job: Job) -> Callable[[], str]:
     return solve
 
 
-def triples(job: Job) -> Callable[[], str]:
+def _comparisons(job: Job) -> list[Any]:
+    """The goal and then the hypotheses, in SymPy. Each is (p, op) for p op 0, with op one of >=, > and =."""
     import sympy
+
+    comparisons = []
+    for text in [job["goal"], *job.get("given", ())]:
+        left, relation, right = re.split("(>=|<=|>|<|=)", text)
+        names = {name: sympy.Symbol(name) for name in re.findall(r"[A-Za-z_]\w*", text)}
+        difference = sympy.sympify(f"({left}) - ({right})", names, rational=True)
+        comparisons.append((-difference if "<" in relation else difference, relation.replace("<", ">")))
+    return comparisons
+
+
+def triples(job: Job) -> Callable[[], str]:
     from triples import sum_of_squares
 
-    def expression(terms: list[Any]) -> Any:
-        return sympy.Add(
-            *(sympy.Rational(c) * math.prod(sympy.Symbol(x) ** k for x, k in m) for m, c in terms)
-        )
-
-    goal = expression(job["nonnegative"])
-    given, zero = ([expression(terms) for terms in job[key]] for key in ("inequalities", "equations"))
+    (goal, _), *facts = _comparisons(job)
+    given, zero = ([p for p, relation in facts if (relation == "=") == is_zero] for is_zero in (False, True))
     return lambda: (
         "unknown" if sum_of_squares(goal, given, zero, time_limit=job["time_limit"]) is None else "proved"
     )
 
 
+def z3(job: Job) -> Callable[[], str]:
+    import z3
+
+    def term(p: Any) -> Any:
+        if p.is_Atom:
+            return z3.Real(p.name) if p.is_Symbol else z3.Q(p.p, p.q)
+        if p.is_Pow:
+            power = z3.Product([term(p.base)] * abs(int(p.exp)))
+            return power if p.exp > 0 else 1 / power
+        return (z3.Sum if p.is_Add else z3.Product)([*map(term, p.args)])
+
+    relations = {">=": operator.ge, ">": operator.gt, "=": operator.eq}
+    goal, *facts = (relations[relation](term(p), 0) for p, relation in _comparisons(job))
+    solver = z3.SolverFor("QF_NRA")
+    solver.add(z3.Not(goal), *facts)
+    return lambda: "proved" if solver.check() == z3.unsat else "unknown"
+
+
 def main() -> None:
-    tool = {f.__name__: f for f in (polycert, drake, sumofsquares, triples)}[sys.argv[1]]
+    tool = {f.__name__: f for f in (polycert, drake, sumofsquares, triples, z3)}[sys.argv[1]]
     if sys.platform == "linux":
         resource.setrlimit(resource.RLIMIT_AS, (MOST_BYTES, MOST_BYTES))
     replies = os.fdopen(os.dup(1), "w")

@@ -9,6 +9,7 @@ from polycert.inequality.identity import Step
 from polycert.inequality.proof import Proof
 from polycert.inequality.statement import Statement
 from polycert.runtime import budget
+from polycert.runtime.clock import Clock
 from polycert.sos.settings import Settings
 
 
@@ -36,16 +37,16 @@ class PlainSearch:
                     Certificate(statement.claim("counterexample") | {"point": point}, {}), clock
                 )
             settled += [outcome] if outcome else []
-        if len(settled) < len(self.cases):
-            return None
-        proofs = {
-            f"case {k} step {j}": step.proof
-            for k, steps in enumerate(settled)
-            for j, step in enumerate(steps)
-        }
-        witness = {"cases": [[step.written for step in steps] for steps in settled], "proofs": proofs}
-        sizes = [size for steps in settled for step in steps for size in step.sizes]
-        return Proof.certified(Certificate(statement.claim("inequality"), witness), clock, sizes)
+        return proved_by_steps(statement, settled, clock) if len(settled) == len(self.cases) else None
+
+
+def proved_by_steps(statement: Statement, cases: list[list[Step]], clock: Clock) -> Proof:
+    proofs = {
+        f"case {k} step {j}": step.proof for k, steps in enumerate(cases) for j, step in enumerate(steps)
+    }
+    witness = {"cases": [[step.written for step in steps] for steps in cases], "proofs": proofs}
+    sizes = [size for steps in cases for step in steps for size in step.sizes]
+    return Proof.certified(Certificate(statement.claim("inequality"), witness), clock, sizes)
 
 
 def what_was_tried(tried: Tried) -> str:

@@ -7,92 +7,99 @@ from math import inf
 
 from polycert.algebra import format_number
 from polycert.certificate import Certificate
-from polycert.checker import NotACertificate, Rejected
-from polycert.checker.claims.formula import Values
 from polycert.inequality.cases.branch import Branch
 from polycert.inequality.cases.search import Case, Context, Effort, Found, essence
-from polycert.inequality.cases.tree import Tree, assumed, written
+from polycert.inequality.cases.tree import Tree, as_cases, assumed, written
+from polycert.inequality.contradiction import Tried
 from polycert.inequality.counterexample.facts import Point
 from polycert.inequality.formulas import Formulas
-from polycert.inequality.plain import PlainSearch, decide, what_was_tried
+from polycert.inequality.plain import PlainSearch, decide, proved_by_steps, what_was_tried
 from polycert.inequality.proof import Proof
+from polycert.inequality.undefined import fails_at, undefined_at
 from polycert.runtime import budget
 from polycert.runtime.clock import OutOfTime
 from polycert.sos.settings import Settings
 
-# No SDP; the smallest; those of some tenths of a second; the rest; and those that were cut short.
-EFFORTS = (Effort(0, 0), Effort(300, 2_500), Effort(6_000, 15_000), Effort(inf, 0), Effort(None, 0))
+EFFORTS = (
+    Effort(most_cost=0, terms=0),  # No SDP.
+    Effort(most_cost=300, terms=2_500),
+    Effort(most_cost=6_000, terms=40_000),
+    Effort(most_cost=inf, terms=0),
+    Effort(most_cost=None, terms=0),  # The attempts that were cut short.
+)
 LONGEST_FOR_TREES = 3_000  # terms of a plain statement
 
 
 def in_rounds(formulas: Formulas, settings: Settings) -> Proof:
-    if (
-        formulas.plain
-        and sum(len(fact.polynomial.terms) for fact in formulas.plain.cases()[0]) > LONGEST_FOR_TREES
-    ):
-        return decide(formulas.plain, settings)
+    plain = formulas.plain
+    if plain and sum(len(fact.polynomial.terms) for fact in plain.cases()[0]) > LONGEST_FOR_TREES:
+        return decide(plain, settings)
     search = _Search(formulas, settings)
-    plain = PlainSearch(formulas.plain, search.context.tried) if formulas.plain else None
-    search.context.elsewhere = [*map(essence, formulas.plain.cases())] if formulas.plain else []
     try:
         for effort, share in zip(EFFORTS, budget.PROOF_ROUNDS, strict=True):
-            part = settings.part(share)
-            with suppress(OutOfTime), part.clock.enforced():
-                if plain and effort.most_cost != 0:
-                    own = part.part(budget.PLAIN_ROUND) if search.root.has_identities_of_its_own else part
-                    with suppress(OutOfTime):
-                        if (proof := plain.advance(effort.most_cost, own)) is not None:
-                            return proof
-                search.root.advance(effort, part)
-            if tree := search.root.tree:
-                # A proof that needs no tree is preferred: every reader of format 1 can check it.
-                if plain and effort.most_cost == 0:
-                    with suppress(OutOfTime):
-                        part = settings.part(most=budget.PLAIN_AFTER_A_TREE)
-                        if (proof := plain.advance(EFFORTS[1].most_cost, part)) is not None:
-                            return proof
-                return search.proved(tree)
+            if (proof := search.round(effort, settings.part(share))) is not None:
+                return proof
     except Found as found:
         return search.refuted(found.point)
     return search.unknown()
 
 
 class _Search:
+    """A tree for the formulas and, if they are plain, identities about the facts as they were given."""
+
     def __init__(self, formulas: Formulas, settings: Settings) -> None:
-        self.formulas, self.meaning, self.clock = formulas, formulas.meaning, settings.clock
-        stated = len(self.meaning.stated)
+        self.formulas, self.meaning, self.settings, self.tried = formulas, formulas.meaning, settings, Tried()
         self.assumptions = [
-            item for k, f in enumerate(self.meaning.assumptions) for item in assumed(f, k >= stated)
+            item
+            for k, formula in enumerate(self.meaning.assumptions)
+            for item in assumed(formula, is_definition=k >= len(self.meaning.stated))
         ]
-        self.context = Context(self._offer)
-        self.root = Case(Branch(), self.assumptions, self.context)
-        self.undefined: str | None = None
+        plain = formulas.plain
+        self.plain = plain and PlainSearch(plain, self.tried)
+        elsewhere = [*map(essence, plain.cases())] if plain else []
+        self.root = Case(Branch(), self.assumptions, Context(self._offer, self.tried, elsewhere))
+        self.obstacle: str | None = None
+
+    def round(self, effort: Effort, settings: Settings) -> Proof | None:
+        """Raises Found."""
+        if self.plain and effort.most_cost != 0:
+            share = budget.PLAIN_ROUND if self.root.has_identities_of_its_own else 1
+            if (proof := self._plainly(effort, settings.part(share))) is not None:
+                return proof
+        with suppress(OutOfTime), settings.clock.enforced():
+            self.root.advance(effort, settings)
+        return None if self.root.tree is None else self._proved(self.root.tree)
+
+    def _plainly(self, effort: Effort, settings: Settings) -> Proof | None:
+        with suppress(OutOfTime), settings.clock.enforced():
+            return self.plain.advance(effort.most_cost, settings) if self.plain else None
+        return None
+
+    def _proved(self, tree: Tree) -> Proof:
+        """A plain proof is preferred: it reads as one identity, and every reader of format 1 can check it."""
+        plain, clock = self.formulas.plain, self.settings.clock
+        if plain and (cases := as_cases(tree, self.assumptions)):
+            return proved_by_steps(plain, cases, clock)
+        proof = self._plainly(EFFORTS[1], self.settings.part(most=budget.PLAIN_AFTER_A_TREE))
+        if proof is not None:
+            return proof
+        witness, sizes = written(tree, self.assumptions)
+        return Proof.certified(Certificate(self.formulas.claim("formula"), witness), clock, sizes)
 
     def _offer(self, found: Mapping[str, Fraction]) -> bool:
         point = {x: found.get(x, Fraction(0)) for x in self.formulas.variables}
-        try:
-            if all(map(Values(self.meaning, point).surely, self.meaning.stated)):
-                raise Found(point)
-        except Rejected:
-            self.undefined = self.undefined or ", ".join(
-                f"{x} = {format_number(v)}" for x, v in point.items()
-            )
-            return True
-        except NotACertificate:
-            pass
-        return False
-
-    def proved(self, tree: Tree) -> Proof:
-        witness, sizes = written(tree, self.assumptions)
-        return Proof.certified(Certificate(self.formulas.claim("formula"), witness), self.clock, sizes)
+        if fails_at(self.meaning, point):
+            raise Found(point)
+        obstacle = undefined_at(self.meaning, point)
+        self.obstacle = self.obstacle or obstacle
+        return obstacle is not None
 
     def refuted(self, point: Point) -> Proof:
         plain = self.formulas.plain
         claim = plain.claim("counterexample") if plain else self.formulas.claim("formula_counterexample")
-        return Proof.certified(
-            Certificate(claim | {"point": {x: format_number(v) for x, v in point.items()}}, {}), self.clock
-        )
+        claim["point"] = {x: format_number(value) for x, value in point.items()}
+        return Proof.certified(Certificate(claim, {}), self.settings.clock)
 
     def unknown(self) -> Proof:
-        tried = self.context.tried
-        return Proof.unknown(self.undefined or what_was_tried(tried), self.clock, tried.sizes)
+        message = self.obstacle or what_was_tried(self.tried)
+        return Proof.unknown(message, self.settings.clock, self.tried.sizes)

@@ -11,6 +11,7 @@ LOOP_STEP = 3e-6  # an item of a polled loop, such as one term
 FLOATING_OPERATION, PRECISE_OPERATION = 1e-9, 2e-6  # in doubles, and in numbers of many digits
 LINEAR_PROGRAM, LINEAR_ENTRY = 3e-3, 1e-6
 PIECE, COEFFICIENT = 3e-4, 3e-6  # of a subdivision
+CHECKED_FACTOR = 2e-5  # a factor of a term of its proof, when the checker multiplies it in
 TYPICAL_STEPS = 1_000  # of a first-order solver, in its estimate
 EVALUATED_NODE = 1e-6  # of an expression, at a few dozen points in floating point
 MATRIX_ENTRY = 5e-8  # one coefficient of a matrix inequality, as it is built

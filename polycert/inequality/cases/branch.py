@@ -13,7 +13,7 @@ from polycert.inequality.statement import Fact
 
 
 class End(NamedTuple):
-    """sign · (form − value) ≥ 0, for the key (form, sign) that it is filed under. The fact is `size` times that."""
+    """sign · (form − value) ≥ 0, filed under the key (form, sign). The fact is `size` times that."""
 
     value: Fraction
     known: Known

@@ -121,7 +121,7 @@ def dependence(columns: Sequence[Column], free: int, is_strict: Sequence[bool]) 
 
 
 def _without_lone_entries(columns: Sequence[Column], free: int) -> list[int]:
-    """A column is of no use if it has a term that no other can cancel. Mostly that leaves no program at all."""
+    """Drop each column with a term that no other can cancel. Mostly that leaves no program at all."""
     live = list(range(len(columns)))
     while True:
         poll()

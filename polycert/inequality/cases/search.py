@@ -1,10 +1,10 @@
-"""The search for a tree: simplify each branch, split its disjunctions, and try ever dearer ways to close it."""
+"""The search for a tree: simplify a branch, split its disjunctions, and try ever dearer ways to close it."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
 from typing import NamedTuple
@@ -45,12 +45,12 @@ class Found(Exception):
 
 @dataclass
 class Context:
-    """`offer` takes a point of a branch, and raises Found if it is a counterexample. It returns True if the point
-    meets the facts all the same, through a term that is undefined there."""
+    """What all cases share. `offer` takes a point of a branch, and raises Found if it is a counterexample.
+    It returns True if a term is undefined there: then no proof can close that branch."""
 
     offer: Callable[[Point], bool]
-    tried: Tried = field(default_factory=Tried)
-    elsewhere: list[frozenset[Fact]] = field(default_factory=list)  # facts that another search is about
+    tried: Tried
+    elsewhere: list[frozenset[Fact]]  # facts that another search is about
 
 
 class Case:
@@ -207,7 +207,7 @@ def _divisor_of_unknown_sign(branch: Branch) -> Known | None:
 
 
 def _subsets(facts: Sequence[Known]) -> Iterator[list[Known]]:
-    """All facts within the variables of one nonlinear fact, the fewest variables first, and last all facts."""
+    """The facts within the variables of each nonlinear fact, the fewest variables first. Then all facts."""
     every = frozenset(x for fact in facts for x in fact.polynomial.variables)
     own = dict.fromkeys(
         [*(fact.polynomial.variables for fact in facts if fact.polynomial.degree() > 1), every]

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from functools import lru_cache
+from functools import lru_cache, partial
 from math import prod
 
 from polycert.algebra import Polynomial, flint_bridge
@@ -109,19 +109,15 @@ def _with_strict_factors(
 ) -> bool:
     """For s·r > 0 with s ≥ 0: r > 0, and no factor of s is zero. The fact stays if s holds a square."""
     own = Term(Fraction(1), (known,))
-    lemma = branch.learn(
-        Fact(rest, ">"), lambda failure: contradiction([own, Term(Fraction(1), (*facts, failure), root)])
-    )
+
+    def refute(others: list[Known], failure: Known) -> Tree:
+        return contradiction([own, Term(Fraction(1), (*others, failure), root)])
+
+    lemma = branch.learn(Fact(rest, ">"), partial(refute, facts))
     assert lemma is not None
     for k, weak in enumerate(facts):
         if not weak.is_strict and weak not in facts[:k]:
-            others = (*facts[:k], *facts[k + 1 :], lemma)
-            branch.learn(
-                Fact(weak.polynomial, ">"),
-                lambda failure, others=others: contradiction(
-                    [own, Term(Fraction(1), (*others, failure), root)]
-                ),  # type: ignore[misc]
-            )
+            branch.learn(Fact(weak.polynomial, ">"), partial(refute, [*facts[:k], *facts[k + 1 :], lemma]))
     if root == ONE:
         branch.retire([known])
     return True

@@ -1,10 +1,11 @@
 """Subdivide a box, a simplex or a cone until, on each piece, the facts' coefficients contradict them.
 
-A *group* is a list of affine forms z that are known to be nonnegative, with 1 = Σ wᵢ zᵢ for weights w ≥ 0. A side of
-a box is a group of two, (x − l, u − x), and a half-line is (x − l, 1). Each fact is written as a form in every group.
-If no coefficient is positive, it cannot hold. Otherwise a group is split along zᵢ = zⱼ, and on one side zᵢ − zⱼ
-replaces zᵢ. On a box these are Bernstein's coefficients; on a cone, the variables are ordered and their
-differences substituted. Each rational point becomes a corner in the end, so a fact may be tight there.
+A *group* is a list of affine forms z that are known to be nonnegative, with 1 = Σ wᵢ zᵢ for weights w ≥ 0.
+A side of a box is a group of two, (x − l, u − x), and a half-line is (x − l, 1). Each fact is written as a
+form in every group. If no coefficient is positive, it cannot hold. Otherwise a group is split along zᵢ = zⱼ,
+and on one side zᵢ − zⱼ replaces zᵢ. On a box these are Bernstein's coefficients; on a cone, the variables are
+ordered and their differences substituted. Each rational point becomes a corner in the end, so a fact may be
+tight there.
 """
 
 from __future__ import annotations
@@ -123,8 +124,8 @@ def _with_free_variables(
 
 @dataclass(frozen=True)
 class _Piece:
-    """`forms` are the facts that may still fail, and `ones` is 1, in each group's coordinates. `corners` has a
-    column for each coordinate: where it alone is not 0, in the first coordinates."""
+    """`forms` are the facts that may still fail, and `ones` is 1, in each group's coordinates. `corners` has
+    a column for each coordinate: where it alone is not 0, in the first coordinates."""
 
     coordinates: list[Coordinate]
     forms: dict[Known, Any]
@@ -327,6 +328,8 @@ class _Subdivision:
         if not any(term.is_strict for term in terms):
             return None
         self._spend(len(terms))
+        # The checker's work is counted now, so that no proof is found that it could not read in time.
+        poll(budget.CHECKED_FACTOR * sum(len(term.facts) for term in terms))
         return contradiction(
             terms, [(f, Polynomial.constant(w)) for f, w in weights.items() if f.relation == "="]
         )

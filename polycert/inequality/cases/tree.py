@@ -155,3 +155,18 @@ def written(tree: Tree, assumptions: Assumed) -> tuple[dict[str, Any], list[int]
             nodes.append({"sign": str(on.polynomial), "relation": on.relation})
         waiting += [(branch, own, facts, disjunctions) for own, branch in reversed(tree.branches)]
     return {"tree": nodes, "proofs": proofs}, sizes
+
+
+def as_cases(tree: Tree, assumptions: Assumed) -> list[list[Step]] | None:
+    """The steps for each way in which a plain goal can fail. None if the tree splits on anything else."""
+    *given, goal = assumptions
+    parts = goal.parts if isinstance(goal, Either) else [[goal]]
+    trees = [tree] * len(parts)
+    if isinstance(tree, Split) and tree.on is goal:
+        trees = [branch for _, branch in tree.branches]
+    cases = []
+    for part, leaf in zip(parts, trees, strict=True):
+        if not isinstance(leaf, Leaf):
+            return None
+        cases.append(leaf.renumbered({fact: k for k, fact in enumerate([*given, *part])}, len(assumptions)))
+    return cases
