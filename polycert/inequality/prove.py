@@ -24,9 +24,11 @@ def prove(
     Parameters
     ----------
     goal : str or expression
-        A comparison of polynomials with >=, <=, >, < or =, as a string or a SymPy or SymEngine object.
+        Comparisons with >=, <=, >, <, = or !=, joined by `and`, `or` and `not`, as a string or a SymPy or
+        SymEngine object. Terms may have /, rational powers, sqrt, abs, min and max. A proof holds whatever
+        value a term has where it is undefined.
     given : list, optional
-        The hypotheses, which are comparisons too.
+        The hypotheses, which are such formulas too.
     time_limit : float
         In seconds.
     solver : str or Backend
@@ -42,6 +44,8 @@ def prove(
     Examples
     --------
     >>> print(prove("x*y <= 1", given=["x^2 + y^2 <= 2"]).verdict)
+    proved
+    >>> print(prove("x + 1/x >= 2", given=["x > 0"]).verdict)
     proved
     >>> prove("x^2 >= x").point
     {'x': 1/2}
