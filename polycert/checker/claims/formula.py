@@ -1,18 +1,17 @@
 """Claims that a formula follows from others, by a tree of cases, or that it fails at a point."""
 
-from collections.abc import Mapping, Sequence
-from fractions import Fraction
-from math import prod
+from collections.abc import Collection, Sequence
 from typing import Any
 
 from polycert.checker.claims.inequality import Fact, deduce
-from polycert.checker.claims.meaning import All, Formula, Meaning, Named, Some
+from polycert.checker.claims.meaning import All, Formula, Meaning, Some
+from polycert.checker.claims.values import Values
 from polycert.checker.core import reading
-from polycert.checker.core.functions import power
-from polycert.checker.core.intervals import Interval
 from polycert.checker.core.outcome import Statement, require, spend
-from polycert.checker.core.polynomial import Number, Poly, as_poly, show
+from polycert.checker.core.polynomial import as_poly, show
 from polycert.checker.core.proofs import Proofs
+
+__all__ = ["Values", "assume", "branches", "formula", "formula_counterexample"]
 
 FIELDS = ["kind", "variables", "given", "goal"]
 
@@ -24,36 +23,40 @@ def formula(claim: dict[str, Any], witness: dict[str, Any], proofs: Proofs) -> S
     splits into the parts of a disjunction, or into the ways in which a fact can fail and then that fact.
     """
     meaning = Meaning(reading.fields(claim, "the claim", FIELDS))
-    names = meaning.variables + [named.name for named in meaning.named.values()]
+    names = {*meaning.variables, *(named.name for named in meaning.named.values())}
     reading.fields(witness, "the witness", ["tree", "proofs"])
     facts: list[Fact] = []
     disjunctions: list[Some] = []
     # Each branch that is still open: how much was known where it began, and what it assumes.
     waiting: list[tuple[int, int, Formula]] = [(0, 0, All(tuple(meaning.assumptions)))]
-    for k, node in enumerate(reading.items(witness["tree"], "the tree")):
+    tree = reading.items(witness["tree"], "the tree")
+    require(tree, "every-case", "the tree is empty")
+    for k, node in enumerate(tree):
         require(waiting, "shape", "the tree has a node that is in no branch")
         known_facts, known_disjunctions, assumed = waiting.pop()
         del facts[known_facts:], disjunctions[known_disjunctions:]
         assume(assumed, facts, disjunctions)
         if isinstance(node, dict) and "steps" in node:
-            for j, step in enumerate(
-                reading.items(reading.fields(node, "a leaf", ["steps"])["steps"], "a leaf")
-            ):
-                spend(len(facts) // 16)
-                facts += deduce(step, facts, names, proofs, f"node {k} step {j}")
-            require(facts[-1:] == [Fact(as_poly(1), "=")], "contradiction", "a leaf does not end in 1 = 0")
+            _close(node, facts, names, proofs, f"node {k}")
         else:
-            waiting += [
-                (len(facts), len(disjunctions), part)
-                for part in reversed(branches(node, disjunctions, names))
-            ]
-    require(not waiting, "every-case", "a branch of the tree is left open")
+            parts = branches(node, disjunctions, names)
+            waiting += [(len(facts), len(disjunctions), part) for part in reversed(parts)]
+        # Each open branch needs a node of its own. So none is open at the end, and they cannot pile up.
+        require(len(waiting) < len(tree) - k, "every-case", "a branch of the tree is left open")
     where = " that meet the hypotheses" if meaning.given else ""
     partial = any(term.kind in ("quotient", "power") for term in meaning.named)
-    undefined = ", whatever value a term has where it is undefined" if partial else ""
+    undefined = ", whatever real value a term has where it is undefined" if partial else ""
     return Statement(
         "proved", "formula", f"The goal holds for all real values{where}{undefined}.", meaning.describe()
     )
+
+
+def _close(leaf: Any, facts: list[Fact], names: Collection[str], proofs: Proofs, place: str) -> None:
+    steps = reading.items(reading.fields(leaf, "a leaf", ["steps"])["steps"], "a leaf")
+    for j, step in enumerate(steps):
+        spend(len(facts) // 16)
+        facts += deduce(step, facts, names, proofs, f"{place} step {j}")
+    require(facts[-1:] == [Fact(as_poly(1), "=")], "contradiction", "a leaf does not end in 1 = 0")
 
 
 def assume(assumed: Formula, facts: list[Fact], disjunctions: list[Some]) -> None:
@@ -67,7 +70,7 @@ def assume(assumed: Formula, facts: list[Fact], disjunctions: list[Some]) -> Non
         facts.append(assumed)
 
 
-def branches(node: Any, disjunctions: list[Some], names: list[str]) -> Sequence[Formula]:
+def branches(node: Any, disjunctions: list[Some], names: Collection[str]) -> Sequence[Formula]:
     if isinstance(node, dict) and "cases" in node:
         number = reading.fields(node, "a split", ["cases"])["cases"]
         return disjunctions[
@@ -77,69 +80,6 @@ def branches(node: Any, disjunctions: list[Some], names: list[str]) -> Sequence[
     require(node["relation"] in [">=", ">", "="], "shape", "an unknown comparison")
     fact = Fact(reading.polynomial(node["sign"], "a split", names), node["relation"])
     return [*fact.failures(), fact]
-
-
-class Values:
-    """The variables and the named terms at a point. Each is exact, or else in a narrow interval."""
-
-    def __init__(self, meaning: Meaning, point: Mapping[str, Number]) -> None:
-        self.exact: dict[str, Number] = dict(point)
-        self.near: dict[str, Interval] = {}
-        for named in meaning.named.values():
-            arguments = [argument.substitute(self.exact) for argument in named.arguments]
-            if any(argument.variables for argument in arguments):
-                self.near[named.name] = _enclosed(named, *map(self.interval, arguments))
-            elif (value := _exactly(named, *(argument.at_origin for argument in arguments))) is not None:
-                self.exact[named.name] = value
-            else:
-                self.near[named.name] = _enclosed(named, Interval(arguments[0].at_origin))
-
-    def interval(self, rest: Poly) -> Interval:
-        terms = (prod((self.near[name] for name in m), start=Interval(c)) for m, c in rest.terms.items())
-        return sum(terms, Interval(0))
-
-    def surely(self, assumed: Formula) -> bool:
-        """False if it fails, and also if the intervals cannot tell."""
-        if not isinstance(assumed, Fact):
-            return (all if isinstance(assumed, All) else any)(map(self.surely, assumed.parts))
-        if not (rest := assumed.polynomial.substitute(self.exact)).variables:
-            return Fact(rest, assumed.relation).holds({})
-        return assumed.relation != "=" and Fact(as_poly(self.interval(rest).low), assumed.relation).holds({})
-
-
-def _exactly(named: Named, a: Number, b: Number = 0) -> Number | None:
-    """None for a root that is irrational."""
-    kind, exponent = named.term.kind, named.term.value
-    if kind == "quotient":
-        require(b, "defined", "a divisor is zero at the point")
-        return Fraction(a) / b if b else 0
-    if kind != "power":
-        return {"abs": max(a, -a), "min": min(a, b), "max": max(a, b)}[kind]
-    require(a >= 0, "defined", "the base of a root is negative at the point")
-    top, bottom = (_whole_root(max(part, 0), exponent.denominator) for part in (a.numerator, a.denominator))
-    if a > 0 and (top**exponent.denominator, bottom**exponent.denominator) != (a.numerator, a.denominator):
-        return None
-    return prod([as_poly(Fraction(top, bottom))] * exponent.numerator, start=as_poly(1)).at_origin
-
-
-def _whole_root(number: int, degree: int) -> int:
-    """Rounded down, by Newton's method from above."""
-    root = 1 << -(-number.bit_length() // degree)
-    while number and (better := ((degree - 1) * root + number // root ** (degree - 1)) // degree) < root:
-        spend(1 + number.bit_length() // 512)
-        root = better
-    return root if number else 0
-
-
-def _enclosed(named: Named, a: Interval, b: Interval | None = None) -> Interval:
-    """Raises unless the term is defined on the whole of its arguments' intervals."""
-    kind = named.term.kind
-    if b is None:
-        return a.absolute() if kind == "abs" else power(a, named.term.value)
-    if kind == "quotient":
-        return a * b.reciprocal()
-    pick = min if kind == "min" else max
-    return Interval(pick(a.low, b.low), pick(a.high, b.high))
 
 
 def formula_counterexample(claim: dict[str, Any], witness: dict[str, Any], proofs: Proofs) -> Statement:

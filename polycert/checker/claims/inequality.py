@@ -1,5 +1,6 @@
 """Claims that a polynomial inequality follows from others, or fails at a point."""
 
+from collections.abc import Collection
 from math import prod
 from typing import Any, NamedTuple
 
@@ -62,7 +63,7 @@ def inequality(claim: dict[str, Any], witness: dict[str, Any], proofs: Proofs) -
     return Statement("proved", "inequality", f"The goal holds for all real values{where}.", lines)
 
 
-def deduce(step: Any, facts: list[Fact], variables: list[str], proofs: Proofs, name: str) -> list[Fact]:
+def deduce(step: Any, facts: list[Fact], variables: Collection[str], proofs: Proofs, name: str) -> list[Fact]:
     """From  w s Σ qᵢ^(2kᵢ) + Σ λⱼ hⱼ + (squares times products of facts) = 0,  each qᵢ = 0.
 
     Here w > 0, s is a product of strict facts and each hⱼ is an equation. Where the facts hold, the middle

@@ -1,6 +1,6 @@
 """What formulas say in polynomials: each term that is none gets a name, and a formula that defines it.
 
-A term that is undefined may have any value. So a proof holds under every convention for 1/0 and √−1.
+A term that is undefined may have any real value. So a proof holds under every convention for 1/0 and √−1.
 """
 
 from __future__ import annotations
@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 from polycert.checker.claims.inequality import MEANINGS, Fact
 from polycert.checker.core import reading
 from polycert.checker.core.formulas import Syntax, parse_formula
+from polycert.checker.core.names import appearance
 from polycert.checker.core.outcome import require, within_limit
 from polycert.checker.core.polynomial import Poly, as_poly, total, variable
 
@@ -42,7 +43,8 @@ class Meaning:
         self.variables = reading.names(reading.items(claim["variables"], "the variables"))
         self.texts = [*reading.items(claim["given"], "given"), claim["goal"]]
         require(all(isinstance(text, str) for text in self.texts), "shape", "a formula must be a string")
-        *self.given, self.goal = (parse_formula(text, set(self.variables)) for text in self.texts)
+        declared = set(self.variables)
+        *self.given, self.goal = (parse_formula(text, declared) for text in self.texts)
         self.named: dict[Syntax, Named] = {}
         self.stated = [*(self.formula(part, True) for part in self.given), self.formula(self.goal, False)]
         self.assumptions = [*self.stated, *map(definition, self.named.values())]
@@ -50,7 +52,13 @@ class Meaning:
     def describe(self) -> list[str]:
         """Text that has parsed holds only declared names, numbers, operators and white space."""
         *given, goal = (f"  {' '.join(text.split())}" for text in self.texts)
-        return [*(["Given:"] if given else []), *given, "Goal:", goal]
+        # Whether `not - x > 0` is a negation or a difference cannot be seen from the text.
+        notes = [
+            f"Here `{name}` is a variable and no negation, unless '(' follows it."
+            for name in self.variables
+            if appearance(name).lower() == "not"
+        ]
+        return [*(["Given:"] if given else []), *given, "Goal:", goal, *notes]
 
     def formula(self, syntax: Syntax, holds: bool) -> Formula:
         """That the syntax holds, or else that it fails, with no negation left."""

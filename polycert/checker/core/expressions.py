@@ -51,8 +51,9 @@ def decimal(token: str) -> Fraction:
     assert match is not None
     whole, decimals, sign, digits = match.groups("")
     within_limit("digits", shift := integer(digits or "0"))
-    up, down = (0, shift) if sign == "-" else (shift, 0)
-    return Fraction(integer(whole + decimals + "0" * up), integer("1" + "0" * (len(decimals) + down)))
+    up, down = ("", decimals + "0" * shift) if sign == "-" else ("0" * shift, decimals)
+    within_limit("digits", max(len(whole + decimals + up), 1 + len(down)))
+    return Fraction(integer(whole + decimals) * 10 ** len(up), 10 ** len(down))
 
 
 def named(name: str) -> Node:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from polycert.checker.core.expressions import NUMBER, decimal
 from polycert.checker.core.outcome import require, spend, within_limit
-from polycert.checker.core.polynomial import Number
+from polycert.checker.core.polynomial import Number, as_poly
 
 TOKEN = re.compile(NUMBER.pattern + r"|\*\*|[<>=!]=|[^\W\d](?:\w|[^\x00-\x7f\s−–×·≥≤≠])*|\S")
 SYNONYMS = {"**": "^", "==": "="}
@@ -146,7 +146,9 @@ class _Parser:
         known = ("number", "negative", "sum", "product", "quotient")
         self.demand(term.kind in known, "an exponent must be a rational number, with no power in it")
         parts = [*map(self.constant, term.parts)]
-        spend(sum(part.numerator.bit_length() + part.denominator.bit_length() for part in parts) // 64)
+        bits = sum(part.numerator.bit_length() + part.denominator.bit_length() for part in parts)
+        within_limit("digits", bits * 3 // 10)
+        spend(bits // 64)
         if term.kind == "quotient":
             self.demand(parts[1], "an exponent divides by zero")
             return Fraction(parts[0], parts[1])
@@ -157,7 +159,9 @@ class _Parser:
     def atom(self, depth: int) -> Syntax:
         token = self.next
         if NUMBER.fullmatch(token):
-            return Syntax("number", value=decimal(self.take()))
+            value = decimal(self.take())
+            spend(as_poly(value).cost)  # 1e9999 is short to write.
+            return Syntax("number", value=value)
         if token.isidentifier() and self.tokens[-2][0] != "(":
             self.demand(token in self.variables, f"expected a number or a variable, found {token[:40]!r}")
             return Syntax("name", name=self.take())
@@ -166,7 +170,8 @@ class _Parser:
         )
         if token != "(":
             known = f"the functions are {', '.join(FUNCTIONS)}, and a product needs '*'"
-            self.demand(self.take() in FUNCTIONS, f"unknown function {token[:40]!r}; {known}")
+            self.demand(token in FUNCTIONS, f"unknown function {token[:40]!r}; {known}")
+            self.take()
         self.take()
         inner = self.junction("or", depth + 1)
         if token in ("min", "max"):
