@@ -27,6 +27,7 @@ COMPARISONS = {
     "Equality": "=",
     "Unequality": "!=",
 }
+CONNECTIVES = ("And", "Or", "Not", "Implies", "Equivalent", "Xor", "ITE")
 
 
 def as_polynomial(value: Expression) -> Polynomial:
@@ -71,26 +72,47 @@ def as_text(value: Expression, pi: str | None = None, functions: Sequence[str] =
     raise ExpressionError(f"expected an expression, found {type(value).__name__} {str(value)[:60]!r}")
 
 
-def formula_text(value: Expression, depth: int = 0) -> str:
-    """A comparison, or several joined by And, Or and Not. SymPy and SymEngine name them alike."""
-    if isinstance(value, str):
-        return value
+def formula_text(value: Expression) -> str:
+    """A comparison, or several joined by And, Or, Not and the like. SymPy and SymEngine name them alike."""
+    return value if isinstance(value, str) else _formula_text(value, 0, {})
+
+
+def _formula_text(value: Expression, depth: int, seen: dict[Any, str]) -> str:
+    """As with terms, branches may be shared, and each is written once."""
     _within("nesting", depth)
-    name = type(value).__name__ if _is_symbolic(value) or isinstance(value, bool) else ""
-    if name in COMPARISONS:
-        return f" {COMPARISONS[name]} ".join(
-            as_text(side, functions=FORMULA_FUNCTIONS) for side in value.args
-        )
-    if name in ("Implies", "Equivalent", "Xor", "ITE") and hasattr(value, "to_nnf"):
-        return formula_text(value.to_nnf(simplify=False), depth + 1)
-    if name in ("And", "Or", "Not"):
-        parts = [f"({formula_text(part, depth + 1)})" for part in value.args]
-        return f"not {parts[0]}" if name == "Not" else f" {name.lower()} ".join(parts)
+    name = type(value).__name__
     if name in ("bool", "BooleanTrue", "BooleanFalse"):
         raise ExpressionError(
             f"found {value}: the comparison was decided before it got here. Write it as a string"
         )
-    raise ExpressionError(f"expected a comparison with >=, <=, >, <, = or !=, found {str(value)[:60]!r}")
+    if not _is_symbolic(value) or name not in (*COMPARISONS, *CONNECTIVES):
+        raise ExpressionError(f"expected a comparison with >=, <=, >, <, = or !=, found {str(value)[:60]!r}")
+    if name in COMPARISONS:
+        sides = (as_text(side, functions=FORMULA_FUNCTIONS) for side in value.args)
+        return f" {COMPARISONS[name]} ".join(sides)
+    if value not in seen:
+        seen[value] = _connected(name, [f"({_formula_text(part, depth + 1, seen)})" for part in value.args])
+    return seen[value]
+
+
+def _connected(name: str, parts: list[str]) -> str:
+    """The connective in terms of and, or and not. Each part is in parentheses."""
+    _within("text", sum(map(len, parts)))
+    if name in ("And", "Or"):
+        return f" {name.lower()} ".join(parts)
+    if name == "Not":
+        return f"not {parts[0]}"
+    if name == "Implies":
+        return f"not {parts[0]} or {parts[1]}"
+    if name == "ITE":
+        return f"({parts[0]} and {parts[1]}) or (not {parts[0]} and {parts[2]})"
+    if name == "Equivalent":
+        return f"({' and '.join(parts)}) or not ({' or '.join(parts)})"
+    if len(parts) == 1:
+        return parts[0]
+    # Xor is taken by halves, which keeps the text's length quadratic.
+    halves = parts[: len(parts) // 2], parts[len(parts) // 2 :]
+    return f"not ({_connected('Equivalent', [f'({_connected(name, half)})' for half in halves])})"
 
 
 def _within(name: str, size: int) -> None:
@@ -131,11 +153,42 @@ def _tree_text(node: Any, depth: int, seen: dict[Any, str], pi: str | None, func
     if node not in seen:
         parts = [_tree_text(part, depth + 1, seen, pi, functions) for part in node.args]
         _within("text", sum(map(len, parts)))
-        if operator:
-            seen[node] = operator.join(p if p.isidentifier() or p.isdigit() else f"({p})" for p in parts)
+        if operator and functions == FORMULA_FUNCTIONS:
+            seen[node] = _formula_term(node, operator, parts)
+        elif operator:
+            seen[node] = operator.join(map(_grouped, parts))
         else:
             seen[node] = f"{kind.lower()}({', '.join(parts)})"
     return seen[node]
+
+
+def _grouped(text: str) -> str:
+    return text if text.isidentifier() or text.isdigit() else f"({text})"
+
+
+def _formula_term(node: Any, operator: str, parts: list[str]) -> str:
+    """The libraries keep x/y as x·y⁻¹. It is written as a quotient again, or 0/0 would be proved to be 0."""
+    if operator == "^" and getattr(node.args[1], "is_Float", False):
+        if excess("exponent", as_number(parts[1]).denominator):
+            raise ExpressionError(f"the exponent {parts[1][:30]} is a float: write one like Rational(1, 3)")
+    elif operator == "*" and any(map(_is_reciprocal, node.args)):
+        top, bottom = [], []
+        for factor, text in zip(node.args, parts, strict=True):
+            if _is_reciprocal(factor):
+                bottom.append(text.removeprefix("1/"))
+            else:
+                top.append(_grouped(text))
+        return "/".join(["*".join(top) or "1", *bottom])
+    if _is_reciprocal(node):
+        base, exponent = _grouped(parts[0]), parts[1].removeprefix("-")
+        return f"1/{base}" if exponent == "1" else f"1/{base}^{_grouped(exponent)}"
+    return operator.join(map(_grouped, parts))
+
+
+def _is_reciprocal(node: Any) -> bool:
+    if not getattr(node, "is_Pow", False):
+        return False
+    return bool(getattr(node.args[1], "is_Number", False) and node.args[1] < 0)
 
 
 def _is_symbolic(value: Any) -> bool:

@@ -1,15 +1,16 @@
 """A goal and its hypotheses in the whole language: with division, roots, abs, min, max, and, or and not."""
 
 import re
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from itertools import pairwise
+from typing import Any, NamedTuple
 
 from polycert.algebra import Expression
 from polycert.algebra.convert import formula_text
-from polycert.algebra.parser import SPELLINGS
+from polycert.algebra.parser import SPELLINGS, one_budget
 from polycert.checker import NotACertificate, Rejected
 from polycert.checker.claims.meaning import Meaning
 from polycert.checker.core.formulas import CONNECTIVES, TOKEN, parse_formula
@@ -19,7 +20,7 @@ from polycert.checker.core.outcome import at_most
 from polycert.errors import ExpressionError, InputError, LimitError
 from polycert.inequality.statement import Relation, Statement, as_listed, note_spellings
 
-TYPED = SPELLINGS | {"≠": "!=", "&": "and", "∧": "and", "∨": "or", "¬": "not", "|": "abs(...), or `or`"}
+TYPED = SPELLINGS | {"≠": "!=", "&": "and", "∧": "and", "∨": "or", "¬": "not", "~": "not", "!": "not"}
 
 
 @dataclass(frozen=True)
@@ -39,46 +40,84 @@ class Formulas:
             *hypotheses, last = (relation.text for relation in (*plain.given, plain.goal))
             return cls(plain.variables, tuple(hypotheses), last, plain)
         places = ["the goal", *(f"hypothesis {k}" for k in range(1, len(listed) + 1))]
-        texts, names = [], dict[str, None]()
-        for place, value in zip(places, [goal, *listed], strict=True):
-            with _located(place):
-                text, own = _read(value)
-            texts.append(text)
-            names |= dict.fromkeys(own)
-        for place, text in zip(places, texts, strict=True):
-            with _located(place):
-                parse_formula(text, names)
+        parts = []
+        with one_budget():
+            for place, value in zip(places, [goal, *listed], strict=True):
+                with _located(place):
+                    parts.append(_read(value))
+        _require_one_meaning(places, parts)
+        texts = [part.text for part in parts]
+        names = dict.fromkeys(name for part in parts for name in part.variables)
+        with _work_for(texts):
+            for place, part in zip(places, parts, strict=True):
+                with _located(place):
+                    parse_formula(part.text, names)
         note_spellings(names, {})
         formulas = cls(tuple(names), tuple(texts[1:]), texts[0])
-        with _located("the statement"):
-            _ = formulas.meaning
+        _ = formulas.meaning
         return formulas
 
     @cached_property
     def meaning(self) -> Meaning:
-        length = sum(map(len, (self.goal, *self.given)))
-        with at_most(limit("work") + EXPANSION_PER_CHARACTER * length):
+        """Raises LimitError, even for a plain statement: the two parsers count work and depth differently."""
+        with _located("the statement"), _work_for([self.goal, *self.given]):
             return Meaning(self.claim("formula"))
 
     def claim(self, kind: str) -> dict[str, Any]:
         return {"kind": kind, "variables": list(self.variables), "given": list(self.given), "goal": self.goal}
 
 
-def _read(value: Expression) -> tuple[str, list[str]]:
-    """The text, and its variables. `and`, `or` and `not` are variables where a plain comparison has them."""
+class _Part(NamedTuple):
+    """The goal, or a hypothesis."""
+
+    text: str
+    variables: Sequence[str]
+    negates: bool = False
+
+
+def _read(value: Expression) -> _Part:
+    """`and`, `or` and `not` are variables where a plain comparison has them."""
     with suppress(ExpressionError):
         relation = Relation.read(value, "")
-        return relation.text, list(relation.variables)
+        return _Part(relation.text, relation.variables)
     text = formula_text(value)
     if message := excess("text", len(text)):
         raise LimitError(f"it is {message}")
+    for symbol in getattr(value, "free_symbols", ()):
+        if symbol.name in CONNECTIVES:
+            raise ExpressionError(f"the symbol {symbol.name!r} would be read as an operator: rename it")
     tokens = [match[0] for match in TOKEN.finditer(text)]
-    for token in (token for token in tokens if token.isidentifier() and not is_name(token)):
-        raise ExpressionError(f"{token!r} is not a name (write a power with '^')")
-    pairs = zip(tokens, [*tokens[1:], ""], strict=True)
-    return " ".join(text.split()), [
-        x for x, after in pairs if is_name(x) and after != "(" and x not in CONNECTIVES
-    ]
+    for token in tokens:
+        if re.match(r"[^\W\d]", token) and not is_name(token):
+            raise ExpressionError(f"{token[:40]!r} is not a name (write a power with '^')")
+    names = [x for x, after in pairwise([*tokens, ""]) if is_name(x) and after != "("]
+    return _Part(" ".join(text.split()), [x for x in names if x not in CONNECTIVES], "not" in names)
+
+
+def _require_one_meaning(places: Sequence[str], parts: Sequence[_Part]) -> None:
+    """A variable `not` in one part would turn the negation `not -1/x > 0` in another into a difference."""
+    naming = [place for place, part in zip(places, parts, strict=True) if "not" in part.variables]
+    negating = [place for place, part in zip(places, parts, strict=True) if part.negates]
+    if naming and negating:
+        raise ExpressionError(
+            f"{negating[0]}: 'not' may be an operator here, but is a variable in {naming[0]}. "
+            "Write each negation as not (...), or rename the variable"
+        )
+
+
+def _work_for(texts: Sequence[str]) -> AbstractContextManager[None]:
+    return at_most(limit("work") + EXPANSION_PER_CHARACTER * sum(map(len, texts)))
+
+
+def _hint(cause: str) -> str:
+    slip = re.search("found '(.)'$", cause)
+    if not slip:
+        return ""
+    if slip[1] == "|":
+        return " (write 'or', or abs(...))"
+    if slip[1] == ">" and re.search("[-=]>", cause):
+        return " (write an implication as 'not (a) or (b)', and a comparison as '>=')"
+    return f" (write {TYPED[slip[1]]!r})" if slip[1] in TYPED else ""
 
 
 @contextmanager
@@ -88,10 +127,7 @@ def _located(place: str) -> Iterator[None]:
         yield
     except Rejected as error:
         cause = str(error).rpartition(" [rule: ")[0]
-        slip = re.search("found '(.)'$", cause)
-        raise ExpressionError(
-            f"{place}: {cause}" + (f" (write {TYPED[slip[1]]!r})" if slip and slip[1] in TYPED else "")
-        ) from None
+        raise ExpressionError(f"{place}: {cause}{_hint(cause)}") from None
     except NotACertificate as error:
         raise LimitError(f"{place}: {str(error).replace('the certificate', 'it')}") from None
     except RecursionError:
