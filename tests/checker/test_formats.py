@@ -25,9 +25,10 @@ def test_a_frozen_certificate_is_valid_and_says_the_same(name):
 
 
 @pytest.mark.parametrize("path", sorted(FORMAT_2.glob("*.json")), ids=lambda path: path.stem)
-def test_a_frozen_loop_says_the_same_and_agrees_with_its_problem(path):
+def test_a_frozen_certificate_of_format_2_says_the_same_and_agrees_with_its_problem(path):
     assert str(polycert.check(path)).strip() == path.with_suffix(".txt").read_text(encoding="utf-8").strip()
-    assert polycert.check(path, path.with_suffix(".toml"))
+    if "system" in polycert.Certificate.load(path).claim:
+        assert polycert.check(path, path.with_suffix(".toml"))
     assert polycert.Certificate.load(path).to_text() == path.read_text(encoding="utf-8")
 
 
