@@ -67,22 +67,22 @@ class Barriers:
         )
 
     def completed(
-        self, chain: Chain, B: Polynomial | int, rate: Fraction, strict: list[int], settings: Settings
+        self, chain: Chain, B: Polynomial | int, rate: Polynomial, strict: list[int], settings: Settings
     ) -> Chain:
         """The chain with a last barrier that shuts out the unsafe set: a given one, or any of a degree."""
         obligations = Obligations()
         if isinstance(B, int):
             B = obligations.program.polynomial(monomials_up_to(self.loop.states, B))
         with settings.clock.enforced():
-            powers = self._require_barrier(obligations, chain, B, Polynomial.constant(rate), [])
+            powers = self._require_barrier(obligations, chain, B, rate, [])
             where = self._require_no_unsafe_point(obligations, chain, strict, B)
         solution = obligations.program.solve(settings)
-        longer = self._joined(chain, obligations, solution, B, Polynomial.constant(rate), powers)
+        longer = self._joined(chain, obligations, solution, B, rate, powers)
         longer.evidence.proofs["unsafe"] += Proof([Square(Fraction(1), ONE, (len(where),))]).to_json()
         if self.loop.is_map:  # Its λ is the multiplier of its own B ≤ 0.
             own = len(self.domain) + len(self.loop.facts) + len(chain.barriers)
             longer.evidence.proofs[f"barrier {len(chain.barriers)}"] += Proof(
-                [Square(rate, ONE, (own,))]
+                [Square(rate.constant_term, ONE, (own,))]
             ).to_json()
         return longer
 

@@ -23,6 +23,7 @@ from polycert.sos.settings import Settings
 KIND = "a barrier"
 DEGREES = (1, 2, 3, 4, 6, 8)
 FLOW_RATES = (0, -1, Fraction(-1, 10), 1, -10)  # times the loop's speed
+GROWING_RATES = [(Fraction(1, 3), 10), (Fraction(1), 1)]  # c and k of λ = c (k |x|ⁿ − 1)
 MAP_RATES = (1, Fraction(9, 10), Fraction(1, 2), 0, 2)
 LARGEST_BASIS = 130
 MOST_CANDIDATES, MOST_TERMS = 24, 300
@@ -34,9 +35,13 @@ class SafetySearch:
     def __init__(self, barriers: Barriers, samples: Samples, speed: Fraction, weight: float) -> None:
         self.barriers, self.samples, self.loop, self.weight = barriers, samples, barriers.loop, weight
         self.rates = [
-            Fraction(rate) * (1 if self.loop.is_map else speed)
+            Polynomial.constant(rate) * (1 if self.loop.is_map else speed)
             for rate in (MAP_RATES if self.loop.is_map else FLOW_RATES)
         ]
+        if not self.loop.is_map and self.loop.degree > 1:
+            # Far out, the solutions of a nonlinear flow may run away, and B with them.
+            far = Polynomial({((x, 2),): 1 for x in self.loop.states}) ** (self.loop.degree // 2)
+            self.rates += [(far * share - 1) * speed * rate for rate, share in GROWING_RATES]
 
     def first_rung(self) -> Rung:
         def begin(settings: Settings) -> list[Rung]:
@@ -67,7 +72,7 @@ class SafetySearch:
                 yield Rung(KIND, description, cost, partial(self._attempt, chain, top, rate, strict))
 
     def _attempt(
-        self, chain: Chain, top: int, rate: Fraction, strict: list[int], settings: Settings
+        self, chain: Chain, top: int, rate: Polynomial, strict: list[int], settings: Settings
     ) -> Proposal:
         whole = self.barriers.completed(chain, top, rate, strict, settings)
         B = whole.barriers[-1]

@@ -202,3 +202,8 @@ def test_the_picture_shows_the_three_sets_and_the_barrier():
     assert axes.get_title().endswith("nothing is claimed: 1")
     with pytest.raises(InputError, match="needs two states"):
         polycert.plot(safe(System({"x": "-x"}), safety=sets("x <= 1", "x >= 2")))
+
+
+def test_a_plant_that_runs_away_far_out_needs_no_domain():
+    sets = {"initial": ["q^2 + v^2 <= 0.1"], "unsafe": ["q >= 0.7"]}
+    assert polycert.analyze(System({"q": "v", "v": "-q + q^2 - v"}), safety=sets).verdict == "proved"
