@@ -85,7 +85,9 @@ class Comparison:
     def inequalities(self) -> None:
         timings = []
         for goal in (goal for goal in read_goals() if re.search("[<>]=", goal["goal"])):
-            own = [tool.time(goal, INEQUALITY_LIMIT, runs=1) for tool in (self.polycert, self.triples, self.z3)]
+            own = [
+                tool.time(goal, INEQUALITY_LIMIT, runs=1) for tool in (self.polycert, self.triples, self.z3)
+            ]
             self.inequality_rows.append([goal["name"], *map(str, own)])
             timings.append(own)
         ours, triples, z3 = zip(*timings, strict=True)

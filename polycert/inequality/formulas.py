@@ -21,6 +21,7 @@ from polycert.errors import ExpressionError, InputError, LimitError
 from polycert.inequality.statement import Relation, Statement, as_listed, note_spellings
 
 TYPED = SPELLINGS | {"≠": "!=", "&": "and", "∧": "and", "∨": "or", "¬": "not", "~": "not", "!": "not"}
+MOST_TERMS_IF_PLAIN, MOST_WORK_IF_PLAIN = 3_000, 200_000
 
 
 @dataclass(frozen=True)
@@ -60,8 +61,19 @@ class Formulas:
     @cached_property
     def meaning(self) -> Meaning:
         """Raises LimitError, even for a plain statement: the two parsers count work and depth differently."""
-        with _located("the statement"), _work_for([self.goal, *self.given]):
+        work = at_most(MOST_WORK_IF_PLAIN) if self.plain else _work_for([self.goal, *self.given])
+        with _located("the statement"), work:
             return Meaning(self.claim("formula"))
+
+    @property
+    def suit_a_tree(self) -> bool:
+        """A plain statement that is very long is left to the search for identities."""
+        if self.plain and sum(len(f.polynomial.terms) for f in self.plain.cases()[0]) > MOST_TERMS_IF_PLAIN:
+            return False
+        try:
+            return bool(self.meaning)
+        except LimitError:
+            return False
 
     def claim(self, kind: str) -> dict[str, Any]:
         return {"kind": kind, "variables": list(self.variables), "given": list(self.given), "goal": self.goal}

@@ -27,13 +27,11 @@ EFFORTS = (
     Effort(most_cost=inf, terms=0),
     Effort(most_cost=None, terms=0),  # The attempts that were cut short.
 )
-LONGEST_FOR_TREES = 3_000  # terms of a plain statement
 
 
 def in_rounds(formulas: Formulas, settings: Settings) -> Proof:
-    plain = formulas.plain
-    if plain and sum(len(fact.polynomial.terms) for fact in plain.cases()[0]) > LONGEST_FOR_TREES:
-        return decide(plain, settings)
+    if formulas.plain and not formulas.suit_a_tree:
+        return decide(formulas.plain, settings)
     search = _Search(formulas, settings)
     try:
         for effort, share in zip(EFFORTS, budget.PROOF_ROUNDS, strict=True):

@@ -1,14 +1,16 @@
 """What a statement says at one point: whether it fails there, or rests on a term that is undefined."""
 
+from contextlib import suppress
 from copy import copy
 
 from polycert.algebra import format_number
 from polycert.checker import NotACertificate, Rejected
-from polycert.checker.claims.formula import Values
-from polycert.checker.claims.meaning import Meaning
+from polycert.checker.claims.meaning import Meaning, definition
+from polycert.checker.claims.values import Values
 from polycert.checker.core.formulas import Syntax
 from polycert.inequality.counterexample.facts import Point
 
+PARTIAL = {"quotient": "!=", "power": ">="}  # how the last argument must compare with 0
 # How tightly each kind of term binds. All others are atoms.
 SUM, PRODUCT, SIGN, POWER, ATOM = range(5)
 
@@ -22,23 +24,21 @@ def fails_at(meaning: Meaning, point: Point) -> bool:
 
 
 def undefined_at(meaning: Meaning, point: Point) -> str | None:
-    """A message about the first term that is undefined at the point."""
-    so_far = copy(meaning)
-    so_far.named = {}
-    for term, named in meaning.named.items():
-        so_far.named[term] = named
-        try:
-            Values(so_far, point)
-        except NotACertificate:
-            return None
-        except Rejected:
-            at = ", ".join(f"{x} = {format_number(value)}" for x, value in point.items())
-            argument = _text(term.parts[-1], SUM)
-            needed = f"{argument} != 0" if term.kind == "quotient" else f"{argument} >= 0"
-            return (
-                f"{_text(term, SUM)} is undefined{f' at {at}' if at else ''}, where the goal may depend on "
-                f"its value. A proof must hold whatever that is. To leave such points out, assume {needed}."
-            )
+    """A message about the first term that is surely undefined at the point."""
+    inner = copy(meaning)
+    inner.named = {}
+    with suppress(Rejected, NotACertificate):
+        for term, named in meaning.named.items():
+            # The first part of such a definition says where the term is undefined.
+            if term.kind in PARTIAL and Values(inner, point).surely(definition(named).parts[0]):
+                at = ", ".join(f"{x} = {format_number(value)}" for x, value in point.items())
+                needed = f"{_text(term.parts[-1], SUM)} {PARTIAL[term.kind]} 0"
+                return (
+                    f"{_text(term, SUM)} is undefined{f' at {at}' if at else ''}, where the goal may depend "
+                    f"on its value. A proof must hold whatever that is. "
+                    f"To leave such points out, assume {needed}."
+                )
+            inner.named[term] = named
     return None
 
 
