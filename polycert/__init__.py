@@ -32,6 +32,7 @@ _HOMES = {
     "lower_bound": "modelling.lower_bound",
     "plot": "export.plots",
     "prove": "inequality.prove",
+    "smt": "smtlib.solver",
     "stabilize": "control.stabilize",
     "sum_of_squares": "modelling.sum_of_squares",
 }
@@ -61,6 +62,7 @@ if TYPE_CHECKING:
     from polycert.sdp.conic import Backend as Backend
     from polycert.sdp.conic import ConicSolution as ConicSolution
     from polycert.sdp.sdpa import SdpaSolver as SdpaSolver
+    from polycert.smtlib.solver import smt as smt
     from polycert.sos.reductions.base import Reduction as Reduction
     from polycert.verification import Verification as Verification
     from polycert.verification import check as check

@@ -13,7 +13,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         words = list(sys.argv[1:] if arguments is None else arguments)
         if arguments is None:  # Our matrices are small: more threads only wait for each other.
             os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-        if words[:1] in (["stabilize"], ["analyze"], ["prove"]):
+        if words[:1] in (["stabilize"], ["analyze"], ["prove"], ["smt"]):
             isolation.prepare()  # The solvers' process loads while this one does.
         # Imported here so that Ctrl-C is quiet while the libraries load, too.
         from polycert.cli.app import run
