@@ -56,8 +56,9 @@ class Notation:
             return self.FORMS[kind].format(
                 *(self.operand(p, POWER if kind == "negative" else OR) for p in parts)
             )
-        # Only products and quotients go without parentheses on the left of their like.
-        texts = [self.operand(parts[0], PRODUCT if BINDING[kind] == PRODUCT else BINDING[kind] + 1)]
+        # a*b/c, a/b*c and a/b/c group to the left by themselves.
+        is_left = BINDING[kind] == PRODUCT and "quotient" in (kind, parts[0].kind)
+        texts = [self.operand(parts[0], PRODUCT if is_left else BINDING[kind] + 1)]
         for part in parts[1:]:
             subtracted = kind == "sum" and part.kind == "negative"
             text = self.operand(part.parts[0] if subtracted else part, BINDING[kind] + 1)

@@ -4,6 +4,7 @@ from functools import cached_property
 from typing import Any
 
 from polycert.algebra import as_polynomial
+from polycert.exposition.trees import Claim
 from polycert.inequality.readable import identity_text
 from polycert.result import Result
 from polycert.sos.grams import GramBlock, monomial_grams
@@ -23,7 +24,7 @@ class Proof(Result):
     @cached_property
     def identity(self) -> str | None:
         """The proof as text that a person can check by expanding it. None if it is too long for that."""
-        if self.certificate is None or self.certificate.claim["kind"] != "inequality":
+        if self.certificate is None or self.certificate.claim["kind"] not in ("inequality", "formula"):
             return None
         text = identity_text(self.certificate)
         return text if text is not None and len(text) <= LONGEST_IDENTITY else None
@@ -32,10 +33,16 @@ class Proof(Result):
     def grams(self) -> list[GramBlock]:
         """Each sum of squares in the proof as `basis`ᵀ `matrix` `basis`, in SymPy matrices.
 
-        It multiplies the facts numbered `times`: the hypotheses from 0, then the negated goal.
+        It multiplies the facts numbered `times`: the hypotheses from 0, then the negated goal. In a tree of
+        cases they are the facts of its own leaf, and a term that is no polynomial has its name in `identity`.
         """
-        proofs = self.certificate.witness.get("proofs", {}) if self.certificate else {}
-        return [block for proof in proofs.values() for block in monomial_grams(proof)]
+        if self.certificate is None:
+            return []
+        claim, witness = self.certificate.claim, self.certificate.witness
+        proofs = witness.get("proofs", {}).values()
+        if claim["kind"] == "formula":
+            proofs = [step["proof"] for node in Claim(claim).tree(witness) for step in node.steps]
+        return [block for proof in proofs for block in monomial_grams(proof)]
 
     def _json_fields(self) -> dict[str, Any]:
         if self.certificate is not None and "point" in self.certificate.claim:

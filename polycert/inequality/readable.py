@@ -9,6 +9,9 @@ from typing import Any, NamedTuple
 
 from polycert.algebra import as_number, as_polynomial, format_number
 from polycert.certificate import Certificate
+from polycert.exposition.notation import Notation
+from polycert.exposition.outline import MOST_NODES, outline
+from polycert.exposition.trees import Claim, Node, sides
 
 MOST_SQUARES = 40
 Written = Mapping[str, Any]
@@ -34,6 +37,8 @@ def identity_text(certificate: Certificate) -> str | None:
     blocks = [block for proof in witness["proofs"].values() for term in proof for block in term["squares"]]
     if len(blocks) > MOST_SQUARES or not all("square" in block for block in blocks):
         return None
+    if claim["kind"] == "formula":
+        return _tree_text(Claim(claim), witness) if len(witness["tree"]) <= MOST_NODES else None
     goal, given = claim["goal"], [_difference(h, h["relation"].startswith("<")) for h in claim["given"]]
     strict, texts = goal["relation"] in ("<", ">"), []
     for case, steps in enumerate(witness["cases"]):
@@ -45,9 +50,25 @@ def identity_text(certificate: Certificate) -> str | None:
             lines = [f"Suppose that {facts[-1]} {'>=' if strict else '>'} 0."]
             for step, proof in zip(steps, proofs, strict=True):
                 lines += _deduction(step, proof, facts)
-                facts += [zero["root"] for zero in step["zeros"]]
+                facts += _roots(step)
         texts.append("\n".join(lines))
     return "\n\n".join(texts)
+
+
+def _tree_text(claim: Claim, witness: Written) -> str:
+    lines = []
+    for depth, item in outline(claim, claim.tree(witness), Notation().text):
+        lines += ["  " * depth + text for text in ([item] if isinstance(item, str) else _leaf(item))]
+    return "\n".join(lines)
+
+
+def _leaf(leaf: Node) -> list[str]:
+    text, lines = Notation().text, []
+    facts = [_difference({"left": text(a), "right": text(b)}, False) for a, b, _ in map(sides, leaf.facts)]
+    for step in leaf.steps:
+        lines += _deduction(step, step["proof"], facts)
+        facts += _roots(step)
+    return lines
 
 
 def _direct(
@@ -88,7 +109,10 @@ def _deduction(step: Written, proof: Sequence[Written], facts: Sequence[str]) ->
     lead = powers[0]
     if len(powers) > 1:
         lead = Part(lead.weight, (_grouped(" + ".join("*".join(part.factors) for part in powers)),))
-    parts = _merged([lead.times(*_factors(step["strict"], facts)), *_parts(step, proof, facts)])
+    lead, rest = lead.times(*_factors(step["strict"], facts)), _merged(_parts(step, proof, facts))
+    # The note speaks of the first part, so an equation that looks the same must not cancel it.
+    cancels = any(part.factors == lead.factors and part.weight < 0 for part in rest)
+    parts = [lead, *rest] if cancels else _merged([lead, *rest])
     ending = "is positive: a contradiction" if roots == ["1"] else f"is zero: {' = '.join(roots)} = 0"
     note = f"No part is negative, {'and' if roots == ['1'] else 'so'} the first {ending}."
     return [*_sum_lines(parts, "0 = "), note]

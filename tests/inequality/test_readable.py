@@ -3,9 +3,12 @@
 import re
 
 import pytest
+import sample_formulas
 
 import polycert
 from polycert.algebra import as_polynomial
+from polycert.inequality.readable import identity_text
+from polycert.runtime.clock import Clock
 
 CASES = [
     ("(x + y + z)^2 <= 3", ["x^2 + y^2 + z^2 = 1"]),
@@ -62,3 +65,50 @@ def test_gram_matrices_add_up_to_the_goal():
         (block.basis.T * block.matrix * block.basis)[0] for block in polycert.prove("x^4 + 1 >= x").grams
     )
     assert as_polynomial(total) == as_polynomial("x^4 + 1 - x")
+
+
+def checked(certificate):
+    return polycert.Proof.certified(certificate, Clock())
+
+
+@pytest.mark.parametrize("name", [*sample_formulas.SEARCHED, "signs", "no step"])
+def test_each_identity_of_a_tree_holds(name):
+    text = identity_text(sample_formulas.certificate(name))
+    identities = re.findall(r"(?m)^ *0 = (.*)", re.sub(r"\n +(?=[-+] )", " ", text))
+    assert identities and "@" not in text
+    assert all(side != "0" and as_polynomial(side) == 0 for side in identities)
+
+
+def test_a_tree_in_full():
+    step, one = sample_formulas.step, sample_formulas.squares(sample_formulas.square("1"), times=[1])
+    certificate = sample_formulas.argued(
+        "x/x > 0",
+        ["x > 0"],
+        {"cases": 0},
+        [step(strict=[0], multipliers=[(2, "-1")])],
+        {"sign": "@t0", "relation": ">"},
+        [step(one | {"times": [0, 3]}, strict=[0], multipliers=[(2, "1")])],
+        [step(one, strict=[3])],
+    )
+    ending = "No part is negative, and the first is positive: a contradiction."
+    assert checked(certificate).identity.splitlines() == [
+        "Let t = x/x. Then x = 0, or t*x = x.",
+        "Suppose that t <= 0.",
+        *["First, t*x = x.", "  Suppose instead that x = 0.", "  0 = x", "    - x", f"  {ending}"],
+        *["Next, t > 0.", "  Suppose instead that t <= 0.", "  0 = x", "    + x*(-t)", "    + (t*x - x)"],
+        *[f"  {ending}", "Finally:", "0 = t", "  + (-t)", ending],
+    ]
+
+
+def test_cases_are_printed_and_a_long_tree_is_not():
+    assert "\nCase 2 = 1:\n  0 = 1\n" in str(checked(sample_formulas.WRITTEN["no step"]))
+    hypothesis = " or ".join(["1 = 0"] * 150)
+    long = checked(sample_formulas.argued("x > 0", [hypothesis], {"cases": 0}, *[[]] * 150))
+    assert long and long.identity is None and "\n" not in str(long)
+
+
+def test_grams_and_points_of_formulas():
+    (gram,) = checked(sample_formulas.WRITTEN["names that cancel"]).grams
+    assert str(gram.basis[0]) == "t" and gram.matrix.tolist() == [[1]]
+    refuted = checked(sample_formulas.REFUTED["rational"])
+    assert str(refuted.point) == "{'x': -1/3, 'y': 2}" and refuted.grams == [] and refuted.identity is None
