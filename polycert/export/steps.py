@@ -7,10 +7,12 @@ from typing import Any, NamedTuple
 from polycert.algebra import Polynomial
 from polycert.certificate import Certificate
 from polycert.checker.core.parser import TOKEN
+from polycert.exposition.trees import Node
 from polycert.sos.explicit import Square, weighted_squares
 from polycert.sos.written import read_number, read_polynomial
 
 Written = Mapping[str, Any]
+FORMULAS = ("formula", "formula_counterexample")
 
 
 class Fact(NamedTuple):
@@ -58,6 +60,8 @@ def names_in(*texts: str) -> list[str]:
 
 def variables_of(claim: Written) -> list[str]:
     """The claim's variables, then the names that it need not declare since they cancel, as in 0*y."""
+    if claim["kind"] in FORMULAS:  # These declare every name.
+        return list(claim["variables"])
     sides = (relation[side] for relation in (claim["goal"], *claim["given"]) for side in ("left", "right"))
     return names_in(*claim["variables"], *sides)
 
@@ -79,19 +83,25 @@ def read_cases(certificate: Certificate) -> list[Case]:
     return cases
 
 
+def read_leaf(leaf: Node) -> list[Step]:
+    return [_step(step, step["proof"]) for step in leaf.steps]
+
+
 def _fact(written: Written) -> Fact:
     sides = ("right", "left") if written["relation"].startswith("<") else ("left", "right")
     return Fact(written[sides[0]], written[sides[1]], written["relation"].replace("<", ">"))
 
 
-def _step(step: Written, proof: Sequence[Written], variables: set[str]) -> Step:
+def _step(step: Written, proof: Sequence[Written], variables: set[str] | None = None) -> Step:
     terms = []
     for term in proof:
+        squares = weighted_squares(term["squares"])
         # A square may hold other names than the claim's. They cancel, so they may as well be zero.
-        squares = [
-            Square(weight, root.select(lambda monomial: all(x in variables for x, _ in monomial)))
-            for weight, root in weighted_squares(term["squares"])
-        ]
+        if variables is not None:
+            squares = [
+                Square(weight, root.select(lambda monomial: all(x in variables for x, _ in monomial)))
+                for weight, root in squares
+            ]
         terms.append(Term(term["times"], [square for square in squares if square.root]))
     return Step(
         read_number(step["weight"]),

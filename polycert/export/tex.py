@@ -2,16 +2,23 @@
 
 import re
 import textwrap
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from typing import ClassVar
 
 from polycert.algebra import Polynomial, format_number
 from polycert.algebra.monomials import graded_order
 from polycert.checker.core.expressions import FUNCTIONS
+from polycert.checker.core.formulas import Syntax
 from polycert.checker.core.polynomial import show_decimal
 from polycert.export.expressions import Printer
 from polycert.export.wording import greek_name, in_ascii
+from polycert.exposition.notation import ATOM, Notation
 
 GREEK = "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ"
+SIGNS = {">=": r"\ge", "<=": r"\le", ">": ">", "<": "<", "=": "=", "!=": r"\ne"}
+# A fraction, a root or a matrix cannot be broken across lines. A longer one is written otherwise.
+WIDEST = 60
 
 
 def part(title: str, paragraphs: list[str]) -> list[str]:
@@ -68,3 +75,35 @@ PRINTER = Printer(
     times=r" \cdot ",
     quotient=r"\dfrac{{{}}}{{{}}}",
 )
+
+
+class Latex(Notation):
+    INFIX: ClassVar[Mapping[str, str]] = {
+        **{kind: f" {sign} " for kind, sign in SIGNS.items()},
+        **{word: rf" \mathrel{{\text{{ {word} }}}} " for word in ("and", "or")},
+        **{"sum": " + ", "product": r" \cdot ", "quotient": " / "},
+    }
+    FORMS: ClassVar[Mapping[str, str]] = {
+        "not": r"\text{{not }}({})",
+        "negative": "-{}",
+        "abs": r"\lvert {} \rvert",
+        "min": r"\min({}, {})",
+        "max": r"\max({}, {})",
+    }
+
+    def name(self, name: str) -> str:
+        return symbol(name)
+
+    def power(self, base: Syntax, exponent: Fraction) -> str:
+        if exponent == Fraction(1, 2) and _is_short(base):
+            return rf"\sqrt{{{self.text(base)}}}"
+        return f"{self.operand(base, ATOM)}^{{{exponent}}}"
+
+    def operation(self, kind: str, parts: Sequence[Syntax]) -> str:
+        if kind == "quotient" and all(map(_is_short, parts)):
+            return r"\frac{{{}}}{{{}}}".format(*map(self.text, parts))
+        return super().operation(kind, parts)
+
+
+def _is_short(term: Syntax) -> bool:
+    return len(Notation().text(term)) <= WIDEST

@@ -4,6 +4,7 @@ import copy
 
 import pytest
 import sample_designs
+import sample_formulas
 import z3
 from checker import designs
 from sample_inequalities import PROVED, REFUTED, in_names, of
@@ -98,8 +99,49 @@ def test_other_kinds():
 
 def test_awkward_names_are_renamed_visibly():
     kept = ["speed", "theta", "var", "V", "base", "_a"]
-    renamed = ["and", "or", "let", "true", "abs", "div", "pi", "_", "Real", "assert", "sin", "θ", "角"]
+    renamed = [
+        "and",
+        "or",
+        "let",
+        "true",
+        "abs",
+        "div",
+        "pi",
+        "_",
+        "Real",
+        "assert",
+        "sin",
+        "piand",
+        "θ",
+        "角",
+    ]
     text = polycert.export_text(in_names(kept + renamed), "smtlib")
     assert text.isascii() and answer(text) == "unsat" and text.count("; renamed from") == len(renamed)
     assert all(f"(declare-fun {name} () Real)\n" in text for name in kept)
     assert "(declare-fun var.and () Real) ; renamed from and" in text and "|var.{theta}|" in text
+
+
+@pytest.mark.parametrize("name", [*sample_formulas.PROVED, *sample_formulas.REFUTED])
+def test_formulas(name):
+    text = polycert.export_text(sample_formulas.certificate(name), "smtlib")
+    expected = "sat" if name in sample_formulas.REFUTED else "unsat"
+    assert text.isascii() and answer(text) == expected and f"`{expected}`" in text
+
+
+@pytest.mark.parametrize(
+    ("name", "path", "value", "expected"),
+    [
+        ("quotient", ("given", 0), "x >= 0", "sat"),
+        ("powers", ("given", 0), "x >= -1", "sat"),
+        ("powers", ("goal",), "x != 4 or x^(3/2) = 8", "unsat"),
+        ("min and max", ("goal",), "max(x, y) <= x", "sat"),
+        ("min and max", ("goal",), "min(x, y) >= x", "sat"),
+        ("root", ("point", "x"), "9/4", "unsat"),
+    ],
+)
+def test_the_answer_follows_the_formula(name, path, value, expected):
+    assert tampered(sample_formulas.certificate(name), path, value) == expected
+
+
+def test_polycert_answers_its_own_question():
+    assert polycert.smt(polycert.export_text(sample_formulas.certificate("abs"), "smtlib"))[0].text == "unsat"

@@ -7,6 +7,7 @@ from polycert.control.design.checked import Source, certificate_of, checked, pla
 from polycert.control.design.formulas import CLOSED_LOOPS
 from polycert.control.plant.validation import located, require_known
 from polycert.errors import InputError
+from polycert.export.steps import FORMULAS
 from polycert.result import Result
 
 # Each format, and the kinds of claim that it can express.
@@ -14,9 +15,16 @@ FORMATS: dict[str, tuple[str, ...]] = {
     "python": CLOSED_LOOPS,
     "c": CLOSED_LOOPS,
     "matlab": CLOSED_LOOPS,
-    "latex": (*CLOSED_LOOPS, "inequality", "counterexample"),
-    "smtlib": ("stability", "inequality", "counterexample", "sum_of_squares", "second_equilibrium"),
-    "lean": ("inequality", "counterexample"),
+    "latex": (*CLOSED_LOOPS, "inequality", "counterexample", *FORMULAS),
+    "smtlib": (
+        "stability",
+        "inequality",
+        "counterexample",
+        "sum_of_squares",
+        "second_equilibrium",
+        *FORMULAS,
+    ),
+    "lean": ("inequality", "counterexample", *FORMULAS),
     "coq": ("stability", "inequality", "counterexample", "sum_of_squares", "program"),
 }
 

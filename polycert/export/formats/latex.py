@@ -19,8 +19,6 @@ PROMISES = {
     "input_energy": r"The inputs' squares, summed and integrated over $t \ge 0$, come to at most ${0}$.",
     "decay_rate": r"$\dot{{{V}}} \le -2 \cdot {0} \, {V}$.",
 }
-# A fraction or a matrix cannot be broken across lines. Past this many characters its parts stand alone.
-WIDEST = 60
 
 
 def render(result: Result) -> str:
@@ -103,7 +101,7 @@ def _goals(formulas: StabilityFormulas) -> list[str]:
 def _matrix(symbol: str, rows: Sequence[Sequence[Polynomial]]) -> list[str]:
     columns = list(zip(*rows, strict=True))
     # amsmath allows ten columns.
-    if len(columns) <= 10 and sum(max(len(str(e)) for e in column) + 2 for column in columns) <= WIDEST:
+    if len(columns) <= 10 and sum(max(len(str(e)) for e in column) + 2 for column in columns) <= tex.WIDEST:
         body = r" \\ ".join(" & ".join(map(tex.polynomial, row)) for row in rows)
         return [rf"${symbol} = \begin{{bmatrix}} {body} \end{{bmatrix}}$"]
     entries = ((i, j, entry) for i, row in enumerate(rows, 1) for j, entry in enumerate(row, 1))
@@ -115,6 +113,6 @@ def _quotient(quotient: Quotient) -> str:
     top, bottom = map(tex.polynomial, parts)
     if quotient.denominator == 1:
         return top
-    if max(len(str(part)) for part in parts) <= WIDEST:
+    if max(len(str(part)) for part in parts) <= tex.WIDEST:
         return rf"\dfrac{{{top}}}{{{bottom}}}"
     return rf"\bigl({top}\bigr) \big/ \bigl({bottom}\bigr)"

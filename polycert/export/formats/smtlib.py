@@ -7,11 +7,12 @@ from typing import Any, NamedTuple
 from polycert import __version__
 from polycert.checker.claims.feedback import Quotient, read_controller, read_quotient
 from polycert.checker.claims.goals import faces, read_box
+from polycert.checker.claims.meaning import Meaning
 from polycert.checker.claims.system import System
 from polycert.checker.claims.unknowns import UnknownsSet
 from polycert.control.design.checked import certificate_of
-from polycert.export.smt_terms import joined, symbol, term
-from polycert.export.steps import names_in, variables_of
+from polycert.export.smt_terms import FUNCTIONS, SmtLib, joined, symbol, term
+from polycert.export.steps import FORMULAS, names_in, variables_of
 from polycert.export.wording import in_ascii, sections
 from polycert.result import Result
 from polycert.sos.written import read_polynomial
@@ -42,9 +43,24 @@ def script(claim: Claim) -> str:
 
 
 def _inequality(claim: Claim) -> Question:
-    commands = [*_asserted(map(_relation, claim["given"])), f"(assert (not {_relation(claim['goal'])}))"]
+    if claim["kind"] in FORMULAS:
+        commands = _formulas(Meaning(dict(claim)))
+    else:
+        commands = _asserted([*map(_relation, claim["given"]), f"(not {_relation(claim['goal'])})"])
     meaning = "This asserts the hypotheses and the goal's negation. `unsat` confirms the inequality."
     return Question(meaning, variables_of(claim), commands)
+
+
+def _formulas(meaning: Meaning) -> list[str]:
+    kinds = {named.kind for named in meaning.named}
+    roots = {root: f"root.{k}" for k, root in enumerate((t for t in meaning.named if t.kind == "power"), 1)}
+    notation = SmtLib(roots)
+    commands = [f"(define-fun fun.{kind} {text})" for kind, text in FUNCTIONS.items() if kind in kinds]
+    if roots:
+        commands += _comment("Each root.k is a root. It may have any value where its base is negative.")
+    for root, name in roots.items():
+        commands += [f"(declare-fun {name} () Real)", f"(assert {notation.definition(root)})"]
+    return commands + _asserted([*map(notation.text, meaning.given), f"(not {notation.text(meaning.goal)})"])
 
 
 def _counterexample(claim: Claim) -> Question:
@@ -131,6 +147,8 @@ def _stability(claim: Claim) -> Question:
 QUESTIONS: dict[str, Callable[[Claim], Question]] = {
     "inequality": _inequality,
     "counterexample": _counterexample,
+    "formula": _inequality,
+    "formula_counterexample": _counterexample,
     "sum_of_squares": _sum_of_squares,
     "stability": _stability,
     "second_equilibrium": _second_equilibrium,
