@@ -57,7 +57,7 @@ def _version() -> Json:
     return {
         "protocol": requests.PROTOCOL,
         "polycert": __version__,
-        "certificate_version": version_for({"kind": "inequality"}),  # of the certificates in replies
+        "certificate_version": version_for({"kind": "inequality"}),  # for polynomials, without "trees"
         "methods": list(requests.METHODS),
     }
 

@@ -16,7 +16,7 @@ Json = dict[str, Any]
 # For each method, the fields that it needs and those that it may have.
 METHODS: dict[str, tuple[list[str], list[str]]] = {
     "version": ([], []),
-    "prove": (["goal"], ["given", "squares", "time_limit", "solver", "reductions"]),
+    "prove": (["goal"], ["given", "trees", "squares", "time_limit", "solver", "reductions"]),
     "check": (["certificate"], ["squares", "time_limit"]),
 }
 COMMON = ["id", "method", "protocol"]
@@ -30,6 +30,7 @@ TYPES: dict[str, tuple[str, Callable[[Any], bool]]] = {
     "goal": ("a string", _is_text),
     "given": ("a list of strings", lambda value: isinstance(value, list) and all(map(_is_text, value))),
     "squares": ("true or false", lambda value: isinstance(value, bool)),
+    "trees": ("true or false", lambda value: isinstance(value, bool)),
     "time_limit": (
         f"a positive number of seconds, at most {MOST_SECONDS:,}",
         lambda value: type(value) in (int, float) and 0 < value <= MOST_SECONDS,

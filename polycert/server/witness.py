@@ -8,20 +8,24 @@ from polycert.algebra import Polynomial
 from polycert.algebra.monomials import graded_order
 from polycert.algebra.printing import format_integer
 from polycert.certificate import Certificate
-from polycert.export.steps import Case, Step, Term, read_cases
+from polycert.checker.core.formulas import Syntax
+from polycert.export.steps import Case, Step, Term, read_cases, read_leaf
+from polycert.exposition.trees import Claim, Node, sides
 from polycert.server.requests import Json
 from polycert.sos.explicit import weighted_squares
-from polycert.sos.written import read_number
+from polycert.sos.written import from_checker, read_number
 
 
 def explicit_witness(certificate: Certificate) -> Json:
     claim = certificate.claim
-    if claim["kind"] == "counterexample":
+    if claim["kind"] in ("counterexample", "formula_counterexample"):
         point = [_rational(read_number(claim["point"][x])) for x in claim["variables"]]
         return {"variables": claim["variables"], "point": point}
     if claim["kind"] == "inequality":
         variables = claim["variables"]
         return {"variables": variables, "cases": [_case(case, variables) for case in read_cases(certificate)]}
+    if claim["kind"] == "formula":
+        return _Tree(Claim(claim)).written(certificate)
     proofs = {
         name: [Term(term["times"], weighted_squares(term["squares"])) for term in proof]
         for name, proof in certificate.witness.get("proofs", {}).items()
@@ -30,6 +34,39 @@ def explicit_witness(certificate: Certificate) -> Json:
     variables = sorted({x for root in roots for x in root.variables})
     written = {name: [_term(term, variables) for term in terms] for name, terms in proofs.items()}
     return {"variables": variables, "proofs": written}
+
+
+class _Tree:
+    def __init__(self, claim: Claim) -> None:
+        self.claim, self.variables = claim, [*claim.variables, *claim.terms]
+
+    def written(self, certificate: Certificate) -> Json:
+        return {
+            "variables": self.variables,
+            "named": [self._named(name, term) for name, term in self.claim.terms.items()],
+            "assumptions": [*map(self._formula, self.claim.assumptions)],
+            "tree": [*map(self._node, self.claim.tree(certificate.witness))],
+        }
+
+    def _named(self, name: str, term: Syntax) -> Json:
+        arguments = [_polynomial(self._value(part), self.variables) for part in self.claim.opened(term).parts]
+        exponent = {"exponent": _rational(Fraction(term.value))} if term.kind == "power" else {}
+        return {"name": name, "kind": term.kind, "arguments": arguments, **exponent}
+
+    def _node(self, node: Node) -> Json:
+        if node.split is None:
+            return {"steps": [_step(step, self.variables) for step in read_leaf(node)]}
+        return {"sign": self._formula(node.split.parts[-1])} if node.cases is None else {"cases": node.cases}
+
+    def _formula(self, formula: Syntax) -> Json:
+        if formula.kind in ("and", "or"):
+            return {formula.kind: [*map(self._formula, formula.parts)]}
+        larger, smaller, relation = sides(formula)
+        difference = self._value(larger) - self._value(smaller)
+        return {"polynomial": _polynomial(difference, self.variables), "relation": relation}
+
+    def _value(self, term: Syntax) -> Polynomial:
+        return from_checker(self.claim.meaning.polynomial(term))
 
 
 def _case(case: Case, variables: Sequence[str]) -> Json:

@@ -11,10 +11,14 @@ from pathlib import Path
 
 import by_hand
 import pytest
+import sample_formulas
 from sample_inequalities import PROVED
 from watching import killed_after, started
 
+import polycert
 from polycert.algebra import Polynomial
+from polycert.runtime.clock import Clock
+from polycert.server.methods import answer
 from polycert.server.requests import LONGEST_LINE, PROTOCOL
 
 
@@ -70,6 +74,60 @@ def cases_closed(witness):
             facts += [(polynomial(zero["root"]), "=") for zero in step["zeros"]]
         assert facts[-1] == (1, "=")
     return len(witness["cases"])
+
+
+def as_cases(witness):
+    """Each leaf of a tree, with the facts that hold there, by the rules of docs/serve.md."""
+    nodes = iter(witness["tree"])
+
+    def leaves(waiting, facts, disjunctions):
+        while waiting:
+            first, *waiting = waiting
+            waiting = first.get("and", []) + waiting
+            facts, disjunctions = (
+                facts + [first] * ("relation" in first),
+                disjunctions + [first] * ("or" in first),
+            )
+        if "steps" in (node := next(nodes)):
+            return [node | {"facts": facts}]
+        if "cases" in node:
+            parts = disjunctions[node["cases"]]["or"]
+        else:
+            p, relation = node["sign"]["polynomial"], node["sign"]["relation"]
+            minus = [[[str(-int(top)), bottom], powers] for (top, bottom), powers in p]
+            failures = {">=": [(minus, ">")], ">": [(minus, ">=")], "=": [(minus, ">"), (p, ">")]}[relation]
+            parts = [{"polynomial": q, "relation": own} for q, own in [*failures, (p, relation)]]
+        return [leaf for part in parts for leaf in leaves([part], facts, disjunctions)]
+
+    cases = leaves(witness["assumptions"], [], [])
+    assert next(nodes, None) is None
+    return witness | {"cases": cases}
+
+
+@pytest.mark.parametrize("name", sample_formulas.PROVED)
+def test_the_witness_of_a_tree(send, name):
+    certificate = sample_formulas.certificate(name)
+    witness = send(method="check", certificate=document(certificate), squares=True)["witness"]
+    assert cases_closed(as_cases(witness)) == sum("steps" in node for node in certificate.witness["tree"])
+
+
+def test_formulas(send):
+    witness = send(method="prove", goal="x^(1/3) >= 0", given=["x >= 0"], squares=True)["witness"]
+    x = [[["1", "1"], [1, 0]]]
+    assert witness["variables"] == ["x", "t"]
+    assert witness["named"] == [{"name": "t", "kind": "power", "arguments": [x], "exponent": ["1", "3"]}]
+    reply = send(method="prove", goal="1/x > 0", given=["x = -2"], squares=True)
+    assert reply["certificate"]["claim"]["kind"] == "formula_counterexample"
+    assert reply["witness"] == {"variables": ["x"], "point": [["-2", "1"]]}
+
+
+def test_polynomials_get_a_tree_only_on_request(send, monkeypatch):
+    request = {"method": "prove", "goal": "x^2 >= 0"}
+    assert send(**request, trees=True)["verdict"] == "proved"
+    assert "true or false" in send(**request, trees=1)["message"]
+    tree = polycert.Proof.certified(sample_formulas.WRITTEN["signs"], Clock())
+    monkeypatch.setattr(polycert, "prove", lambda *_: tree)
+    assert [answer(request | {"trees": trees})["certificate"]["version"] for trees in (False, True)] == [1, 2]
 
 
 def test_version(send):
