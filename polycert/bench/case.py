@@ -7,8 +7,10 @@ from polycert.certificate import Certificate
 from polycert.control.analyze import analyze
 from polycert.control.problem.problem import Problem
 from polycert.control.stabilize import stabilize
+from polycert.inequality.formulas import Formulas
 from polycert.inequality.plain import decide
 from polycert.inequality.proof import Proof
+from polycert.inequality.rounds import in_rounds
 from polycert.inequality.statement import Statement
 from polycert.result import Result, entry_point
 from polycert.sos.settings import Settings
@@ -16,8 +18,10 @@ from polycert.verification import check
 
 
 @entry_point(Proof)
-def _prove(statement: Statement, **options: Any) -> Proof:
-    return decide(statement, Settings.start(**options))
+def _prove(statement: Statement | Formulas, **options: Any) -> Proof:
+    """Polynomials get no tree of cases, which would hide what the reductions and the solver do."""
+    settings = Settings.start(**options)
+    return decide(statement, settings) if isinstance(statement, Statement) else in_rounds(statement, settings)
 
 
 @dataclass(frozen=True)
@@ -25,12 +29,12 @@ class Case:
     """Only a member of a built-in family has a `family` and a `size`."""
 
     name: str
-    content: Problem | Statement
+    content: Problem | Statement | Formulas
     family: str | None = None
     size: int | None = None
 
     def solve(self, **options: Any) -> Result:
-        if isinstance(self.content, Statement):
+        if not isinstance(self.content, Problem):
             return _prove(self.content, **options)
         needs_controller = self.content.system.inputs and self.content.controller is None
         command: Any = stabilize if needs_controller else analyze
@@ -49,7 +53,7 @@ class Case:
     @property
     def content_without_paths(self) -> Any:
         """What decides the result: moving or renaming a file does not change it."""
-        if isinstance(self.content, Statement):
+        if not isinstance(self.content, Problem):
             return self.content.claim("")
         data = self.content.data and replace(self.content.data, paths=())
         return replace(self.content, source=None, data=data)

@@ -14,6 +14,7 @@ from polycert.control.plant.validation import located
 from polycert.control.problem.problem import Problem
 from polycert.control.problem.problem_file import as_problem
 from polycert.errors import InputError
+from polycert.inequality.formulas import Formulas
 from polycert.inequality.statement import Statement
 
 
@@ -33,7 +34,7 @@ def _cases(item: Any, number: int, given: list[Any], seed: int) -> Iterator[Case
     if _is_bare_goal(item):
         goal = _text(item[1:]) if _is_at_file(item) else item
         with located(item[1:] if _is_at_file(item) else f"problem {number}"):
-            yield Case(str(item), Statement.read(goal, given))
+            yield Case(str(item), _statement(goal, given))
     elif isinstance(item, System):
         yield Case(f"system {number}", as_problem(item))
     elif isinstance(item, Mapping):
@@ -44,6 +45,11 @@ def _cases(item: Any, number: int, given: list[Any], seed: int) -> Iterator[Case
         yield from _entries(os.fspath(item))
     else:
         yield Case(os.fspath(item), _problem(os.fspath(item)))
+
+
+def _statement(goal: Any, given: Any) -> Statement | Formulas:
+    formulas = Formulas.read(goal, given)
+    return formulas.plain or formulas
 
 
 def _is_at_file(item: Any) -> bool:
@@ -82,7 +88,7 @@ def _entry(entry: Any, place: str) -> Case:
         if not isinstance(entry, Mapping) or "goal" not in entry:
             raise InputError('expected an object with "goal", and perhaps "given" and "name"')
         name = entry.get("name", entry.get("id", place))
-        return Case(str(name), Statement.read(entry["goal"], entry.get("given", ())))
+        return Case(str(name), _statement(entry["goal"], entry.get("given", ())))
 
 
 def _lines(hypothesis: Any) -> list[Any]:

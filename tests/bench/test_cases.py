@@ -110,3 +110,11 @@ def test_a_workers_certificate_must_be_valid_and_about_the_problem():
         run_of("x^2 >= x").row(replace(report, value={"certificate": json.dumps(forged)})).verdict
         == "invalid"
     )
+
+
+def test_a_goal_may_be_a_formula():
+    (row,) = polycert.benchmark([{"goal": "1/x > 0", "given": ["x > 0"]}], reductions=["all"]).rows
+    assert row.verdict == "proved"
+    one, other = run_of("abs(x) >= 0"), run_of("abs(x) >= 1")
+    assert key_of(one) == key_of(run_of("abs(x) >= 0")) != key_of(other)
+    assert other.case.verdict_on(one.case.solve().certificate) is None
