@@ -1,7 +1,7 @@
 """polycert smt"""
 
 import sys
-from io import BufferedReader
+from io import BufferedReader, TextIOWrapper
 from typing import Annotated, cast
 
 import typer
@@ -37,6 +37,8 @@ def smt(
         require_not_an_input("-o", path, ["/dev/stdin" if file == "-" else file], "the certificate")
     if file == "-" and not sys.stdin:
         raise InputError("give a FILE, since standard input is closed")
+    if isinstance(sys.stdout, TextIOWrapper):  # A model must spell its symbols as the script does.
+        sys.stdout.reconfigure(encoding="utf-8", errors="replace")
     script = stream_text(cast(BufferedReader, sys.stdin.buffer)) if file == "-" else file_text(file)
     for response in responses(script, time_limit):
         try:

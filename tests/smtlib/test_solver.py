@@ -1,5 +1,6 @@
 """Scripts, and the responses that the standard asks for."""
 
+import os
 import subprocess
 import sys
 
@@ -176,3 +177,13 @@ def test_each_answer_comes_before_the_input_ends():
             solver.stdin.flush()
             assert solver.stdout.readline().strip() == answer
         assert solver.communicate() == (b"", None) and solver.returncode == 0
+
+
+def test_symbols_keep_their_spelling_in_any_locale():
+    script, ascii_only = (
+        "(declare-const θ Real)(check-sat)(get-model)",
+        os.environ | {"PYTHONIOENCODING": "ascii"},
+    )
+    command = [sys.executable, "-m", "polycert", "smt", "-"]
+    done = subprocess.run(command, input=script.encode(), capture_output=True, env=ascii_only, timeout=120)
+    assert "(define-fun |θ| () Real 0.0)" in done.stdout.decode()
