@@ -8,6 +8,7 @@ from io import BufferedIOBase
 from itertools import chain
 from typing import TypeAlias
 
+from polycert.checker.core.limits import limit
 from polycert.control.logs.decoding import UNDECODED, decode, read_bytes, require_within
 from polycert.errors import InputError
 from polycert.runtime.files import FilePath
@@ -40,12 +41,12 @@ def stream_text(stream: BufferedIOBase) -> Iterator[str]:
 def commands(pieces: Iterable[str]) -> Iterator[tuple[int, Expression]]:
     """Each with the line where it begins. One that the script leaves open is given as the token `(`."""
     unclosed: list[list[Expression]] = []
-    line, first_line, length = 1, 1, 0
+    line, first_line, length, longest = 1, 1, 0, limit("text")
     for token, is_space in _tokens(pieces):
         if not unclosed:
             first_line, length = line, 0
         line, length = line + token.count("\n"), length + len(token)
-        if length > 1 << 10:
+        if length > longest:
             require_within("text", length, f"line {first_line}: the length of the command")
         if token == "(":
             unclosed.append([])

@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Generator, Mapping, Sequence
-from functools import reduce
+from functools import cache, reduce
 from itertools import combinations, pairwise
 from math import inf
 from typing import Any, NamedTuple
@@ -39,6 +39,7 @@ class Symbol(NamedTuple):
 class Scope:
     def __init__(self) -> None:
         self.terms = Terms()
+        self._number = cache(as_number)  # A script repeats a few numerals very often.
         self.symbols: dict[str, Symbol] = {}
 
     def declare(self, name: Expression, sort: Expression) -> None:
@@ -106,7 +107,7 @@ class Scope:
 
     def _atom(self, token: str, bound: dict[str, list[Term]]) -> Term:
         if NUMBER.fullmatch(token) and not (token[0] == "-" and (bound[token] or token in self.symbols)):
-            number = self.terms.make("number", value=as_number(token.strip("-.")))
+            number = self.terms.make("number", value=self._number(token.strip("-.")))
             return self.terms.make("negative", number) if token[0] == "-" else number
         if bound[name := symbol(token)]:
             return bound[name][-1]
