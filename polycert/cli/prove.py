@@ -25,7 +25,7 @@ def shield_expressions(arguments: list[str]) -> list[str]:
 
 def prove(
     goal: Annotated[
-        str, typer.Argument(metavar="GOAL", help="A comparison of polynomials, or @FILE to read one.")
+        str, typer.Argument(metavar="GOAL", help="A comparison or a formula, or @FILE to read one.")
     ],
     given: Annotated[
         list[str] | None,
@@ -40,7 +40,9 @@ def prove(
     reductions: options.Reductions = "all",
     as_json: options.Json = False,
 ) -> int:
-    """Prove a polynomial inequality over the reals, or give a point where it fails.
+    """Prove an inequality over the reals, or give a point where it fails.
+
+    The goal and the hypotheses may use /, sqrt, rational powers, abs, min, max, !=, chains, and, or and not.
 
     Exit codes: 0 proved, 2 bad input, 3 neither, 4 refuted.
 

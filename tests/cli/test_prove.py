@@ -55,8 +55,8 @@ def test_a_leading_minus_sign(prove, arguments):
     assert prove(*arguments)[0] == 0
 
 
-@pytest.mark.parametrize("text, column", [("sin(x) <= 1", 1), ("2 + 1/x >= 0", 6), ("x^0.5 >= 0", 3)])
-def test_input_that_is_no_polynomial(prove, text, column):
+@pytest.mark.parametrize("text, column", [("2 + 1/ >= 0", 8), ("x > 0 and y", 12), ("x > 0 & y > 0", 7)])
+def test_input_that_is_no_formula(prove, text, column):
     for arguments, place in (([text], "the goal"), (["x >= 0", "--given", text], "hypothesis 1")):
         code, answer = prove(*arguments)
         assert (code, answer["verdict"]) == (2, "error")
