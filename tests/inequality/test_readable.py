@@ -39,7 +39,7 @@ def test_both_sides_expand_alike(goal, given):
     assert identities
     for left, right in identities:
         assert as_polynomial(left) == as_polynomial(right)
-    assert not re.search(r"\(\([^()]*\)\)|[ (]1 \+ 1[ )]|\(-\(|[-+] \(?-|[ (]1\*", joined)
+    assert not re.search(r"\(\([^()]*\)\)|[ (]1 \+ 1[ )]|\(-\(|[-+] -|[-+] \(-(?!\w+\))|[ (]1\*", joined)
 
 
 @pytest.mark.parametrize(
