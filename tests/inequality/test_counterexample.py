@@ -1,14 +1,16 @@
 import random
 from fractions import Fraction
+from itertools import combinations
+from math import prod
 
 import pytest
 
 from polycert.algebra import Polynomial
-from polycert.inequality.counterexample import by_descent, by_extended_search, by_sampling
-from polycert.inequality.counterexample.budget import Budget
+from polycert.checker.claims.formula import Values
+from polycert.inequality.counterexample import by_descent, by_extended_search, by_sampling, in_formulas
 from polycert.inequality.counterexample.lines import simplest_between
-from polycert.inequality.counterexample.moments import moment_starts
-from polycert.inequality.statement import Fact, Statement
+from polycert.inequality.formulas import Formulas
+from polycert.inequality.statement import Fact, Relation, Statement
 from polycert.runtime.clock import OutOfTime
 from polycert.sos.settings import Settings
 
@@ -118,10 +120,93 @@ def test_the_same_facts_give_the_same_point():
     assert first is not None and first == second
 
 
-def test_moments_point_at_the_global_optimum():
-    settings = Settings.start()
-    facts = cases("(x^2 - 1)^2 + (x - 1)^2 + (y - 2*x)^2 >= 0")[0]
-    assert moment_starts(facts, Budget(1e6, settings.clock), settings)[0] == pytest.approx([1, 2], abs=0.01)
+def packing(points, dimension, relation, squared_radius):
+    """Points on a sphere, each a radius apart from the others."""
+    axes = range(dimension)
+    spheres = [" + ".join(f"p{i}_{k}^2" for k in axes) + f" = {squared_radius}" for i in range(points)]
+    return spheres + [
+        " + ".join(f"(p{i}_{k} - p{j}_{k})^2" for k in axes) + f" {relation} {squared_radius}"
+        for i, j in combinations(range(points), 2)
+    ]
+
+
+def planted(equations, inequalities, degree):
+    """Multilinear facts on 40 nonnegative variables. A hidden point meets them, many only just."""
+    rng = random.Random(1)
+    hidden = [rng.choice([0, 0, 1, 1, 2, 3]) for _ in range(40)]
+    texts = [f"x{i} >= 0" for i in range(40)]
+    for relation in ["="] * equations + rng.choices([">=", ">"], k=inequalities):
+        terms = [(rng.choice([1, -1, 2]), rng.sample(range(40), rng.randint(1, degree))) for _ in range(5)]
+        value = sum(c * prod(hidden[i] for i in factors) for c, factors in terms)
+        left = " + ".join(f"{c}" + "".join(f"*x{i}" for i in factors) for c, factors in terms)
+        texts.append(f"{left} {relation} {value - (relation == '>')}")
+    return texts
+
+
+LARGE = {
+    "weak packing": packing(10, 4, ">=", 2),
+    "strict packing": packing(11, 3, ">", 9),
+    "bilinear": planted(0, 80, 2),
+    "multilinear equations": planted(10, 20, 3),
+    "no room": [*planted(0, 40, 2), "x40*x41 >= 7*x42", "x42 >= 3*x0 + 1", "21*x0 + 7 >= x40*x41"],
+}
+
+
+@pytest.mark.parametrize("name", LARGE)
+def test_descent_copes_with_forty_variables(name):
+    assert is_refuted([Relation.read(text, "").fact for text in LARGE[name]], [by_descent])
+
+
+FALSE_FORMULAS = {
+    "no variables": "sqrt(2) > 3/2",
+    "quotients": "a/(b + c) + b/(c + a) + c/(a + b) >= 1.500001; a > 0; b > 0; c > 0",
+    "touching": "x + 4/x > 4; x > 0",
+    "narrow well": "abs(sqrt(x) - 1.2345) + abs(y/x - 0.77) >= 0.001",
+    "nested roots": "sqrt(1 + sqrt(x + y^(1/3))) != 2 or x < 1 or y < 2",
+    "far away": "sqrt(x) <= 1000 + 1/x; x > 0",
+    "extrema": "max(x, 2*y) - min(x*y, 3) >= -0.55; x + y >= 3.1",
+    "second option": "x*y < 5.3; x^2 + y^2 < 0 or 7 < x < 7.01 and abs(y) < 0.76",
+    "on a product": "sqrt(a) + sqrt(b) + sqrt(c) >= 4.15; a*b*c = 7; a > 0; b > 0",
+    "on a sphere": "abs(x) + abs(y) + abs(z) <= 1.732; x^2 + y^2 + z^2 = 1",
+    "on reciprocals": "a + b + c >= 13; 1/a + 1/b + 1/c = 7/10; min(a, min(b, c)) > 0",
+    "on roots": "x + y >= 6.9; sqrt(x) + sqrt(y) = 3.7",
+    "on a norm": "x + y <= 18.3; sqrt(x^2 + y^2) = 13",
+    "on a corner": "x*y <= 1.1; abs(x - 0.3) + max(y, 0) = 17/9",
+    "edge of a domain": "sqrt(7*x - 3) + sqrt(3 - 7*x) > 0",
+    "many options": "; ".join(
+        ["x0 > 1 or x0 <= 1 and x11 < 0"]
+        + [f"x{i + 1} = x{i} + 1/7 or x{i + 1}*x{i} < -{i + 1}" for i in range(11)]
+    ),
+}
+TRUE_FORMULAS = [
+    "sqrt(2) < 3/2",
+    "x/x = 1",  # It fails only where a term is undefined.
+    "sqrt(x) >= 0",
+    "abs(x + y) <= abs(x) + abs(y)",
+    "sqrt(x*y) <= (x + y)/2; x >= 0; y >= 0",
+    "x != sqrt(2)",
+    "1/(x - x) > 0 or x - x > 0",
+    "1e400*abs(x) + x^60/1e400 >= 0",
+]
+
+
+def meaning_of(text):
+    goal, *given = text.split(";")
+    return Formulas.read(goal, given).meaning
+
+
+@pytest.mark.parametrize("name", FALSE_FORMULAS)
+def test_false_formulas_are_refuted(name):
+    meaning = meaning_of(FALSE_FORMULAS[name])
+    point = in_formulas(meaning, Settings.start(), 100_000)
+    assert point is not None and sorted(point) == sorted(meaning.variables)
+    assert all(map(Values(meaning, point).surely, meaning.stated))
+    assert point == in_formulas(meaning, Settings.start(), 100_000)
+
+
+@pytest.mark.parametrize("text", TRUE_FORMULAS)
+def test_formulas_without_a_rational_counterexample_get_none(text):
+    assert in_formulas(meaning_of(text), Settings.start(), 30_000) is None
 
 
 def test_many_sparse_variables():

@@ -4,18 +4,18 @@ The last fact should be the hardest to meet: the failure of a goal. Each search 
 returns a point only after testing it exactly. None is no evidence that there is no such point.
 """
 
-from functools import partial
-
 import numpy as np
 
+from polycert.checker.claims.meaning import Meaning
 from polycert.inequality.counterexample.budget import Budget
 from polycert.inequality.counterexample.facts import Facts, Point, Search, all_hold, size_of
+from polycert.inequality.counterexample.formulas import search_formulas
 from polycert.inequality.counterexample.reduction import solve
 from polycert.inequality.counterexample.sampling import sample
 from polycert.inequality.counterexample.strategies import descend, extended_search
 from polycert.sos.settings import Settings
 
-__all__ = ["by_descent", "by_extended_search", "by_sampling"]
+__all__ = ["by_descent", "by_extended_search", "by_sampling", "in_formulas"]
 
 # Beyond a search's own work, so that large facts can at least be read and sampled.
 WORK_PER_ENTRY = 100
@@ -32,8 +32,16 @@ def by_descent(facts: Facts, settings: Settings) -> Point | None:
 
 
 def by_extended_search(facts: Facts, settings: Settings) -> Point | None:
-    """Also the moment relaxation, more starts, scales and digits, and valleys. Takes seconds."""
-    return _run(facts, partial(extended_search, settings=settings), 3_500_000, settings)
+    """Also more starts, scales and digits, and valleys. Takes seconds."""
+    return _run(facts, extended_search, 3_500_000, settings)
+
+
+def in_formulas(meaning: Meaning, settings: Settings, work: int) -> Point | None:
+    """Values of the user's variables that the checker accepts. Takes about `work` microseconds at most."""
+    budget = Budget(work, settings.clock)
+    with budget.share(1), np.errstate(all="ignore"):
+        return search_formulas(meaning, budget)
+    return None
 
 
 def _run(facts: Facts, search: Search, work: int, settings: Settings) -> Point | None:

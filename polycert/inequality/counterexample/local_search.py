@@ -38,7 +38,6 @@ class LocalSearch:
         self.facts, self._budget, self._table = facts, budget, TermTable(facts)
         self.names = self._table.names
         self.dense = dense or (len(self.names) <= MOST_DENSE_VARIABLES and len(facts) <= MOST_DENSE_FACTS)
-        self._coefficients = self._table.signs * 10.0 ** np.minimum(self._table.logs, 100)
         self._equal = np.array([fact.relation == "=" for fact in facts])
         self._constraint = np.array([len(p.variables) > 1 or p.degree() > 1 for p, _ in facts])
         self._constraint[-1] = self._equal[-1]
@@ -90,13 +89,11 @@ class LocalSearch:
     def magnitudes(self, x: Floats) -> Floats:
         """For each fact, the sum of its terms' sizes."""
         self._evaluate(x)
-        return np.add.reduceat(abs(self._terms), self._table.starts)
+        return self._table.sums(abs(self._terms))
 
     def jacobian(self, x: Floats) -> Floats:
         self._evaluate(x)
-        cells = self._table.owners[:, None] * len(x) + self._table.columns
-        entries = np.bincount(cells.ravel(), self._slopes.ravel(), len(self.facts) * len(x))
-        return np.asarray(entries, dtype=float).reshape(-1, len(x))
+        return self._table.jacobian(self._slopes)
 
     def margin(self, x: Floats, violation: float = 1e-4) -> float:
         """The last fact's value relative to its terms; -inf where another fails by more than `violation`."""
@@ -143,15 +140,8 @@ class LocalSearch:
             return
         powers = self._table.powers
         self._budget.spend(120 + powers.size / 8 + (len(x) ** 2 / 8 if self.dense else len(x) / 4))
-        bases = x[self._table.columns]
-        lower = bases ** np.maximum(powers - 1, 0)
-        factors = np.where(powers > 0, lower * bases, 1)
-        others = np.ones(factors.shape)
-        others[:, 1:] = np.cumprod(factors[:, :-1], axis=1)
-        others[:, :-1] *= np.cumprod(factors[:, :0:-1], axis=1)[:, ::-1]
-        self._terms = self._coefficients * others[:, 0] * factors[:, 0]
-        self._slopes = self._coefficients[:, None] * others * powers * lower
-        self._values, self._at = np.add.reduceat(self._terms, self._table.starts), x.tobytes()
+        self._terms, self._slopes = self._table.terms(x), self._table.slopes(x)
+        self._values, self._at = self._table.sums(self._terms), x.tobytes()
 
 
 def _within_horizon(end: Fraction | None, far: float) -> float:

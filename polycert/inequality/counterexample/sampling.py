@@ -1,5 +1,6 @@
 """Many short points at once: screened in floating point, and the promising ones tested exactly."""
 
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import lru_cache
 
@@ -9,7 +10,7 @@ from polycert.algebra.numeric import Floats
 from polycert.algebra.scaling import balancing_units, magnitude
 from polycert.inequality.counterexample.budget import Budget
 from polycert.inequality.counterexample.facts import Facts, Interval, Point, all_hold, box_of, height, size_of
-from polycert.inequality.counterexample.table import LOG_OF_ZERO, TermTable
+from polycert.inequality.counterexample.table import LOG_OF_ZERO, Mask, TermTable
 
 SIZES = [
     Fraction(size) for size in ["1", "2", "1/2", "3", "1/3", "3/2", "2/3", "4", "5", "1/4", "10", "1/10"]
@@ -24,42 +25,55 @@ MOST_ENTRIES = 1_000_000
 EXACT_TESTS = 6
 
 
+class ShortPoints:
+    """A fixed draw of points, as rows of log10 sizes and of signs. The facts suggest boxes and scales."""
+
+    def __init__(self, names: Sequence[str], facts: Facts, count: int) -> None:
+        box = dict.fromkeys(names, (None, None)) | box_of(facts)
+        self._options = {name: _choices(box[name])[0] for name in names}
+        self._picks, decades = _draw(count, len(names))
+        scalable = (self._picks < len(VALUES)) | np.array([None in box[name] for name in names])
+        balanced = np.arange(count)[:, None] % 3 == 2
+        units = balancing_units(fact.polynomial for fact in facts)
+        powers = np.array([round(magnitude(units[x])) if x in units else 0 for x in names])
+        self._decades = (decades + powers * balanced) * scalable
+        data = np.array([_choices(box[name])[1] for name in names])
+        logs, self.signs, heights = data[np.arange(len(names)), self._picks].transpose(2, 0, 1)
+        self.logs = logs + self._decades
+        self.is_extreme = decades.any(axis=1)
+        self.lengths = (heights + 3 * abs(self._decades) * (self.signs != 0) + (self.signs < 0) / 2).sum(
+            axis=1
+        )
+
+    def shortest(self, possible: Mask, clear: Mask) -> list[Point]:
+        """A few of the possible points to test exactly, those first that hold beyond rounding errors."""
+        order = np.lexsort((self.lengths, ~clear))
+        points: list[Point] = []
+        for row in order[possible[order]][: 4 * EXACT_TESTS]:
+            entries = zip(self._options.items(), self._picks[row], self._decades[row].tolist(), strict=True)
+            point = {
+                name: options[pick] * Fraction(10) ** decade for (name, options), pick, decade in entries
+            }
+            if point not in points:
+                points.append(point)
+            if len(points) == EXACT_TESTS:
+                break
+        return points
+
+
 def sample(facts: Facts, budget: Budget, count: int = 512) -> Point | None:
     table = TermTable(facts)
     count = max(16, min(count, MOST_ENTRIES // table.powers.size))
     budget.spend(300 + 3 * size_of(facts) + count * table.powers.size / 50)
-    box = box_of(facts)
-    choices = [_choices(box[name]) for name in table.names]
-    picks, decades = _draw(count, len(choices))
-    plain = picks < len(VALUES)
-    unbounded = np.array([None in box[name] for name in table.names])
-    decades = decades * (plain | unbounded)
-    balanced = np.arange(count)[:, None] % 3 == 2
-    units = balancing_units(fact.polynomial for fact in facts)
-    powers = np.array([round(magnitude(units[x])) if x in units else 0 for x in table.names])
-    decades += powers * (balanced & (plain | unbounded))
-    logs, signs, heights = np.array([data for _, data in choices])[np.arange(len(choices)), picks].transpose(
-        2, 0, 1
-    )
-    values = table.relative_values(logs + decades, signs < 0)
+    points = ShortPoints(table.names, facts, count)
+    values = table.relative_values(points.logs, points.signs < 0)
     relations = np.array([fact.relation for fact in facts])
-    possible: np.ndarray = np.all(np.where(relations == "=", abs(values) < NOISE, values > -NOISE), axis=1)
-    clear = (values[:, relations == ">"] > NOISE).all(axis=1)
-    lengths = (heights + 3 * abs(decades) * (signs != 0) + (signs < 0) / 2).sum(axis=1)
-    order = np.lexsort((lengths, ~clear))
-    tested: list[Point] = []
-    for row in order[possible[order]][: 4 * EXACT_TESTS]:
-        point = {
-            name: options[pick] * Fraction(10) ** decade if decade else options[pick]
-            for name, (options, _), pick, decade in zip(
-                table.names, choices, picks[row], decades[row].tolist(), strict=True
-            )
-        }
-        if point not in tested and len(tested) < EXACT_TESTS:
-            budget.spend(2 * size_of(facts))
-            if all_hold(facts, point):
-                return point
-            tested.append(point)
+    possible: Mask = np.all(np.where(relations == "=", abs(values) < NOISE, values > -NOISE), axis=1)
+    clear: Mask = np.all(values[:, relations == ">"] > NOISE, axis=1)
+    for point in points.shortest(possible, clear):
+        budget.spend(2 * size_of(facts))
+        if all_hold(facts, point):
+            return point
     return None
 
 

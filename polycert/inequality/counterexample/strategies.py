@@ -20,15 +20,15 @@ from polycert.inequality.counterexample.facts import (
 )
 from polycert.inequality.counterexample.lines import shortened
 from polycert.inequality.counterexample.local_search import LocalSearch
-from polycert.inequality.counterexample.moments import moment_starts
+from polycert.inequality.counterexample.projection import MOST_VARIABLES, Conditions, Projection
 from polycert.inequality.counterexample.reduction import solve, substituted
 from polycert.inequality.counterexample.refinement import refined
 from polycert.inequality.counterexample.sampling import sample
 from polycert.inequality.counterexample.snapping import snap
 from polycert.inequality.statement import Fact
-from polycert.sos.settings import Settings
 
 FLOAT_DIGITS = (1, 2, 3, 4, 6, 8, 10, 13, 15)
+FEWEST_TO_PROJECT = 6  # variables, and facts in several variables
 NEAR_MISS = -1e-5
 VALLEY_DECADES = (10, 4, 30, 110, 450)
 SHORTENING_WORK = 100_000
@@ -38,6 +38,7 @@ def descend(facts: Facts, budget: Budget) -> Point | None:
     steps: list[tuple[float, Search]] = [
         (0.2, partial(sample, count=2048)),
         (0.25, decompose),
+        (0.6, _by_projection),
         (0.3, partial(on_repeated_factors, search=descend)),
         (0.5, partial(eliminate, search=descend)),
         (1, _local_search),
@@ -45,15 +46,15 @@ def descend(facts: Facts, budget: Budget) -> Point | None:
     return _first_found(steps, facts, budget)
 
 
-def extended_search(facts: Facts, budget: Budget, settings: Settings) -> Point | None:
+def extended_search(facts: Facts, budget: Budget) -> Point | None:
     steps: list[tuple[float, Search]] = [
         (0.1, descend),
         (0.05, partial(sample, count=16384)),
         (0.3, decompose),
+        (0.25, partial(_by_projection, starts=100)),
         (0.3, partial(on_repeated_factors, search=descend)),
-        (0.5, partial(eliminate, search=partial(extended_search, settings=settings))),
+        (0.5, partial(eliminate, search=extended_search)),
         (0.4, partial(_local_search, starts=3, bits=600)),
-        (0.25, partial(_from_moments, settings=settings)),
         (0.6, partial(_local_search, starts=40, bits=2400, extra_decades=(1, -2, 3))),
         (1, _along_valleys),
     ]
@@ -80,10 +81,15 @@ def _local_search(
     return None
 
 
-def _from_moments(facts: Facts, budget: Budget, settings: Settings) -> Point | None:
+def _by_projection(facts: Facts, budget: Budget, starts: int = 12) -> Point | None:
+    """For sets that many facts cut out together. With few facts, pushing the last one does as well."""
+    size, joint = len(variables_of(facts)), sum(len(fact.polynomial.variables) > 1 for fact in facts)
+    if min(size, joint) < FEWEST_TO_PROJECT or size > MOST_VARIABLES:
+        return None
     frame = _frames(facts, budget)[0]
-    local = LocalSearch(_in_frame(facts, frame, budget), budget)
-    point = _multistart(local, moment_starts(local.facts, budget, settings), 400, budget)
+    scaled = _in_frame(facts, frame, budget)
+    projection = Projection(Conditions(scaled, budget), budget)
+    point = projection.point_near(LocalSearch(scaled, budget).starts(starts))
     return None if point is None else frame.old_point(point)
 
 

@@ -1,5 +1,8 @@
 """Facts as sparse arrays, with coefficients as logarithms so that none overflows."""
 
+from collections.abc import Sequence
+from fractions import Fraction
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -7,26 +10,56 @@ from polycert.algebra.numeric import Floats
 from polycert.algebra.scaling import magnitude
 from polycert.inequality.counterexample.facts import Facts, variables_of
 
+Mask = NDArray[np.bool_]
+
 LOG_OF_ZERO = -1e12
 
 
 class TermTable:
-    """A row for each term of each fact, padded with zeroth powers. No fact may be zero, nor all constant."""
+    """A row for each term of each fact, padded with zeroth powers."""
 
-    def __init__(self, facts: Facts) -> None:
-        self.names = variables_of(facts)
+    def __init__(self, facts: Facts, names: Sequence[str] = ()) -> None:
+        self.names = list(names) or variables_of(facts)
         column = {name: j for j, name in enumerate(self.names)}
-        terms = [term for fact in facts for term in sorted(fact.polynomial.terms.items())]
-        width = max(len(monomial) for monomial, _ in terms)
+        by_fact = [sorted(fact.polynomial.terms.items()) or [((), Fraction(0))] for fact in facts]
+        terms = [term for own in by_fact for term in own]
+        width = max(len(monomial) for monomial, _ in terms) or 1
         factors = np.array([[(column[x], k) for x, k in m] + [(0, 0)] * (width - len(m)) for m, _ in terms])
         self.columns, self.powers = factors[..., 0], factors[..., 1]
-        self.logs = np.array([magnitude(value) for _, value in terms])
+        self.logs = np.array([magnitude(value) if value else LOG_OF_ZERO for _, value in terms])
         self.signs = np.array([1.0 if value.numerator > 0 else -1.0 for _, value in terms])
-        self.counts = np.array([len(fact.polynomial.terms) for fact in facts])
+        self.counts = np.array([len(own) for own in by_fact])
         self.starts = np.cumsum(self.counts) - self.counts
         self.owners = np.repeat(np.arange(len(facts)), self.counts)
+        self._exponents, self._lowered = np.arange(self.powers.max() + 1), np.maximum(self.powers - 1, 0)
+        self.entries = self.powers.size + len(self.names) * len(self._exponents)  # that a point fills
+        self.coefficients = self.signs * 10.0 ** np.minimum(self.logs, 100)
 
-    def relative_values(self, logs: Floats, negative: NDArray[np.bool_]) -> Floats:
+    def terms(self, x: Floats) -> Floats:
+        """The value of each term at a point, or at each row of points."""
+        # Looking powers up is much quicker than raising each factor.
+        raised = x[..., None] ** self._exponents
+        return np.asarray(self.coefficients * raised[..., self.columns.T, self.powers.T].prod(axis=-2))
+
+    def sums(self, terms: Floats) -> Floats:
+        """For each fact."""
+        return np.add.reduceat(terms, self.starts, axis=-1)
+
+    def slopes(self, x: Floats) -> Floats:
+        """Each term's derivative by the variable of each of its factors."""
+        raised = x[:, None] ** self._exponents
+        factors = raised[self.columns, self.powers]
+        slopes = self.coefficients[:, None] * self.powers * raised[self.columns, self._lowered]
+        slopes[:, 1:] *= np.cumprod(factors[:, :-1], axis=1)
+        slopes[:, :-1] *= np.cumprod(factors[:, :0:-1], axis=1)[:, ::-1]
+        return np.asarray(slopes)
+
+    def jacobian(self, slopes: Floats) -> Floats:
+        cells = self.owners[:, None] * len(self.names) + self.columns
+        entries = np.bincount(cells.ravel(), slopes.ravel(), len(self.counts) * len(self.names))
+        return np.asarray(entries, dtype=float).reshape(-1, len(self.names))
+
+    def relative_values(self, logs: Floats, negative: Mask) -> Floats:
         """Each fact's value over its largest term, at points given as rows of log10 sizes and signs."""
         sizes = np.tile(self.logs, (len(logs), 1))
         flipped = np.zeros(sizes.shape, dtype=bool)
