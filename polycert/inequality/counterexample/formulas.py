@@ -134,7 +134,8 @@ class FormulaConditions(Conditions):
     def jacobian(self, x: Floats) -> Floats:
         """By the chain rule, from the innermost term outwards."""
         whole, table = self._with_named_terms(x), self.argument_table
-        arguments, slopes = table.sums(table.terms(whole)), table.jacobian(table.slopes(whole))
+        terms, term_slopes = table.terms_and_slopes(whole)
+        arguments, slopes = table.sums(terms), table.jacobian(term_slopes)
         derivatives = np.eye(len(whole), len(x))
         for k, named in enumerate(self.named):
             pair = slice(2 * k, 2 * k + 2)

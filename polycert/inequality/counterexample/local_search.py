@@ -140,7 +140,7 @@ class LocalSearch:
             return
         powers = self._table.powers
         self._budget.spend(120 + powers.size / 8 + (len(x) ** 2 / 8 if self.dense else len(x) / 4))
-        self._terms, self._slopes = self._table.terms(x), self._table.slopes(x)
+        self._terms, self._slopes = self._table.terms_and_slopes(x)
         self._values, self._at = self._table.sums(self._terms), x.tobytes()
 
 

@@ -42,7 +42,7 @@ class Conditions:
         return self.table.sums(self.table.terms(x))
 
     def jacobian(self, x: Floats) -> Floats:
-        return self.table.jacobian(self.table.slopes(x))
+        return self.table.jacobian(self.table.terms_and_slopes(x)[1])
 
     def needed(self, shortfalls: Floats) -> Mask:
         """The rows that are to hold, given by how much each fails."""

@@ -45,14 +45,15 @@ class TermTable:
         """For each fact."""
         return np.add.reduceat(terms, self.starts, axis=-1)
 
-    def slopes(self, x: Floats) -> Floats:
-        """Each term's derivative by the variable of each of its factors."""
+    def terms_and_slopes(self, x: Floats) -> tuple[Floats, Floats]:
+        """Each term's value, and its derivative by the variable of each of its factors."""
         raised = x[:, None] ** self._exponents
         factors = raised[self.columns, self.powers]
-        slopes = self.coefficients[:, None] * self.powers * raised[self.columns, self._lowered]
-        slopes[:, 1:] *= np.cumprod(factors[:, :-1], axis=1)
-        slopes[:, :-1] *= np.cumprod(factors[:, :0:-1], axis=1)[:, ::-1]
-        return np.asarray(slopes)
+        others = np.ones(factors.shape)
+        others[:, 1:] = factors[:, :-1].cumprod(axis=1)
+        others[:, :-1] *= factors[:, :0:-1].cumprod(axis=1)[:, ::-1]
+        others *= self.coefficients[:, None]
+        return others[:, 0] * factors[:, 0], others * self.powers * raised[self.columns, self._lowered]
 
     def jacobian(self, slopes: Floats) -> Floats:
         cells = self.owners[:, None] * len(self.names) + self.columns
