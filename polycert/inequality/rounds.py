@@ -11,6 +11,7 @@ from polycert.inequality.cases.branch import Branch
 from polycert.inequality.cases.search import Case, Context, Effort, Found, essence
 from polycert.inequality.cases.tree import Tree, as_cases, assumed, written
 from polycert.inequality.contradiction import Tried
+from polycert.inequality.counterexample import in_formulas
 from polycert.inequality.counterexample.facts import Point
 from polycert.inequality.formulas import Formulas
 from polycert.inequality.plain import PlainSearch, decide, proved_by_steps, what_was_tried
@@ -21,11 +22,11 @@ from polycert.runtime.clock import OutOfTime
 from polycert.sos.settings import Settings
 
 EFFORTS = (
-    Effort(most_cost=0, terms=0),  # No SDP.
-    Effort(most_cost=300, terms=2_500),
-    Effort(most_cost=6_000, terms=40_000),
-    Effort(most_cost=inf, terms=0),
-    Effort(most_cost=None, terms=0),  # The attempts that were cut short.
+    Effort(most_cost=0),  # No SDP.
+    Effort(most_cost=300, terms=2_500, point_work=10_000),
+    Effort(most_cost=6_000, terms=40_000, point_work=300_000),
+    Effort(most_cost=inf),
+    Effort(most_cost=None),  # The attempts that were cut short.
 )
 
 
@@ -65,6 +66,10 @@ class _Search:
             if (proof := self._plainly(effort, settings.part(share))) is not None:
                 return proof
         with suppress(OutOfTime), settings.clock.enforced():
+            if effort.point_work and not self.plain:
+                point = in_formulas(self.meaning, settings, effort.point_work)
+                if point is not None:
+                    raise Found(point)
             self.root.advance(effort, settings)
         return None if self.root.tree is None else self._proved(self.root.tree)
 

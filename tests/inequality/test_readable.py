@@ -34,8 +34,9 @@ CASES = [
 @pytest.mark.parametrize("goal, given", CASES)
 def test_both_sides_expand_alike(goal, given):
     text = polycert.prove(goal, given).identity
-    joined = re.sub(r"\n  (?=[-+=] )", " ", text)
-    identities = [line.split(" = ") for line in joined.splitlines() if line.startswith(("  ", "0 = "))]
+    joined = re.sub(r"\n +(?=[-+=] )", " ", text)
+    lines = [line for line in joined.splitlines() if line.startswith(("  ", "0 = ")) and line[-1] != "."]
+    identities = [line.split(" = ") for line in lines]
     assert identities
     for left, right in identities:
         assert as_polynomial(left) == as_polynomial(right)

@@ -27,13 +27,13 @@ SIGN_COST = 300  # of the dearest identity for the sign of a divisor, or of a ro
 
 
 class Effort(NamedTuple):
-    """One round: the cost of its dearest identity, and the terms that a subdivision may have.
-
-    With no cost, the attempts that were cut short are made again.
+    """One round: the cost of its dearest identity, the terms that a subdivision may have, and the work of a
+    search for a point in the whole formula. With no cost, the attempts that were cut short are made again.
     """
 
     most_cost: float | None
-    terms: int
+    terms: int = 0
+    point_work: int = 0
 
 
 class Found(Exception):

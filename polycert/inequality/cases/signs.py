@@ -6,7 +6,7 @@ from functools import lru_cache, partial
 from math import prod
 
 from polycert.algebra import Polynomial, flint_bridge
-from polycert.inequality.cases.branch import Branch
+from polycert.inequality.cases.branch import Branch, Closed
 from polycert.inequality.cases.linear import linear_contradiction
 from polycert.inequality.cases.tree import Known, Term, Tree, contradiction
 from polycert.inequality.presolve import ONE
@@ -134,6 +134,9 @@ def between_roots(branch: Branch, known: Known) -> bool:
     low, high = parts[0], parts[1] * -scale
     if ratio(known.polynomial, low * high) < 0:
         return False
+    if low == -high and known.is_strict:
+        square = Term(-ratio(known.polynomial, low**2), (), low)
+        raise Closed(contradiction([Term(Fraction(1), (known,)), square]))
     if (low + high).constant_term < 0:
         low, high = -low, -high
     relation = known.relation
