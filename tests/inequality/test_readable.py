@@ -7,8 +7,11 @@ import sample_formulas
 
 import polycert
 from polycert.algebra import as_polynomial
+from polycert.inequality.plain import decide
 from polycert.inequality.readable import identity_text
+from polycert.inequality.statement import Statement
 from polycert.runtime.clock import Clock
+from polycert.sos.settings import Settings
 
 CASES = [
     ("(x + y + z)^2 <= 3", ["x^2 + y^2 + z^2 = 1"]),
@@ -33,7 +36,7 @@ CASES = [
 
 @pytest.mark.parametrize("goal, given", CASES)
 def test_both_sides_expand_alike(goal, given):
-    text = polycert.prove(goal, given).identity
+    text = decide(Statement.read(goal, given), Settings.start(60)).identity
     joined = re.sub(r"\n  (?=[-+=] )", " ", text)
     identities = [line.split(" = ") for line in joined.splitlines() if line.startswith(("  ", "0 = "))]
     assert identities
