@@ -7,8 +7,11 @@ import sample_formulas
 
 import polycert
 from polycert.algebra import as_polynomial
+from polycert.inequality.plain import decide
 from polycert.inequality.readable import identity_text
+from polycert.inequality.statement import Statement
 from polycert.runtime.clock import Clock
+from polycert.sos.settings import Settings
 
 CASES = [
     ("(x + y + z)^2 <= 3", ["x^2 + y^2 + z^2 = 1"]),
@@ -33,14 +36,13 @@ CASES = [
 
 @pytest.mark.parametrize("goal, given", CASES)
 def test_both_sides_expand_alike(goal, given):
-    text = polycert.prove(goal, given).identity
-    joined = re.sub(r"\n +(?=[-+=] )", " ", text)
-    lines = [line for line in joined.splitlines() if line.startswith(("  ", "0 = ")) and line[-1] != "."]
-    identities = [line.split(" = ") for line in lines]
+    text = decide(Statement.read(goal, given), Settings.start(60)).identity
+    joined = re.sub(r"\n  (?=[-+=] )", " ", text)
+    identities = [line.split(" = ") for line in joined.splitlines() if line.startswith(("  ", "0 = "))]
     assert identities
     for left, right in identities:
         assert as_polynomial(left) == as_polynomial(right)
-    assert not re.search(r"\(\([^()]*\)\)|[ (]1 \+ 1[ )]|\(-\(|[-+] -|[-+] \(-(?!\w+\))|[ (]1\*", joined)
+    assert not re.search(r"\(\([^()]*\)\)|[ (]1 \+ 1[ )]|\(-\(|[-+] \(?-|[ (]1\*", joined)
 
 
 @pytest.mark.parametrize(
