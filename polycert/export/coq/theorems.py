@@ -7,7 +7,7 @@ from polycert.certificate import Certificate
 from polycert.export.coq import explicit, library, printing
 from polycert.export.coq.claims import Inequality, Written, inequalities
 from polycert.export.coq.names import coq_names, renamings
-from polycert.export.coq.witness import Encoder, definition
+from polycert.export.coq.witness import Encoder, tree_definition
 from polycert.export.steps import variables_of
 
 OPENING = f"""\
@@ -26,11 +26,11 @@ def proved(certificate: Certificate) -> str:
         if tactics is None:
             modules.append("ReifyClaim")
             data = Encoder(part.variables).cases(part.witness)
-            witnesses.append(definition(f"{part.name}_witness", "list (list step)", data, "Squares Steps"))
+            witnesses.append(tree_definition(f"{part.name}_witness", data))
             tactics = ["cbv zeta."] if part.values else []
             tactics.append(f"ReifyClaim.by_cases {part.name}_witness.data.")
         theorems.append(_theorem(part, names, tactics))
-    return _file(library.inline(*modules), *witnesses, SCOPE, "\n".join(renamings(names)), *theorems)
+    return file(library.inline(*modules), *witnesses, SCOPE, "\n".join(renamings(names)), *theorems)
 
 
 def refuted(certificate: Certificate) -> str:
@@ -38,21 +38,31 @@ def refuted(certificate: Certificate) -> str:
     names = coq_names(variables_of(claim))
     point = {x: claim["point"].get(x, "0") for x in names}
     *given, goal = (_relation(relation, names) for relation in (*claim["given"], claim["goal"]))
-    at_the_point = [
+    short = _suits_lra(Inequality("", [], claim["given"], claim["goal"], {}, point))
+    tactics = ["cbv zeta.", "repeat apply conj; lra." if short else "ReifyClaim.by_evaluation."]
+    conclusions = at_the_point({names[x]: text for x, text in point.items()}, given, goal, tactics)
+    start = "From Coq Require Import Lra." if short else library.inline("ReifyClaim")
+    return file(start, SCOPE, "\n".join(renamings(names)), *conclusions)
+
+
+def at_the_point(
+    point: Mapping[str, str], given: Sequence[str], goal: str, tactics: Sequence[str]
+) -> list[str]:
+    """The theorem that the goal fails at the point, which is in Coq's names, and its corollary."""
+    theorem = [
         "Theorem counterexample :",
-        *_bindings(point, names),
+        *_bindings(point),
         *(printing.wrapped(f"{h} /\\") for h in given),
         printing.wrapped(f"~ ({goal})."),
+        *proof(tactics),
     ]
-    short = _suits_lra(Inequality("", [], claim["given"], claim["goal"], {}, point))
-    at_the_point += _proof(["cbv zeta.", "repeat apply conj; lra." if short else "ReifyClaim.by_evaluation."])
     hypotheses = [f"H'{i}" for i in range(len(given))]
-    arguments = [f"({_number(text)})" for text in point.values()]
+    arguments = [f"({number(text)})" for text in point.values()]
     in_general = [
-        f"Corollary claim_is_false : ~ ({printing.for_all(names.values())}",
+        f"Corollary claim_is_false : ~ ({printing.for_all(point)}",
         *(printing.wrapped(f"{h} ->") for h in given),
         printing.wrapped(f"{goal})."),
-        *_proof(
+        *proof(
             [
                 "intros claim. pose proof counterexample as H.",
                 *(f"destruct H as [{h} H]." for h in hypotheses),
@@ -60,8 +70,7 @@ def refuted(certificate: Certificate) -> str:
             ]
         ),
     ]
-    start = "From Coq Require Import Lra." if short else library.inline("ReifyClaim")
-    return _file(start, SCOPE, *map("\n".join, [renamings(names), at_the_point, in_general]))
+    return ["\n".join(theorem), "\n".join(in_general)]
 
 
 def _suits_lra(claim: Inequality) -> bool:
@@ -77,11 +86,11 @@ def _theorem(part: Inequality, names: Mapping[str, str], tactics: Sequence[str])
     return "\n".join(
         [
             f"Theorem {part.name} :",
-            *_bindings(part.values, names),
+            *_bindings({names[x]: text for x, text in part.values.items()}),
             *([printing.wrapped(binders)] if binders else []),
             *(printing.wrapped(f"{_relation(h, names)} ->") for h in part.given),
             printing.wrapped(f"{_relation(part.goal, names)}."),
-            *_proof(tactics),
+            *proof(tactics),
         ]
     )
 
@@ -91,18 +100,18 @@ def _relation(relation: Written, names: Mapping[str, str]) -> str:
     return f"{left} {relation['relation']} {right}"
 
 
-def _bindings(values: Mapping[str, str], names: Mapping[str, str]) -> list[str]:
-    return [f"  let {names[x]} : R := {_number(text)} in" for x, text in values.items()]
+def _bindings(values: Mapping[str, str]) -> list[str]:
+    return [f"  let {x} : R := {number(text)} in" for x, text in values.items()]
 
 
-def _number(text: str) -> str:
+def number(text: str) -> str:
     """A name in a number can only cancel, so it may as well be 0."""
     return printing.written(text, dict.fromkeys(printing.names_in(text), "0"))
 
 
-def _proof(tactics: Sequence[str]) -> list[str]:
+def proof(tactics: Sequence[str]) -> list[str]:
     return ["Proof.", *(f"  {line}" for line in tactics), "Qed."]
 
 
-def _file(*parts: str) -> str:
+def file(*parts: str) -> str:
     return "\n\n".join(part.strip() for part in (OPENING, *parts) if part) + "\n"

@@ -17,7 +17,15 @@ FORMATS: dict[str, tuple[str, ...]] = {
     "latex": (*CLOSED_LOOPS, "inequality", "counterexample"),
     "smtlib": ("stability", "inequality", "counterexample", "sum_of_squares", "second_equilibrium"),
     "lean": ("inequality", "counterexample"),
-    "coq": ("stability", "inequality", "counterexample", "sum_of_squares", "program"),
+    "coq": (
+        "stability",
+        "inequality",
+        "counterexample",
+        "sum_of_squares",
+        "program",
+        "formula",
+        "formula_counterexample",
+    ),
 }
 
 

@@ -2,15 +2,14 @@
 
 import random
 import re
-import subprocess
 
 import pytest
-import tools
+from coq_files import CLASSICAL, accepted, axioms, by_computation, coqc, together
 
 import polycert
 from polycert.certificate import Certificate
 from polycert.checker.core.squares import sum_of_squares
-from polycert.export.coq import explicit, lemmas, library, theorems
+from polycert.export.coq import lemmas, theorems
 from polycert.export.coq.names import RESERVED, coq_names
 
 AWKWARD = [
@@ -43,8 +42,6 @@ CLAIMS = {
     "false_equation": ("R = claim + H", []),
     "false_numbers": ("1 <= 1/2", []),
 }
-# What Coq's own real numbers rest on.
-CLASSICAL = {"sig_forall_dec", "sig_not_dec", "functional_extensionality_dep"}
 
 
 @pytest.fixture(scope="module")
@@ -60,38 +57,6 @@ def results():
     program.sos(t * "x^2" + u * "x" + 1)
     squares = polycert.sum_of_squares("2*x^4 + 2*x^3*y - x^2*y^2 + 5*y^4")
     return found | {"program": program.solve(), "sum_of_squares": squares}
-
-
-def coqc(folder, text):
-    tools.require("coqc")
-    (folder / "Claim.v").write_text(text, encoding="utf-8")
-    return subprocess.run(["coqc", "Claim.v"], cwd=folder, capture_output=True, text=True, timeout=300)
-
-
-def accepted(folder, text):
-    done = coqc(folder, text)
-    assert (done.returncode, done.stderr) == (0, "")
-    return done.stdout
-
-
-def together(sources, *modules):
-    """The exports in one file, which compiles their library once."""
-    parts = [library.inline(*modules)]
-    for name, source in sources.items():
-        own = re.sub(
-            r"(?ms)^Module (\w+)\.$(?<!_witness\.).*?^End \1\.$", "", polycert.export_text(source, "coq")
-        )
-        parts.append(f"Module Of_{name}.\n{own}End Of_{name}.\n")
-    return "".join(parts)
-
-
-def by_computation(monkeypatch):
-    monkeypatch.setattr(explicit, "LONGEST_TEXT", 0)
-    monkeypatch.setattr(theorems, "LONGEST_FOR_LRA", 0)
-
-
-def axioms(printed):
-    return set(re.findall(r"(?m)^([\w.]+)(?= :|$)", printed))
 
 
 def gram_certificate(size):

@@ -19,6 +19,14 @@ TRUE = [
     "forall (n : nat) t x, n = 2%nat -> sin t ^ 2 + x / t = 1 /\\ x * / t > 0.5 -> sin t < 0.75",
     "forall x n, ~ x^n * x^n > 0 -> x^n = 0",
     "forall x, x <> 0 -> ~ - x^2 >= 0",
+    "forall x, 0 < x -> x + 1/x >= 2",
+    "forall x, x <= -1 \\/ 1 <= x -> 1 <= x^2",
+    "forall x y, Rabs x <= y <-> Rmax x (-x) <= y /\\ Rmin x y = x",
+    "forall x y, 0 <= x -> 0 <= y -> sqrt (x*y) <= (x + y)/2",
+    # Terms that are equal as polynomials, and terms that cancel.
+    "forall x y, Rabs (x + y) = Rabs (y + x)",
+    "forall x y, 0 * sqrt y + x*x <= 0 -> x = 0",
+    "forall x y, 0 * sqrt y + Rabs x <= 0 -> (y > 0 -> False) \\/ x <> 0 -> y <= 0 \\/ False",
 ]
 
 
@@ -53,10 +61,31 @@ def test_it_proves(coqc):
 
 
 def test_it_shows_a_counterexample(coqc):
+    code, message = coqc("Goal forall (n : nat) x y, x = 4 -> y = -3 -> y > sqrt x. polycert 20.")
+    assert code and message.endswith("the goal is false. Counterexample: y = -3 x = 4.")
+
+
+def test_it_lists_what_it_did_not_understand_and_then_does_not_say_false(coqc):
     code, message = coqc(
-        "Goal forall t y, 2 * cos t = 1 -> y = -3 -> y > cos t. intros t y A B. polycert 20."
+        "Section S. Variable z : R. Hypothesis Z : z > 1 /\\ z < 2.\n"
+        "Goal forall (P : Prop) t y, 2 * cos t = 1 -> P \\/ y > 1 -> y = -3 -> y > cos t. polycert 20."
     )
-    assert code and "Counterexample: y = -3 cos t = 0.5" in message
+    assert code and "false" not in message and "y = -3 cos t = 0.5" in message
+    assert message.endswith("Ignored: z > 1 /\\ z < 2 Ignored: P \\/ y > 1 Opaque: cos t.")
+
+
+def test_it_accepts_a_tree_for_a_plain_goal(coqc, tmp_path):
+    """The program is replaced by one that never looks for a proof without a tree."""
+    program = tmp_path / "by-trees"
+    program.write_text(
+        f"#!{sys.executable}\nimport sys\nfrom polycert.cli import main\n"
+        "from polycert.export.coq import tactic\nprove = tactic.prove\n"
+        "tactic.prove = lambda goal, given, **options: prove(f'not (not ({goal}))', given, **options)\n"
+        "sys.exit(main(sys.argv[1:]))\n"
+    )
+    program.chmod(0o755)
+    goal = "Goal forall x y, x*y = 0 -> x > 0 -> y = 0. Proof. polycert. Qed."
+    assert coqc(goal, POLYCERT=str(program)) == (0, "")
 
 
 def test_it_says_when_the_program_is_missing(coqc):
@@ -66,11 +95,21 @@ def test_it_says_when_the_program_is_missing(coqc):
 
 @pytest.mark.parametrize(
     ("request_", "cause"),
-    [("#0 / #1 >\n", "division by zero"), ("x1 ^9999 #1 >\n", "exponent"), ("+ >\n", "version")],
+    [
+        ("formulas\n#0 / #1 >\n", "division by zero"),
+        ("formulas\nx1 x1 - #1 + x10:inverse #1 >\n", "cancel"),
+        ("formulas\nx1 ^9999 #1 >\n", "exponent"),
+        ("formulas\n+ >\n", "version"),
+        ("x1 #1 >\n", "version"),
+    ],
 )
 def test_a_bad_request_gets_an_error(request_, cause):
     verdict, message = reply(request_, 10).splitlines()
     assert verdict == "error" and cause in message
+
+
+def test_a_term_that_may_be_undefined_refutes_nothing():
+    assert reply("formulas\nx1 x10:sqrt #0 >=\n", 1).startswith("unknown\n")
 
 
 def test_the_library_needs_coq(tmp_path, monkeypatch, capsys):

@@ -1,7 +1,7 @@
-(* Tactics that read a goal as relations, for the theorems of Steps. *)
+(* Tactics that read a goal as a formula, for the theorems of Trees and Steps. *)
 From Coq Require Import Reals.
 From Ltac2 Require Import Ltac2.
-From Polycert Require Import Steps Reify.
+From Polycert Require Import Steps Trees Reify.
 
 Ltac2 relation reify statement :=
   let make c a b := applied2 (applied1 constr:(Relation) c) (reify a) (reify b) in
@@ -13,28 +13,34 @@ Ltac2 relation reify statement :=
   | ?a = ?b => make constr:(CEq) a b
   end.
 
-(* Gives a function that applies a term to the goal's hypotheses and conclusion. *)
-Ltac2 claim variables :=
-  let one := relation (reifier variables) in
+Ltac2 rec formula reify statement :=
+  let joined c a b := applied2 c (formula reify a) (formula reify b) in
+  lazy_match! statement with
+  | ?a -> ?b => joined constr:(Implies) a b
+  | ?a /\ ?b => joined constr:(And) a b
+  | ?a \/ ?b => joined constr:(Or) a b
+  | not ?a => applied1 constr:(Not) (formula reify a)
+  | _ => applied1 constr:(Compare) (relation reify statement)
+  end.
+
+Ltac2 establish tree :=
+  let variables := introduce_reals () in
+  let claim := formula (reifier variables) (Control.goal ()) in
+  by_computation (applied2 (applied1 constr:(formula_sound) (environment variables)) claim tree)
+    (applied2 constr:(establishes) claim tree).
+
+Ltac2 evaluate () :=
+  let one := relation (reifier []) in
   let rec read statement :=
     lazy_match! statement with
-    | ?h -> ?rest => let (given, goal) := read rest in (one h :: given, goal)
     | ?h /\ ?rest => let (given, goal) := read rest in (one h :: given, goal)
     | not ?goal => ([], one goal)
-    | ?goal => ([], one goal)
     end in
   let (given, goal) := read (Control.goal ()) in
-  fun f => applied2 f (listed constr:(Steps.relation) given) goal.
+  let on f := applied2 f (listed constr:(Steps.relation) given) goal in
+  by_computation (on (applied1 constr:(counterexample_sound) (environment []))) (on constr:(refutes)).
 
-Ltac2 establish cases :=
-  let variables := introduce_reals () in
-  let on := claim variables in
-  by_computation (applied1 (on (applied1 constr:(inequality_sound) (environment variables))) cases)
-    (applied1 (on constr:(establishes)) cases).
-
-(* For  forall x ... : R, hypothesis -> ... -> goal. *)
-Ltac by_cases cases := let run := ltac2:(cases |- establish (Option.get (Ltac1.to_constr cases))) in run cases.
+(* For  forall x ... : R, formula,  where the formula compares polynomials. *)
+Ltac by_cases tree := let run := ltac2:(tree |- establish (Option.get (Ltac1.to_constr tree))) in run tree.
 (* For  hypothesis /\ ... /\ ~ goal,  between numbers. *)
-Ltac by_evaluation := ltac2:(
-  let on := claim [] in
-  by_computation (on (applied1 constr:(counterexample_sound) (environment []))) (on constr:(refutes))).
+Ltac by_evaluation := ltac2:(evaluate ()).

@@ -1,4 +1,4 @@
-(* Whole certificates of inequalities, and counterexamples, checked by computation. *)
+(* Steps that lead from facts to 1 = 0, and counterexamples, checked by computation. *)
 From Coq Require Import Reals List Lra.
 From Bignums Require Import BigZ.
 From Polycert Require Import Normal Squares.
@@ -47,12 +47,6 @@ Fixpoint contradicts (facts : list fact) (steps : list step) : bool :=
   | nil => vanishes (fadd (fact_with Null facts (pred (length facts))) (fopp (whole (constant 1))))
   | s :: steps => step_holds facts s && contradicts (facts ++ map (fun z => (Null, part_value z)) (zeros s)) steps
   end.
-Fixpoint each_contradicts (facts : list fact) (ways : list relation) (cases : list (list step)) : bool :=
-  match ways with
-  | nil => true
-  | r :: ways => contradicts (facts ++ assumed r :: nil) (hd nil cases) && each_contradicts facts ways (tl cases)
-  end.
-Definition establishes given goal cases := each_contradicts (map assumed given) (failures goal) cases.
 
 (* For a relation between numbers: each way for it to fail is plainly false. *)
 Definition plainly_false (r : relation) : bool :=
@@ -70,8 +64,6 @@ Section Soundness.
   Definition holds (r : relation) : Prop :=
     let (c, a, b) := r in
     match c with CGe => Rge | CGt => Rgt | CLe => Rle | CLt => Rlt | CEq => @eq R end (eval env a) (eval env b).
-  Fixpoint entails (given : list relation) (goal : relation) : Prop :=
-    match given with nil => holds goal | h :: given => holds h -> entails given goal end.
   Fixpoint breaks (given : list relation) (goal : relation) : Prop :=
     match given with nil => ~ holds goal | h :: given => holds h /\ breaks given goal end.
 
@@ -131,16 +123,6 @@ Section Soundness.
       apply (vanishes_ok env _ (x + - (1))) in H; [cbn in Z; lra|].
       apply fadd_ok; [exact X | apply (fopp_ok env _ 1), (whole_ok env (constant 1))].
     - apply andb_prop in H as [S H]. apply (IH _ H), Forall_app. split; [exact F | now apply (step_ok facts)].
-  Qed.
-
-  Theorem inequality_sound given goal cases : establishes given goal cases = true -> entails given goal.
-  Proof.
-    unfold establishes. intros H. assert (K : Forall valid (map assumed given) -> holds goal).
-    { intros F. apply failures_cover. revert cases H.
-      induction (failures goal) as [|r ways IH]; [easy|]. intros cases [C H]%andb_prop f [<- | I]; [|now apply (IH _ H)].
-      intros V%assumed_valid. apply (contradicts_ok _ _ C), Forall_app. auto. }
-    clear H. induction given as [|h given IH]; [apply K; constructor|].
-    intros H%assumed_valid. apply IH. intros F. apply K. now constructor.
   Qed.
 
   Lemma evident_ok r : evident r = true -> holds r.
