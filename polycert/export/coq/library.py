@@ -47,7 +47,7 @@ def inline(*modules: str) -> str:
 
 def build_tactic(parent: FilePath) -> Path:
     """Write and compile what the tactic needs in parent/Polycert, and return that folder."""
-    needs = "The tactic needs Coq 8.16 with Bignums and Coq-Elpi"
+    needs = "The tactic needs Coq with Bignums and Coq-Elpi"
     if not shutil.which("coqc"):
         raise InputError(f"coqc is not on PATH. {needs}")
     folder = Path(parent).absolute() / "Polycert"
