@@ -25,7 +25,7 @@ FORMATS: dict[str, tuple[str, ...]] = {
         *FORMULAS,
     ),
     "lean": ("inequality", "counterexample", *FORMULAS),
-    "coq": ("stability", "inequality", "counterexample", "sum_of_squares", "program"),
+    "coq": ("stability", "inequality", "counterexample", "sum_of_squares", "program", *FORMULAS),
 }
 
 
