@@ -77,5 +77,4 @@ def _fits_a_line(items: Sequence[Any]) -> bool:
     return not nested and len(_compact(items)) <= LINE_WIDTH
 
 
-def _compact(value: Any) -> str:
-    return json.dumps(value, ensure_ascii=False, allow_nan=False)
+_compact = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode

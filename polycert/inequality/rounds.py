@@ -23,7 +23,8 @@ from polycert.sos.settings import Settings
 
 EFFORTS = (
     Effort(most_cost=0),  # No SDP.
-    Effort(most_cost=300, terms=2_500, point_work=10_000),
+    Effort(most_cost=300, terms=600),
+    Effort(most_cost=599, terms=2_500, point_work=30_000),
     Effort(most_cost=6_000, terms=40_000, point_work=300_000),
     Effort(most_cost=inf),
     Effort(most_cost=None),  # The attempts that were cut short.
@@ -61,7 +62,7 @@ class _Search:
 
     def round(self, effort: Effort, settings: Settings) -> Proof | None:
         """Raises Found."""
-        if self.plain and effort.most_cost != 0:
+        if self.plain:
             share = budget.PLAIN_ROUND if self.root.has_identities_of_its_own else 1
             if (proof := self._plainly(effort, settings.part(share))) is not None:
                 return proof

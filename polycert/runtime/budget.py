@@ -58,7 +58,7 @@ SIMPLIFICATION, DROPPING_TERMS = 0.8, 0.7
 FIRST_RUNG_OPTIMUM, ALL_ESTIMATES, ONE_ESTIMATE = 0.25, 0.5, 1 / 3
 
 # prove
-PROOF_ROUNDS = (0.4, 0.35, 0.5, 0.7, 1)  # of rising effort
+PROOF_ROUNDS = (0.4, 0.2, 0.35, 0.5, 0.7, 1)  # of rising effort
 PLAIN_ROUND = 0.5  # of a round, for identities about the facts as they were given
 PLAIN_AFTER_A_TREE, SIGN_LEMMA = 0.5, 0.3  # units of work, not shares
 ONE_CASE, SUBDIVISION = 0.6, 0.4

@@ -124,7 +124,7 @@ class Case:
             with suppress(OutOfTime), part.clock.enforced():
                 if tree := self._by_subdivision(effort.terms):
                     return tree
-        if self.is_hopeless or (effort.most_cost != 0 and not self.has_identities_of_its_own):
+        if self.is_hopeless or not self.has_identities_of_its_own:
             return None
         # The searches take the last fact for the hardest.
         facts = sorted(

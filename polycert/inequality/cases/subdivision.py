@@ -259,19 +259,21 @@ class _Subdivision:
             )
             > 0
         )
-        corners = (piece.corners / piece.corners.sum(axis=0)).astype(float)
+        corners = piece.corners.astype(float)
+        totals = corners.sum(axis=0)
+        corners, sizes = corners / totals, np.log10(totals).tolist()
         edges = [edge for group in self.groups for edge in combinations(group, 2) if used[list(edge)].all()]
         if not edges:
             raise TooLong
         # Where a fact fails at every corner, only the edges of its worst coefficient are in the way.
-        worst = [powers for fact, form in piece.forms.items() if (powers := self._worst(piece, fact, form))]
+        worst = [powers for fact, form in piece.forms.items() if (powers := self._worst(fact, form, sizes))]
         edges = [(i, j) for i, j in edges if any(powers[i] and powers[j] for powers in worst)] or edges
         return max(
             edges,
             key=lambda edge: round(float(np.linalg.norm(corners[:, edge[0]] - corners[:, edge[1]])), 14),
         )
 
-    def _worst(self, piece: _Piece, fact: Known, form: Any) -> tuple[int, ...] | None:
+    def _worst(self, fact: Known, form: Any, sizes: list[float]) -> tuple[int, ...] | None:
         """The exponents of the largest Bernstein coefficient, if no positive one is a corner's."""
         positive = [(tuple(map(int, powers)), value) for powers, value in form.terms() if value > 0]
         at_corner = any(
@@ -279,7 +281,6 @@ class _Subdivision:
         )
         if fact.relation == "=" or at_corner:
             return None
-        sizes = [magnitude(Fraction(size)) for size in piece.corners.sum(axis=0)]
 
         def size(term: tuple[tuple[int, ...], Any]) -> float:
             powers, value = term

@@ -20,7 +20,7 @@ class Diagonal(Reduction):
             present = keys(identity.coefficients)
             while True:
                 program.clock.require_time()
-                if not drop_squares(identity, np.setdiff1d(lone_squares(identity), present)):
+                if not drop_squares(identity, _without(lone_squares(identity), present)):
                     break
 
 
@@ -37,7 +37,15 @@ def lone_squares(identity: Identity) -> Keys:
             products = product_keys(group)
             squares.append(products.diagonal())
             crossed.append(products[~np.eye(len(group), dtype=bool)])
-    return np.setdiff1d(np.concatenate(squares), np.concatenate(crossed))
+    return _without(np.unique(np.concatenate(squares)), np.concatenate(crossed))
+
+
+def _without(few: Keys, others: Keys) -> Keys:
+    """For sorted keys. It is several times as quick as `np.setdiff1d`."""
+    if not len(few):
+        return few
+    places = np.searchsorted(few, others).clip(max=len(few) - 1)
+    return np.delete(few, places[few[places] == others])
 
 
 def drop_squares(identity: Identity, squares: Keys) -> bool:
