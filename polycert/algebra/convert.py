@@ -130,6 +130,8 @@ def _tree_text(node: Any, depth: int, seen: dict[Any, str], pi: str | None, func
     if getattr(node, "is_Symbol", False) and not getattr(node, "is_Dummy", False):
         if not is_name(node.name):
             raise ExpressionError(f"the symbol {node.name!r} is not a name of letters, digits and '_'")
+        if getattr(node, "is_commutative", True) is False:
+            raise ExpressionError(f"the symbol {node.name!r} is not commutative, so it is no real number")
         return str(node.name)
     if getattr(node, "is_Rational", False):
         return as_text(Fraction(int(node.p), int(node.q)))

@@ -132,3 +132,9 @@ def test_shared_branches_cannot_make_a_huge_text(monkeypatch):
 )
 def test_no_verdict_rests_on_an_undefined_term(goal, given, verdict):
     assert polycert.prove(goal, given, time_limit=1 if verdict == "unknown" else 30).verdict == verdict
+
+
+def test_symbols_that_do_not_commute_are_refused():
+    a, b = sympy.symbols("a b", commutative=False)
+    with pytest.raises(polycert.ExpressionError, match="the goal: the symbol 'a' is not commutative"):
+        polycert.prove(sympy.Eq(a * b, b * a))
