@@ -11,7 +11,7 @@ from closed_loop import measurements
 import polycert
 from polycert.algebra import Polynomial, as_polynomial, monomials_up_to, polynomial
 from polycert.control.search import simplify
-from polycert.rounding import face, kernel, recovery, refinement
+from polycert.rounding import face, kernel, recovery
 from polycert.runtime import clock, isolation
 from polycert.sdp import second_order
 from polycert.sdp.conic import MAX_STEPS
@@ -132,7 +132,7 @@ def test_running_out_of_room_is_unknown(search, problem, fault, cause, monkeypat
 
 
 def test_kernel_recovery_works_from_the_child(monkeypatch):
-    for module, name in ((face, "QUICK_ENTRIES"), (refinement, "QUICK_ENTRIES"), (kernel, "QUICK_LATTICE")):
+    for module, name in ((face, "QUICK_ENTRIES"), (kernel, "QUICK_LATTICE")):
         monkeypatch.setattr(module, name, 0)
     assert polycert.sum_of_squares("(x^2 - 2)^2 + (x*y - 3*y + 1)^2")
 

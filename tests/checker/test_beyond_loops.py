@@ -143,6 +143,7 @@ FLOWS_ONLY = {
 
 def test_every_kind_is_accounted_for():
     no_system = {"inequality", "counterexample", "program", "sum_of_squares", "not_sum_of_squares"}
+    no_system |= {"formula", "formula_counterexample"}
     assert KINDS.keys() == {*FLOWS_ONLY, *no_system, "loop", "loop_refutation", "safety"}
 
 
