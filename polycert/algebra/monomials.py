@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
+from functools import lru_cache
 from itertools import combinations_with_replacement
 from math import comb, prod
 
@@ -20,6 +21,8 @@ def degree(monomial: Monomial) -> int:
 
 
 def multiply(left: Monomial, right: Monomial) -> Monomial:
+    if not right or (left and left[-1][0] < right[0][0]):
+        return left + right
     exponents = dict(left)
     for name, exponent in right:
         exponents[name] = exponents.get(name, 0) + exponent
@@ -55,7 +58,12 @@ def monomials_up_to(variables: Iterable[str], highest: int, lowest: int = 0) -> 
     """Every monomial whose total degree is between `lowest` and `highest`, in graded order."""
     names = sorted(variables)
     return [
-        tuple(Counter(factors).items())
+        _of_factors(factors)
         for total in range(max(lowest, 0), highest + 1)
         for factors in polled(combinations_with_replacement(names, total))
     ]
+
+
+@lru_cache(maxsize=1 << 14)
+def _of_factors(factors: tuple[str, ...]) -> Monomial:
+    return tuple(Counter(factors).items())

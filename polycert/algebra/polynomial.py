@@ -5,15 +5,16 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterable, Mapping
 from fractions import Fraction
 from functools import cache, lru_cache
-from itertools import starmap
+from itertools import product, starmap
 from math import comb, gcd, lcm, prod
 from typing import Any
 
 import symengine
 
 from polycert.algebra import flint_bridge
-from polycert.algebra.monomials import Monomial, degree
+from polycert.algebra.monomials import Monomial, degree, multiply
 from polycert.algebra.printing import format_terms
+from polycert.runtime.budget import LOOP_STEP
 from polycert.runtime.clock import poll, polled
 
 Scalar = int | Fraction
@@ -22,8 +23,8 @@ Scalar = int | Fraction
 # pairs of terms. Its exponent vectors are dense, so it loses when there are very many variables.
 FLINT_PAIRS = 20_000
 FLINT_VARIABLES = 64
-# A multiple of this many terms is not worth the way to SymEngine and back.
-LONG_SUM = 200
+# A product of fewer pairs of terms is not worth the way to SymEngine and back, nor is any sum.
+SYMENGINE_PAIRS = 400
 # Native code cannot be interrupted, so it gets at most this many pairs of terms at a time.
 SYMENGINE_STEP, FLINT_STEP = 20_000, 1_000_000
 
@@ -31,8 +32,8 @@ SYMENGINE_STEP, FLINT_STEP = 20_000, 1_000_000
 class Polynomial:
     """A polynomial in named variables.
 
-    SymEngine does the arithmetic, on an expression that is always expanded. `terms` is the same
-    polynomial as a dictionary. Each form is made from the other when it is first needed.
+    SymEngine expands products and substitutions. `terms` is the same polynomial as a dictionary, which
+    serves for the simplest arithmetic. Each form is made from the other when it is first needed.
     """
 
     __slots__ = ("_degree", "_expression", "_hash", "_terms", "_variables")
@@ -42,12 +43,20 @@ class Polynomial:
     _variables: frozenset[str]
 
     def __init__(self, terms: Mapping[Monomial, Scalar] | None = None) -> None:
+        poll(LOOP_STEP * len(terms or ()))
         self._expression: Any = None
         self._terms: dict[Monomial, Fraction] | None = {
-            monomial: value if isinstance(value, Fraction) else Fraction(value)
-            for monomial, value in polled((terms or {}).items())
+            monomial: value if type(value) is Fraction else _fraction(value)
+            for monomial, value in (terms or {}).items()
             if value
         }
+
+    @classmethod
+    def _from_terms(cls, terms: dict[Monomial, Fraction]) -> Polynomial:
+        """For nonzero Fractions in a dictionary that nobody else holds."""
+        polynomial = cls.__new__(cls)
+        polynomial._expression, polynomial._terms = None, terms
+        return polynomial
 
     @classmethod
     def _from_expanded(cls, expression: Any) -> Polynomial:
@@ -73,7 +82,19 @@ class Polynomial:
         present = [cls.of(part) for part in polled(parts) if part]
         if len(present) == 1:
             return present[0]
-        return cls._from_expanded(symengine.Add(*(part.expression for part in present)))
+        if any(part._terms is None for part in present):
+            return cls._from_expanded(symengine.Add(*(part.expression for part in present)))
+        terms: dict[Monomial, Fraction] = {}
+        for part in present:
+            poll(LOOP_STEP * len(part.terms))
+            for monomial, value in part.terms.items():
+                if monomial not in terms:
+                    terms[monomial] = value
+                elif total := terms[monomial] + value:
+                    terms[monomial] = total
+                else:
+                    del terms[monomial]
+        return cls._from_terms(terms)
 
     @property
     def expression(self) -> Any:
@@ -198,7 +219,7 @@ class Polynomial:
 
     def __neg__(self) -> Polynomial:
         if self._terms is not None:
-            return Polynomial({monomial: -value for monomial, value in self._terms.items()})
+            return self._from_terms({monomial: -value for monomial, value in polled(self._terms.items())})
         return self * -1
 
     def __sub__(self, other: Polynomial | Scalar) -> Polynomial:
@@ -212,13 +233,17 @@ class Polynomial:
         if isinstance(other, int | Fraction):
             if other == 1:
                 return self
-            if self._expression is None and self._size() >= LONG_SUM:
+            if self._terms is not None:
                 return Polynomial({monomial: value * other for monomial, value in self.terms.items()})
             return self._from_expanded(symengine.expand(self.expression * _to_symengine(other)))
         if not isinstance(other, Polynomial):
             return NotImplemented
         if self._terms == {(): 1} or other._terms == {(): 1}:
             return other if self._terms == {(): 1} else self
+        if self._terms is not None and other._terms is not None:
+            sizes = len(self._terms), len(other._terms)
+            if prod(sizes) < SYMENGINE_PAIRS or 1 in sizes:
+                return self._from_terms(_product(self._terms, other._terms))
         smaller, larger = sorted((self, other), key=lambda p: p._terms is None)
         if smaller._size() > 8 and smaller._size() * larger._size() >= FLINT_PAIRS:
             names = self.variables | other.variables
@@ -228,7 +253,7 @@ class Polynomial:
                 return Polynomial(flint_bridge.from_flint(sum(left * right for left in polled(lefts))))
             pieces = self._pieces(SYMENGINE_STEP // other._size())
             products = (Polynomial(piece).expression * other.expression for piece in pieces)
-            return self.sum(self._from_expanded(symengine.expand(product)) for product in products)
+            return self.sum(map(self._from_expanded, map(symengine.expand, products)))
         return self._from_expanded(symengine.expand(self.expression * other.expression))
 
     __rmul__ = __mul__
@@ -256,7 +281,10 @@ class Polynomial:
 
     def __hash__(self) -> int:
         if not hasattr(self, "_hash"):
-            self._hash = hash(self.constant_term if self.is_constant else frozenset(self.terms.items()))
+            terms = (
+                (m, c.as_integer_ratio()) for m, c in self.terms.items()
+            )  # A Fraction's own hash is slow.
+            self._hash = hash(self.constant_term if self.is_constant else frozenset(terms))
         return self._hash
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -272,6 +300,31 @@ class Polynomial:
         import sympy
 
         return sympy.sympify(self.expression)
+
+
+@lru_cache(maxsize=1 << 12)
+def _fraction(numerator: Scalar, denominator: int = 1) -> Fraction:
+    """A few small coefficients make up most polynomials, and a Fraction is slow to make."""
+    return Fraction(numerator, denominator)
+
+
+def _product(
+    left: Mapping[Monomial, Fraction], right: Mapping[Monomial, Fraction]
+) -> dict[Monomial, Fraction]:
+    """In whole numbers, which multiply many times faster."""
+    (first, below_first), (second, below_second) = _over_one_denominator(left), _over_one_denominator(right)
+    totals: dict[Monomial, int] = {}
+    for (m, a), (n, b) in polled(product(first, second)):
+        monomial = multiply(m, n)
+        totals[monomial] = totals.get(monomial, 0) + a * b
+    denominator = below_first * below_second
+    return {monomial: _fraction(total, denominator) for monomial, total in totals.items() if total}
+
+
+def _over_one_denominator(terms: Mapping[Monomial, Fraction]) -> tuple[list[tuple[Monomial, int]], int]:
+    ratios = [value.as_integer_ratio() for value in terms.values()]
+    common = lcm(*{bottom for _, bottom in ratios})
+    return [(m, top * (common // bottom)) for m, (top, bottom) in zip(terms, ratios, strict=True)], common
 
 
 def _powers_at(point: Mapping[str, Any]) -> Callable[[str, int], Scalar]:
@@ -292,16 +345,16 @@ def _power_product(monomial: Monomial) -> Any:
 
 def _read_terms(expression: Any) -> dict[Monomial, Fraction]:
     terms: dict[Monomial, Fraction] = {}
-    for product, value in polled(expression.as_coefficients_dict().items()):
+    for factors, value in polled(expression.as_coefficients_dict().items()):
         monomial: Monomial
-        if isinstance(product, int) or product.is_Number:
+        if isinstance(factors, int) or factors.is_Number:
             # The constant term comes as {1: c} in a sum, but as {c: 1} on its own.
-            monomial, value = (), value * product
+            monomial, value = (), value * factors
         else:
-            monomial = tuple(sorted(map(_read_factor, product.args if product.is_Mul else (product,))))
+            monomial = tuple(sorted(map(_read_factor, factors.args if factors.is_Mul else (factors,))))
         if value != 0:
             whole = isinstance(value, int) or value.is_Integer
-            terms[monomial] = Fraction(int(value)) if whole else Fraction(*map(int, value.get_num_den()))
+            terms[monomial] = _fraction(int(value)) if whole else Fraction(*map(int, value.get_num_den()))
     return terms
 
 

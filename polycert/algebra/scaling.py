@@ -3,7 +3,9 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cached_property
 from math import log10
+from statistics import fmean
 
 import numpy as np
 
@@ -20,7 +22,7 @@ class AffineChange:
     origin: Mapping[str, Fraction] = field(default_factory=dict)
     units: Mapping[str, Fraction] = field(default_factory=dict)
 
-    @property
+    @cached_property
     def formulas(self) -> dict[str, Polynomial]:
         """Each old variable that changes, in terms of the new one."""
         pairs = {x: (self.origin.get(x, 0), self.units.get(x, 1)) for x in (*self.origin, *self.units)}
@@ -28,7 +30,7 @@ class AffineChange:
             x: Polynomial({(): at, ((x, 1),): unit}) for x, (at, unit) in pairs.items() if at or unit != 1
         }
 
-    @property
+    @cached_property
     def inverse(self) -> "AffineChange":
         origin = {x: -value / self.units.get(x, 1) for x, value in self.origin.items()}
         return AffineChange(origin, {x: 1 / unit for x, unit in self.units.items()})
@@ -65,10 +67,11 @@ def balancing_units(polynomials: Iterable[Polynomial], least_gain: float = 0) ->
     if not 0 < len(names) <= MOST_VARIABLES:
         return {}
     # Each polynomial may have any overall size, so only the differences from its means count.
-    logs = [np.array(list(map(magnitude, p.terms.values()))) for p in several]
-    b = np.concatenate([own - own.mean() for own in logs])
-    if np.ptp(b) < least_gain + 1:
+    logs = [list(map(magnitude, p.terms.values())) for p in several]
+    offsets = [value - mean for own, mean in zip(logs, map(fmean, logs), strict=True) for value in own]
+    if max(offsets) - min(offsets) < least_gain + 1:
         return {}
+    b = np.array(offsets)
     A = np.vstack([(own := exponent_matrix(list(p.terms), names)) - own.mean(axis=0) for p in several])
     best = balancing_powers(A, b, np.zeros(len(names)))
     # A common shift may be free, so round the variables' ratios rather than each alone.

@@ -3,12 +3,13 @@
 import heapq
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from fractions import Fraction
+from functools import cache
 from itertools import combinations, islice
 
 from polycert.algebra.components import connected_components
 from polycert.inequality.identity import Ansatz, Product, is_homogeneous
 from polycert.inequality.presolve import PresolvedCase
+from polycert.inequality.statement import has_sign
 
 MOST_PRODUCTS = 400
 HIGHEST_COST, PLAIN_COST = 3e6, 500
@@ -102,14 +103,12 @@ def _ladders(
     facts = case.facts
     variables = tuple(sorted({x for i in chosen for x in facts[i].polynomial.variables}))
     degrees = {i: max(facts[i].polynomial.degree(), 0) for i in chosen}
-    inequalities = [i for i in chosen if facts[i].relation != "="]
-    hypotheses = [i for i in inequalities if i != failure]
-    strict = [i for i in inequalities if facts[i].relation == ">"]
+    inequalities = tuple(i for i in chosen if facts[i].relation != "=")
+    hypotheses = tuple(i for i in inequalities if i != failure)
+    strict = tuple(i for i in inequalities if facts[i].relation == ">")
     homogeneous = bool(variables) and all(is_homogeneous(facts[i].polynomial) for i in chosen)
     lowest = degrees.get(failure, min(degrees.values()))
-    origin_fails = not all(
-        fact.holds(dict.fromkeys(fact.polynomial.variables, Fraction(0))) for fact in facts
-    )
+    origin_fails = not all(has_sign(p.constant_term, relation) for p, relation in facts)
 
     bounds = [i for i in hypotheses if degrees[i] == len(facts[i].polynomial.variables) == 1]
     intervals = [
@@ -118,11 +117,13 @@ def _ladders(
         if facts[i].polynomial.variables == facts[j].polynomial.variables
     ]
 
-    def products(among: Sequence[int], size: int, top: int) -> tuple[Product, ...]:
+    @cache
+    def products(among: Product, size: int, top: int) -> tuple[Product, ...]:
+        among = tuple(i for i in among if degrees[i] <= top)
         every = (p for k in range(1, size + 1) for p in islice(combinations(among, k), 20 * MOST_PRODUCTS))
         if size == BOX:
             every = (p for p in (*((i,) for i in among), *intervals) if set(p) <= set(among))
-        return tuple(islice((p for p in every if sum(degrees[i] for i in p) <= top), MOST_PRODUCTS))
+        return tuple(islice((p for p in every if sum(map(degrees.__getitem__, p)) <= top), MOST_PRODUCTS))
 
     def ladder(kind: str, size: int) -> Iterator[Ansatz]:
         for top in range(lowest, max(degrees.values()) + MOST_EXTRA_DEGREES + 1):

@@ -7,7 +7,6 @@ from numbers import Integral
 from typing import Any, NoReturn
 
 from polycert.algebra import Expression, PolyMatrix, Polynomial, as_polynomial
-from polycert.algebra.monomials import multiply
 from polycert.checker.core.limits import excess
 from polycert.checker.core.names import appearance, is_name
 from polycert.errors import InputError, LimitError
@@ -257,7 +256,7 @@ def variables_of(polynomials: Iterable[Polynomial]) -> set[str]:
 
 def renamed(polynomial: Polynomial, names: Mapping[str, str]) -> Polynomial:
     terms = polynomial.terms.items()
-    return Polynomial({multiply((), tuple((names.get(x, x), k) for x, k in m)): c for m, c in terms})
+    return Polynomial({tuple(sorted((names.get(x, x), k) for x, k in m)): c for m, c in terms})
 
 
 def _listed(value: Any) -> Any:

@@ -7,7 +7,8 @@ import numpy as np
 
 from polycert.rounding.gram_system import GramSystem, Unbounded
 from polycert.rounding.linear import UNIT, LinearForm, Rational
-from polycert.sdp.conic import ConicProblem, Floats, Indices, pack, triangle, unpack
+from polycert.sdp.conic import ConicProblem, Floats, Indices, triangle, unpack
+from polycert.sdp.sparse import Sparse
 
 
 @dataclass(frozen=True)
@@ -27,8 +28,6 @@ class Embedding:
     """
 
     def __init__(self, system: GramSystem) -> None:
-        from scipy import sparse
-
         self.system = system
         self.variables = sorted({UNIT, *(v for part in system for form in part.targets for v in form)})
         self.column = {variable: j for j, variable in enumerate(self.variables)}
@@ -42,7 +41,7 @@ class Embedding:
         values = np.ldexp(
             mantissas, exponents - self.identity_shift[identities] + self.decision_shift[columns]
         )
-        self.targets = sparse.csr_matrix((values, (rows, columns)), shape=(len(forms), len(self.variables)))
+        self.targets = Sparse((len(forms), len(self.variables)), rows, columns, values)
         # Scalars come before matrices in the cone.
         places = [(i, k) for i, part in enumerate(system) for k in range(len(part.blocks))]
         self.places = sorted(places, key=lambda place: len(system[place[0]].blocks[place[1]]) > 1)
@@ -50,9 +49,10 @@ class Embedding:
         self.sizes = [len(block) for block in blocks]
         labels = [block[triangle(len(block))[:2]] for block in blocks]
         weights = np.concatenate([triangle(size)[2] for size in self.sizes])
-        entries = (weights, (np.concatenate(labels), np.arange(len(weights))))
-        self.sums = sparse.csr_matrix(entries, shape=(len(forms), len(weights)))
-        self.identity = np.concatenate([pack(np.eye(size)) for size in self.sizes])
+        self.sums = Sparse(
+            (len(forms), len(weights)), np.concatenate(labels), np.arange(len(weights)), weights
+        )
+        self.identity = (weights == 1).astype(float)
 
     def _balance(self, identities: Indices, columns: Indices, exponents: Indices) -> tuple[Indices, Indices]:
         """Shifts that bring the largest coefficient of each decision and each identity near 1."""
@@ -77,11 +77,9 @@ class Embedding:
     def interior_problem(self) -> ConicProblem:
         """Ask for every block to be at least I. The system is homogeneous, so any interior point scales
         to one of these, and a rough answer is then enough to round."""
-        from scipy import sparse
-
-        A = sparse.bmat(
-            [[-self.targets, self.sums], [None, -sparse.identity(len(self.identity))]], format="csc"
-        )
+        equations, decisions = self.targets.shape
+        cone = Sparse.diagonal(-np.ones(len(self.identity)))
+        A = Sparse.placed((0, 0, -self.targets), (0, decisions, self.sums), (equations, decisions, cone))
         b = np.concatenate([np.zeros(self.sums.shape[0]), -self.identity])
         matrices = tuple(size for size in self.sizes if size > 1)
         return ConicProblem(
@@ -90,8 +88,6 @@ class Embedding:
 
     def optimisation_problem(self, objective: LinearForm) -> ConicProblem:
         """Minimise the objective over semidefinite blocks, with τ fixed."""
-        from scipy import sparse
-
         if not objective.keys() <= self.column.keys():
             raise Unbounded
         interior = self.interior_problem()
@@ -100,13 +96,13 @@ class Embedding:
         exponents += self.decision_shift[list(costs)]
         c = np.zeros(len(interior.c))
         c[list(costs)] = np.ldexp(mantissas, exponents - exponents.max(initial=-(2**30)))
-        A = sparse.vstack([sparse.eye(1, len(c)), interior.A], format="csc")
+        A = Sparse.placed((0, 0, Sparse.diagonal([1])), (1, 0, interior.A))
         return replace(interior, c=c, A=A, b=np.eye(1, A.shape[0])[0], zero=interior.zero + 1)
 
     def point(self, x: Floats) -> FloatPoint:
         """The solver's answer, moved orthogonally onto the equations: each residual is spread evenly."""
         decisions, packed = x[: len(self.variables)], x[len(self.variables) :]
-        counts = np.asarray(self.sums.power(2).sum(axis=1)).ravel()
+        counts = np.bincount(self.sums.row, self.sums.data**2)
         packed = packed + self.sums.T @ ((self.targets @ decisions - self.sums @ packed) / counts)
         parts = np.split(packed, np.cumsum([size * (size + 1) // 2 for size in self.sizes[:-1]], dtype=int))
         blocks = dict(zip(self.places, map(unpack, parts, self.sizes), strict=True))

@@ -3,7 +3,7 @@
 A restricted entry appears in many equations, so rounding here takes an exact linear solve.
 """
 
-import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -20,9 +20,12 @@ from polycert.rounding.linear import Rational
 from polycert.rounding.witness import LARGEST_LDL, Positivity, Squares, exact_squares, show_semidefinite
 from polycert.runtime.clock import poll, polled
 from polycert.runtime.isolation import call_in_time
-from polycert.sdp.conic import ConicProblem, ConicSolution, Floats, Indices, pack, triangle, unpack
+from polycert.sdp.conic import ConicProblem, ConicSolution, Floats, Indices, positions, triangle, unpack
+from polycert.sdp.sparse import Sparse
 
 QUICK_ENTRIES = 100_000  # A dense matrix with fewer is factorised in a moment.
+COARSE_STEPS = (3, 1, 0.3, 0.1, 0.03, 0.01)
+TWO = flint.fmpq(2)
 
 
 @dataclass(frozen=True)
@@ -65,86 +68,84 @@ class Face:
         )
 
     @cached_property
-    def _gram_part(self) -> Any:
-        """The equations' coefficients on the W's. They are small integers over powers of two, so exact."""
-        from scipy import sparse
-
-        embedding, parts = self.embedding, []
-        blocks = zip(self.places, self.spans, self.lengths, self.starts - self.decisions, strict=False)
-        for (i, k), span, lengths, start in polled(blocks):
-            rows, columns, _ = triangle(len(lengths))
-            variable = np.full((len(lengths),) * 2, -1)
-            variable[rows, columns] = start + np.arange(len(rows))
+    def equations(self) -> Floats:
+        """E, with E v = 0 for the variables v. On the W's it holds small integers over powers of two, so it
+        is exact there."""
+        embedding = self.embedding
+        E = np.zeros((embedding.first_row[-1], self.starts[-1]))
+        E[embedding.targets.row, embedding.targets.col] = -embedding.targets.data
+        for (i, k), span, lengths, start in polled(
+            zip(self.places, self.spans, self.lengths, self.starts, strict=False)
+        ):
+            labels = embedding.first_row[i] + embedding.system[i].blocks[k]
+            if span.shape == (1, 1):
+                E[labels[0, 0], start] = (span[0, 0] / lengths[0]) ** 2
+                continue
             # Q[a, b] holds T[a, p] W[p, q] T[b, q], for each pair of nonzero entries of T.
             a, p = np.nonzero(span)
-            left, right = np.nonzero(variable[np.ix_(p, p)] >= 0)
-            scaled = span[a, p] / lengths[p]
-            values = scaled[left] * scaled[right] * np.where(p[left] == p[right], 1.0, 2.0)
-            labels = embedding.first_row[i] + embedding.system[i].blocks[k][a[left], a[right]]
-            parts.append((values, labels, variable[p[left], p[right]]))
-        values, *indices = map(np.concatenate, zip(*parts, strict=True))
-        shape = embedding.first_row[-1], self.starts[-1] - self.decisions
-        matrix = sparse.csr_matrix((values, tuple(indices)), shape=shape)
-        matrix.eliminate_zeros()
-        return matrix
-
-    @cached_property
-    def equations(self) -> Any:
-        """E, in floating point, with E v = 0 for the variables v."""
-        from scipy import sparse
-
-        return sparse.hstack([-self.embedding.targets, self._gram_part], format="csr")
+            scaled, variables = span[a, p] / lengths[p], start + positions(len(lengths))
+            np.add.at(E, (labels[a[:, None], a], variables[p[:, None], p]), scaled[:, None] * scaled)
+        return E
 
     @cached_property
     def exact_rows(self) -> list[dict[int, Rational]]:
-        embedding, gram, rows = self.embedding, self._gram_part, list[dict[int, Rational]]()
-        units = [to_fmpq(Fraction(2) ** int(shift)) for shift in embedding.decision_shift]
-        for part, shift in zip(embedding.system, embedding.identity_shift, strict=True):
-            scale = -to_fmpq(Fraction(2) ** -int(shift))
-            for form in part.targets:
-                own = slice(gram.indptr[len(rows)], gram.indptr[len(rows) + 1])
-                row = {embedding.column[v]: c * scale * units[embedding.column[v]] for v, c in form.items()}
-                entries = zip(gram.indices[own].tolist(), gram.data[own].tolist(), strict=True)
+        embedding, rows = self.embedding, list[dict[int, Rational]]()
+        for part, shift in zip(embedding.system, embedding.identity_shift.tolist(), strict=True):
+            scale = -(TWO**-shift)
+            for form in polled(part.targets):
+                columns = map(embedding.column.__getitem__, form)
                 rows.append(
-                    row | {self.decisions + j: flint.fmpq(*c.as_integer_ratio()) for j, c in entries if c}
+                    {j: c * scale * self.units[j] for j, c in zip(columns, form.values(), strict=True)}
                 )
+        gram = Sparse.of(self.equations[:, self.decisions :])
+        for i, j, value in polled(zip(gram.row.tolist(), gram.col.tolist(), gram.data.tolist(), strict=True)):
+            rows[i][self.decisions + j] = flint.fmpq(*value.as_integer_ratio())
         return rows
+
+    @cached_property
+    def shifts(self) -> Indices:
+        """One scaled unit of each variable is worth 2 to this power."""
+        shifts = [self.embedding.decision_shift]
+        for (i, _), lengths in zip(self.places, self.lengths, strict=True):
+            rows, columns, _ = triangle(len(lengths))
+            powers = np.log2(lengths[rows] * lengths[columns]).astype(np.intp)
+            shifts.append(self.embedding.identity_shift[i] - powers)
+        return np.concatenate(shifts)
+
+    @cached_property
+    def units(self) -> list[Rational]:
+        return [TWO**shift for shift in self.shifts.tolist()]
 
     def matrices(self, values: Any) -> list[Any]:
         """The blocks in a vector of the variables, whatever its type of number."""
-        blocks = []
-        for start, size in zip(self.starts, self.sizes, strict=False):
-            rows, columns, _ = triangle(size)
-            block = np.empty((size, size), dtype=values.dtype)
-            block[rows, columns] = block[columns, rows] = values[start : start + len(rows)]
-            blocks.append(block)
-        return blocks
+        return [values[start + positions(size)] for start, size in zip(self.starts, self.sizes, strict=False)]
 
     def centre_problem(self) -> ConicProblem:
         """Unlike the problem for an interior point, it has a solution when the blocks must be singular."""
-        from scipy import sparse
-
-        equations, count = self.equations, self.starts[-1]
+        equations, entries = self.equations, self.starts[-1] - self.decisions
         if sum(self.sizes) < sum(self.embedding.sizes):
             # Restriction makes equations dependent, and an interior-point solver breaks down on those.
-            rows, _ = call_in_time(self._pivots, quick=math.prod(equations.shape) < QUICK_ENTRIES)
-            equations = equations[sorted(rows)]
-        return self.centre_problem_over(sparse.eye(count - self.decisions, count, self.decisions), equations)
+            equations = equations[sorted(self._pivots[0])]
+        directions = Sparse.placed((0, self.decisions, Sparse.diagonal(np.ones(entries))))
+        return self.centre_problem_over(directions, equations)
 
-    def centre_problem_over(self, directions: Any, equations: Any = None) -> ConicProblem:
+    def centre_problem_over(self, directions: Sparse, equations: Floats) -> ConicProblem:
         """Maximise t with every block at least t I, and the mean eigenvalue 1.
 
         The blocks' lower triangles are `directions` v, for variables v with `equations` v = 0.
         """
-        from scipy import sparse
-
-        packed = sparse.diags(np.concatenate([triangle(size)[2] for size in self.sizes])) @ directions
-        identity = np.concatenate([pack(np.eye(size)) for size in self.sizes])
-        trace = sparse.csr_matrix(identity @ packed / sum(self.sizes))
-        A = sparse.bmat([[trace, None], [equations, None], [-packed, identity[:, None]]], format="csc")
+        weights = np.concatenate([triangle(size)[2] for size in self.sizes])
+        packed = replace(directions, data=directions.data * weights[directions.row])
+        identity, zero = (weights == 1).astype(float), 1 + len(equations)
+        A = Sparse.placed(
+            (0, 0, (packed.T @ identity)[None] / sum(self.sizes)),
+            (1, 0, equations),
+            (zero, 0, -packed),
+            (zero, packed.shape[1], identity[:, None]),
+        )
         matrices = tuple(size for size in self.sizes if size > 1)
         c, b = -np.eye(1, A.shape[1], A.shape[1] - 1)[0], np.eye(1, A.shape[0])[0]
-        return ConicProblem(c, A, b, len(b) - len(identity), len(self.sizes) - len(matrices), matrices)
+        return ConicProblem(c, A, b, zero, len(self.sizes) - len(matrices), matrices)
 
     def centre(self, solution: ConicSolution) -> Centre:
         first = len(solution.y) - self.starts[-1]
@@ -154,90 +155,109 @@ class Face:
 
     def round(self, centre: Centre) -> ExactPoint | None:
         """Round the variables that the equations leave free, and solve exactly for the others."""
-        return call_in_time(self._round, centre, quick=math.prod(self.equations.shape) < QUICK_ENTRIES)
+        return call_in_time(self._round, centre, quick=self.equations.size < QUICK_ENTRIES)
 
     def _round(self, centre: Centre) -> ExactPoint | None:
-        rows, pivots = self._pivots()
-        tau = Fraction(centre.values[0]) * Fraction(2) ** int(self.embedding.decision_shift[0])
-        if 0 in pivots or tau <= 0:
+        rows, pivots = self._pivots
+        if 0 in pivots or not centre.values[0] > 0:
             return None
+        tau = to_fmpq(Fraction(centre.values[0])) * self.units[0]
         position = {column: j for j, column in enumerate(pivots)}
         square = flint.fmpq_mat(len(rows), len(rows))
         for i, row in enumerate(rows):
             for column in position.keys() & self.exact_rows[row].keys():
                 square[i, position[column]] = self.exact_rows[row][column]
-        units = [unit / tau for unit in self._units()]
-        # On a face with little freedom, coarse numbers often do, and give a proof that a person can read.
-        for step in (3, 1, 0.3, 0.1, 0.03, 0.01, *(centre.margin * share for share in (1e-2, 1e-4, 1e-7))):
-            poll()
-            grids = {unit: _round_step(unit * Fraction(step)) / unit for unit in set(units)}
-            values = [
-                to_fmpq(round(v / grids[u]) * grids[u] / tau)
-                for v, u in zip(map(Fraction, centre.values), units, strict=True)
-            ]
-            values[0] = to_fmpq(Fraction(centre.values[0]) / tau)
-            right = [
-                -sum(c * values[j] for j, c in self.exact_rows[row].items() if j not in position)
-                for row in rows
-            ]
+        for counts, grids in self._roundings(centre, tau):
+            values = [grid / tau * int(count) for count, grid in zip(counts, grids, strict=True)]
+            values[0] = 1 / self.units[0]
+            for column in pivots:
+                values[column] = 0
+            right = [-_evaluate(self.exact_rows[row], values) for row in rows]
             try:
                 solved = square.solve(flint.fmpq_mat(len(rows), 1, right)).entries() if rows else []
             except ZeroDivisionError:
                 return None
             for column, value in zip(pivots, solved, strict=True):
                 values[column] = value
-            if any(sum(c * values[j] for j, c in row.items()) for row in self.exact_rows):
+            if any(_evaluate(row, values) for row in self.exact_rows):
                 return None
-            if point := self.exact_point(list(map(to_fraction, values))):
+            if point := self.exact_point(values):
                 return point
         return None
 
+    def _roundings(self, centre: Centre, tau: Rational) -> Iterator[tuple[Floats, list[Rational]]]:
+        """The variables as whole multiples of grids, which are short decimals once divided by τ.
+
+        On a face with little freedom, coarse grids often do, and give a proof that a person can read. Those
+        that fail even in floating point are passed over.
+        """
+        rows, pivots = self._pivots
+        E = self.equations[rows]
+        correction = np.linalg.solve(E[:, pivots], E)
+        shifts, kinds = np.unique(self.shifts, return_inverse=True)
+        units = [TWO**shift / tau for shift in shifts.tolist()]
+        for step in (*COARSE_STEPS, *(centre.margin * share for share in (1e-2, 1e-4, 1e-7))):
+            poll()
+            grids = [_round_step(unit * to_fmpq(Fraction(step))) / unit for unit in units]
+            widths = np.array(list(map(float, grids)))[kinds]
+            counts = np.rint(centre.values / widths)
+            values = counts * widths
+            values[0] = centre.values[0]
+            values[pivots] -= correction @ values
+            if step not in COARSE_STEPS or all(map(_may_be_semidefinite, self.matrices(values))):
+                yield counts, [grids[kind] for kind in kinds.tolist()]
+
+    @cached_property
     def _pivots(self) -> tuple[list[int], list[int]]:
-        """As many independent rows and columns as the equations' rank. Sparse columns keep numbers short."""
-        from scipy.linalg import qr
+        return call_in_time(_independent, self.equations, quick=self.equations.size < QUICK_ENTRIES)
 
-        dense = self.equations.toarray()
-        dense /= np.maximum(np.abs(dense).max(axis=1, keepdims=True), 1e-300)
-        preference = 1 / np.maximum(
-            np.linalg.norm(dense, axis=0) * np.count_nonzero(dense, axis=0) ** 0.5, 1e-300
-        )
-        preference[0] *= 1e-4  # τ is solved for only if it has to be zero.
-        triangular, columns = qr(dense * preference, mode="r", pivoting=True)
-        rank = int(np.count_nonzero(np.abs(triangular.diagonal()) > 1e-12))
-        rows = qr(dense[:, columns[:rank]].T, mode="r", pivoting=True)[1] if rank else np.empty(0)
-        return rows[:rank].tolist(), columns[:rank].tolist()
-
-    def _units(self) -> list[Fraction]:
-        """What one scaled unit of each variable is worth."""
-        units = [Fraction(2) ** int(shift) for shift in self.embedding.decision_shift]
-        for (i, _), lengths in zip(self.places, self.lengths, strict=True):
-            rows, columns, _ = triangle(len(lengths))
-            scale = Fraction(2) ** int(self.embedding.identity_shift[i])
-            units += [scale / int(length) for length in lengths[rows] * lengths[columns]]
-        return units
-
-    def exact_point(self, scaled: list[Fraction], thin: bool = False) -> ExactPoint | None:
+    def exact_point(self, scaled: list[Rational], thin: bool = False) -> ExactPoint | None:
         """The point with τ = 1 on the ray of an exact solution of the equations, if it is in the cone.
 
         With `thin`, a block that is singular in floating point gets an exact factorisation.
         """
-        units = self._units()
-        values = [value * unit / (scaled[0] * units[0]) for value, unit in zip(scaled, units, strict=True)]
+        tau = scaled[0] * self.units[0]
+        values = [value * unit / tau for value, unit in zip(scaled, self.units, strict=True)]
         system = self.embedding.system
         blocks: list[list[Positivity]] = [[Squares([])] * len(part.blocks) for part in system]
-        for (i, k), span, block in zip(self.places, self.spans, self.matrices(np.array(values)), strict=True):
-            denominator = math.lcm(*(entry.denominator for entry in block.flat))
-            gram = np.vectorize(int, otypes=[object])(block * denominator)
-            witness = show_semidefinite(gram, denominator)
+        for (i, k), span, start, end in zip(
+            self.places, self.spans, self.starts, self.starts[1:], strict=False
+        ):
+            whole, denominator = flint.fmpq_mat([values[start:end]]).numer_denom()
+            gram = np.array(list(map(int, whole.entries())), dtype=object)[positions(span.shape[1])]
+            witness = show_semidefinite(gram, int(denominator))
             if witness is None and thin and len(gram) > LARGEST_LDL:
-                witness = exact_squares(gram, denominator)
+                witness = exact_squares(gram, int(denominator))
             if witness is None or (system[i].strict and gram[0, 0] <= 0):
                 return None
             blocks[i][k] = replace(witness, span=span.tolist())
-        return ExactPoint(dict(zip(self.embedding.variables, map(to_fmpq, values), strict=False)), blocks)
+        return ExactPoint(dict(zip(self.embedding.variables, values, strict=False)), blocks)
 
 
-def _round_step(limit: Fraction) -> Fraction:
+def _independent(equations: Floats) -> tuple[list[int], list[int]]:
+    """As many independent rows and columns as the equations' rank. Sparse columns keep numbers short."""
+    from scipy.linalg import qr
+
+    dense = equations / np.maximum(np.abs(equations).max(axis=1, keepdims=True), 1e-300)
+    preference = 1 / np.maximum(
+        np.linalg.norm(dense, axis=0) * np.count_nonzero(dense, axis=0) ** 0.5, 1e-300
+    )
+    preference[0] *= 1e-4  # τ is solved for only if it has to be zero.
+    triangular, columns = qr(dense * preference, mode="r", pivoting=True)
+    rank = int(np.count_nonzero(np.abs(triangular.diagonal()) > 1e-12))
+    rows = qr(dense[:, columns[:rank]].T, mode="r", pivoting=True)[1] if rank else np.empty(0)
+    return rows[:rank].tolist(), columns[:rank].tolist()
+
+
+def _evaluate(row: dict[int, Rational], values: list[Rational]) -> Rational:
+    return sum(c * values[j] for j, c in row.items())
+
+
+def _may_be_semidefinite(block: Floats) -> bool:
+    return bool((block[0, 0] if len(block) == 1 else np.linalg.eigvalsh(block)[0]) > -1e-9)
+
+
+def _round_step(limit: Rational) -> Rational:
     """The largest of ..., 0.1, 0.5, 1, 5, 10, ... that is at most the limit."""
-    power = power_of_ten_below(limit)
+    power = to_fmpq(power_of_ten_below(to_fraction(limit)))
     return 5 * power if 5 * power <= limit else power

@@ -5,7 +5,6 @@ again. The changes are computed in floating point but applied exactly, so each r
 """
 
 from collections.abc import Iterator
-from fractions import Fraction
 from typing import Any
 
 import flint
@@ -13,10 +12,12 @@ import numpy as np
 
 from polycert.rounding.face import Face
 from polycert.rounding.gram_system import ExactPoint
+from polycert.rounding.linear import Rational
 from polycert.rounding.witness import Integers, to_integers
 from polycert.runtime.clock import Clock
 from polycert.sdp.backend import Backend, run_within
 from polycert.sdp.conic import Floats, Status, triangle
+from polycert.sdp.sparse import Sparse
 
 MOST_VARIABLES = 260
 MOST_ROUNDS = 7
@@ -44,7 +45,8 @@ def solve_preconditioned(
             solutions, images = _product(solutions, change), _product(images, change)
             directions = _floats(images)
         with clock.stage("solve"):
-            answer = run_within(clock, backend, face.centre_problem_over(directions), 1e-9)
+            problem = face.centre_problem_over(Sparse.of(directions), directions[:0])
+            answer = run_within(clock, backend, problem, 1e-9)
         if answer.status not in (Status.SOLVED, Status.STOPPED) or answer.x[-1] < -10 * FLOOR:
             return None
         weights, margin = answer.x[:-1], answer.x[-1]
@@ -99,13 +101,13 @@ def _orthonormalising(columns: Integers) -> Integers | None:
     return to_integers(vectors.T / np.maximum(values / values[0], 1e-14) * 2.0**12) << shifts
 
 
-def _roundings(basis: Integers, free: Integers) -> Iterator[list[Fraction]]:
+def _roundings(basis: Integers, free: Integers) -> Iterator[list[Rational]]:
     """The solution with these free entries, to more and more digits."""
     largest = max(map(abs, free))
     for digits in (6, 10, 14, 18, 24, 32, 48, 64):
         values = basis.dot(free * 10**digits // largest)
         if values[0] > 0:
-            yield [Fraction(value, values[0]) for value in values]
+            yield [flint.fmpq(value, values[0]) for value in values]
 
 
 def _bits(columns: Integers) -> Any:

@@ -14,14 +14,25 @@ from polycert.sdp.conic import Status, triangle
 
 FEWEST_SOLVES, MOST_SOLVES = 3, 24
 STEPS_PER_SOLVE = 250
+LEAST_MARGIN = 1e-10
 MOST_PRECONDITIONED_FACES = 2
 MOST_READABLE_ENTRIES = 120
 LARGEST_SYSTEM = 6_000_000  # equations times variables, which the exact solve holds as a dense matrix
 
 
-def recover(embedding: Embedding, backend: Backend, clock: Clock, most_solves: int) -> ExactPoint | None:
-    face = Face(embedding)
-    if embedding.first_row[-1] * face.starts[-1] > LARGEST_SYSTEM:
+def find_centre(face: Face, backend: Backend, clock: Clock) -> Centre | None:
+    with clock.stage("solve"):
+        solution = run_within(
+            clock, backend, face.centre_problem(), 1e-12 if backend.interior_point else 1e-9
+        )
+    return face.centre(solution) if solution.status in (Status.SOLVED, Status.STOPPED) else None
+
+
+def recover(
+    face: Face, backend: Backend, clock: Clock, most_solves: int, first: Centre | None = None
+) -> ExactPoint | None:
+    """From the whole cone's `face`, whose centre is `first` if that is known."""
+    if face.embedding.first_row[-1] * face.starts[-1] > LARGEST_SYSTEM:
         return None
     # Depth first. Each level holds the guesses that have not been tried yet.
     levels, solves = [iter([face])], 0
@@ -34,14 +45,10 @@ def recover(embedding: Embedding, backend: Backend, clock: Clock, most_solves: i
             levels.pop()
             continue
         solves += 1
-        with clock.stage("solve"):
-            solution = run_within(
-                clock, backend, current.centre_problem(), 1e-12 if backend.interior_point else 1e-9
-            )
-        if solution.status not in (Status.SOLVED, Status.STOPPED):
+        centre = first if first and current is face else find_centre(current, backend, clock)
+        if centre is None:
             continue
-        centre = current.centre(solution)
-        if centre.margin > 1e-10:
+        if centre.margin > LEAST_MARGIN:
             with clock.stage("round"):
                 if point := current.round(centre):
                     return point
@@ -62,9 +69,13 @@ def solves_for(max_steps: int) -> int:
     return min(max(max_steps // STEPS_PER_SOLVE, FEWEST_SOLVES), MOST_SOLVES)
 
 
+def is_readable(embedding: Embedding) -> bool:
+    return max(embedding.sizes) <= LARGEST_READABLE and len(embedding.identity) <= MOST_READABLE_ENTRIES
+
+
 def round_coarsely(embedding: Embedding, point: FloatPoint) -> ExactPoint | None:
     """For a system small enough to be read: the coarsest rounding that works."""
-    if max(embedding.sizes) > LARGEST_READABLE or len(embedding.identity) > MOST_READABLE_ENTRIES:
+    if not is_readable(embedding):
         return None
     blocks = point.blocks.values()
     values = np.concatenate([point.decisions, *(block[triangle(len(block))[:2]] for block in blocks)])

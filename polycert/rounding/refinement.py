@@ -25,7 +25,7 @@ def refined_duals(face: Face, centre: Centre, clock: Clock) -> list[Any] | None:
         return None
     import mpmath
 
-    E = face.equations.toarray()
+    E = face.equations
     # An off-diagonal variable stands for two entries.
     halves = np.concatenate(
         [np.ones(face.decisions), *(1 / triangle(size)[2] ** 2 for size in face.sizes)]

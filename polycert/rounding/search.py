@@ -5,12 +5,20 @@ from collections.abc import Iterator
 import numpy as np
 
 from polycert.rounding.embedding import Embedding
+from polycert.rounding.face import Face
 from polycert.rounding.gram_system import ExactPoint, GramSystem, NoSolution
 from polycert.rounding.projection import round_point
-from polycert.rounding.recovery import recover, round_coarsely, solves_for
+from polycert.rounding.recovery import (
+    LEAST_MARGIN,
+    find_centre,
+    is_readable,
+    recover,
+    round_coarsely,
+    solves_for,
+)
 from polycert.runtime import budget
 from polycert.runtime.clock import Clock
-from polycert.sdp.backend import Backend, Solvers, run_within, too_large
+from polycert.sdp.backend import BACKENDS, Backend, Solvers, run_within, too_large
 from polycert.sdp.conic import ConicProblem, ConicSolution, Status
 
 # Blocks are asked to be at least I, so a residual well below 1 can be absorbed.
@@ -26,6 +34,17 @@ def find_exact_point(system: GramSystem, solvers: Solvers, clock: Clock, short: 
     backends = solvers.in_order(problem, most_work)
     if not backends:
         raise NoSolution(too_large())
+    centre, most_solves = None, solves_for(solvers.max_steps)
+    # A small identity is mostly singular or infeasible, and one solve for its centre shows which.
+    if short and is_readable(embedding) and backends[0].interior_point and backends[0] in BACKENDS.values():
+        centre = find_centre(face := Face(embedding), backends[0], clock)
+        if centre and centre.margin <= LEAST_MARGIN:
+            if exact := recover(face, backends[0], clock, most_solves, centre):
+                return exact
+            raise NoSolution("the solver found no strictly feasible point")
+        with clock.stage("round"):
+            if centre and (exact := face.round(centre)):
+                return exact
     for backend in backends:
         # A first-order method may go on for long, so it has to leave the next backend the work that it needs.
         reserve = 0 if backend.interior_point or backend is backends[-1] else backends[-1].seconds(problem)
@@ -44,7 +63,7 @@ def find_exact_point(system: GramSystem, solvers: Solvers, clock: Clock, short: 
             break  # Where the accurate method fails, a rough one will too.
     accurate = max(backends, key=lambda backend: backend.interior_point)
     cut_short = not accurate.interior_point and len(solvers.backends) > 1
-    if not cut_short and (exact := recover(embedding, accurate, clock, solves_for(solvers.max_steps))):
+    if not cut_short and (exact := recover(Face(embedding), accurate, clock, most_solves, centre)):
         return exact
     if infeasible:
         raise NoSolution("the solver found no strictly feasible point", cut_short=cut_short)

@@ -1,8 +1,13 @@
 """Clarabel: an interior-point method. It is accurate, but its memory grows as n⁴ in a block of size n."""
 
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any
+
 import numpy as np
 
 from polycert.sdp.conic import Backend, ConicProblem, ConicSolution, Indices, Request, Status, triangle
+from polycert.sdp.sparse import Sparse
 
 STATUSES = {
     "Solved": Status.SOLVED,
@@ -27,24 +32,22 @@ class Clarabel(Backend):
 
     def solve(self, problem: ConicProblem, request: Request) -> ConicSolution:
         import clarabel
-        from scipy import sparse
 
         settings = clarabel.DefaultSettings()
         settings.verbose = False
+        settings.max_threads = 1  # The result must not depend on the number of cores.
         settings.max_iter = min(request.max_steps, 100)
         settings.time_limit = max(request.time_limit, 1e-3)
         settings.chordal_decomposition_enable = False  # We need whole Gram matrices back.
         settings.tol_feas = settings.tol_gap_abs = settings.tol_gap_rel = request.tolerance
         cones = [clarabel.ZeroConeT(problem.zero), clarabel.NonnegativeConeT(problem.nonnegative)]
         cones += [clarabel.PSDTriangleConeT(size) for size in problem.semidefinite]
-        order, count = _row_order(problem), len(problem.c)
+        order, A = _row_order(problem), Sparse.of(problem.A)
         # Clarabel takes any sparse matrix for CSC, so another format would be read transposed.
-        matrix = sparse.csc_matrix(problem.A.tocsr()[order])
-        matrix.sort_indices()
+        matrix = replace(A, row=np.argsort(order)[A.row]).tocsc()
         try:
-            no_quadratic = sparse.csc_matrix((count, count))
             answer = clarabel.DefaultSolver(
-                no_quadratic, problem.c, matrix, problem.b[order], cones, settings
+                _no_quadratic(len(problem.c)), problem.c, matrix, problem.b[order], cones, settings
             ).solve()
         except (KeyboardInterrupt, SystemExit):
             raise
@@ -63,7 +66,19 @@ def _row_order(problem: ConicProblem) -> Indices:
     offset = problem.zero + problem.nonnegative
     parts = [np.arange(offset)]
     for size in problem.semidefinite:
-        rows, columns, _ = triangle(size)
-        parts.append(offset + np.lexsort((columns, rows)))
-        offset += len(rows)
+        parts.append(offset + _by_rows(size))
+        offset += len(parts[-1])
     return np.concatenate(parts)
+
+
+@lru_cache(maxsize=256)
+def _by_rows(size: int) -> Indices:
+    rows, columns, _ = triangle(size)
+    return np.lexsort((columns, rows))
+
+
+@lru_cache(maxsize=256)
+def _no_quadratic(count: int) -> Any:
+    from scipy.sparse import csc_matrix
+
+    return csc_matrix((count, count))

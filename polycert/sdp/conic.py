@@ -24,7 +24,7 @@ class ConicProblem:
     """
 
     c: Floats
-    A: Any  # a SciPy sparse matrix
+    A: Any  # a Sparse, or a SciPy sparse matrix, which is what a user's backend gets
     b: Floats
     zero: int
     nonnegative: int
@@ -90,13 +90,19 @@ def triangle(size: int) -> tuple[Indices, Indices, Floats]:
     return rows, columns, np.where(rows == columns, 1.0, np.sqrt(2.0))
 
 
+@lru_cache(maxsize=256)
+def positions(size: int) -> Indices:
+    """For each entry of a symmetric matrix, its place when packed."""
+    rows, columns, _ = triangle(size)
+    places = np.empty((size, size), dtype=np.intp)
+    places[rows, columns] = places[columns, rows] = np.arange(len(rows))
+    return places
+
+
 def pack(matrix: Floats) -> Floats:
     rows, columns, weights = triangle(len(matrix))
     return matrix[rows, columns] * weights
 
 
 def unpack(packed: Floats, size: int) -> Floats:
-    rows, columns, weights = triangle(size)
-    matrix = np.empty((size, size))
-    matrix[rows, columns] = matrix[columns, rows] = packed / weights
-    return matrix
+    return (packed / triangle(size)[2])[positions(size)]

@@ -23,7 +23,7 @@ class EqualityForm:
         from scipy import linalg, sparse
 
         self.problem, self.scalars, self.sizes = problem, problem.nonnegative + 2, problem.semidefinite
-        A, b, c = sparse.csr_matrix(problem.A, dtype=float, copy=True), problem.b, problem.c
+        A, b, c = sparse.csr_matrix(problem.A.tocsc(), dtype=float, copy=True), problem.b, problem.c
         A.eliminate_zeros()
         height, width = A.shape
         slack = sparse.eye(height, height - problem.zero, -problem.zero, format="csr")

@@ -19,13 +19,13 @@ class Guarded(Backend):
         self.name = str(getattr(backend, "name", type(backend).__name__))
 
     def seconds(self, problem: ConicProblem) -> float:
-        return self._call(lambda: float(self._backend.seconds(problem)))
+        return self._call(lambda: float(self._backend.seconds(_in_scipy(problem))))
 
     def memory(self, problem: ConicProblem) -> float:
-        return self._call(lambda: int(min(self._backend.memory(problem), 1e30)))
+        return self._call(lambda: int(min(self._backend.memory(_in_scipy(problem)), 1e30)))
 
     def solve(self, problem: ConicProblem, request: Request) -> ConicSolution:
-        answer = self._call(lambda: self._backend.solve(problem, request))
+        answer = self._call(lambda: self._backend.solve(_in_scipy(problem), request))
         if not isinstance(answer, ConicSolution):
             raise self._fault(f"returned {type(answer).__name__}, not a ConicSolution")
         if answer.status not in list(Status):
@@ -57,3 +57,7 @@ class Guarded(Backend):
 
     def _fault(self, cause: str) -> InputError:
         return InputError(f"solver: {self.name} {cause}")
+
+
+def _in_scipy(problem: ConicProblem) -> ConicProblem:
+    return replace(problem, A=problem.A.tocsc())

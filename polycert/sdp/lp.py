@@ -7,12 +7,17 @@ import numpy as np
 from polycert.runtime import isolation
 from polycert.sdp.backend import GRACE
 from polycert.sdp.conic import Floats
+from polycert.sdp.sparse import Sparse
+
+QUICK_ENTRIES = 20_000  # A program with fewer is solved in this process, in a moment.
 
 
 def maximise(
     gain: Floats, matrix: Any, rows: tuple[Floats, Floats], bounds: tuple[Floats, Floats], time_limit: float
 ) -> Floats | None:
     """Maximise gainᵀx with `matrix` x between `rows` and x between `bounds`. None if that fails."""
+    if matrix.shape[0] * matrix.shape[1] < QUICK_ENTRIES:
+        return _maximise(gain, matrix, rows, bounds, time_limit)
     try:
         return isolation.call(
             _maximise, gain, matrix, rows, bounds, time_limit, seconds=max(time_limit, 0) + GRACE
@@ -25,16 +30,15 @@ def _maximise(
     gain: Floats, matrix: Any, rows: tuple[Floats, Floats], bounds: tuple[Floats, Floats], time_limit: float
 ) -> Floats | None:
     import highspy
-    from scipy import sparse
 
-    columns = sparse.csc_matrix(matrix)
+    values, indices, starts = Sparse.of(matrix).by_columns()
     model = highspy.HighsLp()
-    model.num_row_, model.num_col_ = columns.shape
+    model.num_row_, model.num_col_ = matrix.shape
     model.col_cost_ = -gain
     model.row_lower_, model.row_upper_ = rows
     model.col_lower_, model.col_upper_ = bounds
-    model.a_matrix_.start_, model.a_matrix_.index_ = columns.indptr, columns.indices
-    model.a_matrix_.value_ = columns.data
+    model.a_matrix_.start_, model.a_matrix_.index_ = starts, indices
+    model.a_matrix_.value_ = values
     solver = highspy.Highs()
     solver.setOptionValue("output_flag", False)
     solver.setOptionValue("small_matrix_value", 1e-12)

@@ -31,7 +31,7 @@ def support(polynomial: Polynomial) -> set[Monomial]:
 
 
 def is_known(monomial: Monomial) -> bool:
-    return not split_decision(monomial)[0]
+    return not monomial or monomial[0][0][0] != MARK
 
 
 def decision_scale(constraints: Iterable[PolyMatrix]) -> Fraction:

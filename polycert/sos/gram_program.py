@@ -2,10 +2,10 @@
 
 import hashlib
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import lru_cache
-from itertools import product
+from itertools import combinations_with_replacement, product
 from math import comb
 
 import numpy as np
@@ -17,10 +17,14 @@ from polycert.checker.core.limits import excess
 from polycert.rounding.gram_system import GramEquations, GramSystem, NoSolution
 from polycert.rounding.linear import UNIT, Elimination, LinearForm
 from polycert.runtime.clock import Clock
+from polycert.sdp.conic import triangle
 
 Keys = NDArray[np.uint64]
 Basis = list[Monomial]
 Rows = list[tuple[Monomial, frozenset[Monomial]]]
+
+MASK = 2**64 - 1
+SMALL_BASIS = 12  # Up to this size, Python multiplies its monomials sooner than NumPy.
 
 
 @lru_cache(maxsize=1 << 16)
@@ -34,7 +38,7 @@ def key(monomial: Monomial) -> int:
 
     A collision could only spoil a certificate, which the checker would then reject.
     """
-    return sum(_weight(name) * exponent for name, exponent in monomial) % 2**64
+    return sum(_weight(name) * exponent for name, exponent in monomial) & MASK
 
 
 def keys(monomials: Iterable[Monomial]) -> Keys:
@@ -44,6 +48,17 @@ def keys(monomials: Iterable[Monomial]) -> Keys:
 def product_keys(basis: Basis) -> Keys:
     own = keys(basis)
     return own[:, None] + own[None, :]
+
+
+def _products(bases: Sequence[Basis]) -> set[int]:
+    """The keys of the monomials that Gram entries can supply."""
+    found = set[int]()
+    for basis in bases:
+        if len(basis) <= SMALL_BASIS:
+            found.update([(a + b) & MASK for a, b in combinations_with_replacement(map(key, basis), 2)])
+        else:
+            found.update(product_keys(basis)[triangle(len(basis))[:2]].tolist())
+    return found
 
 
 @dataclass
@@ -67,7 +82,7 @@ class Identity:
         if units:
             sizes = ((m, form, to_fmpq(value_at(m, units))) for m, form in coefficients.items())
             coefficients = {m: {v: c * size for v, c in form.items()} for m, form, size in sizes}
-        return replace(self, coefficients=coefficients, squares=list(self.squares))
+        return Identity(coefficients, self.groups, self.strict, self.chosen_bases, list(self.squares))
 
     @property
     def bases(self) -> list[Basis]:
@@ -86,7 +101,8 @@ class Identity:
 
     def bases_from(self, basis_of: Callable[[frozenset[Monomial]], Basis]) -> list[Basis]:
         return [
-            [multiply(row, m) for row, support in rows for m in basis_of(support)] for rows in self.groups
+            [multiply(row, m) if row else m for row, support in rows for m in basis_of(support)]
+            for rows in self.groups
         ]
 
     def likely_sizes(self) -> list[int]:
@@ -144,9 +160,8 @@ class GramProgram:
         """A coefficient that no Gram entry can supply must vanish."""
         equations = []
         for identity in self.identities:
-            products = [product_keys(basis).ravel() for basis in identity.bases]
-            matched = np.isin(keys(identity.coefficients), np.concatenate([keys([]), *products]))
-            equations += [f for f, ok in zip(identity.coefficients.values(), matched, strict=True) if not ok]
+            matched = _products(identity.bases)
+            equations += [form for m, form in identity.coefficients.items() if key(m) not in matched]
         self.impose(equations)
 
     @property
@@ -160,8 +175,8 @@ class GramProgram:
 
 
 def _equations(identity: Identity) -> GramEquations:
-    products = [product_keys(basis) for basis in identity.bases]
-    distinct = np.unique(np.concatenate([keys([]), *(block.ravel() for block in products)]))
+    distinct = sorted(_products(identity.bases))
     forms = {key(monomial): form for monomial, form in identity.coefficients.items()}
-    targets = [forms.get(product, {}) for product in distinct.tolist()]
-    return GramEquations(targets, [np.searchsorted(distinct, block) for block in products], identity.strict)
+    targets = [forms.get(product, {}) for product in distinct]
+    labels = np.array(distinct, dtype=np.uint64).searchsorted
+    return GramEquations(targets, [labels(product_keys(basis)) for basis in identity.bases], identity.strict)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from itertools import combinations_with_replacement
+from operator import itemgetter
 from typing import TypeVar
 
 from polycert.algebra import Monomial, PolyMatrix, Polynomial
@@ -75,11 +76,21 @@ class SosProgram:
 
         For a symmetric matrix M, that is vᵀ M v in the variables `@v0`, `@v1`, ...
         """
-        matrix = constraint if isinstance(constraint, PolyMatrix) else PolyMatrix([[constraint]])
-        if matrix.shape != (1, 1) and not matrix.is_symmetric:
+        if isinstance(constraint, PolyMatrix) and constraint.shape == (1, 1):
+            constraint = constraint[0, 0]
+        if isinstance(constraint, PolyMatrix):
+            self._identities.append(self._matrix_identity(constraint))
+        else:
+            coefficients = self._coefficients(constraint)
+            self._constant_parts.append(constraint.select(is_known))
+            self._identities.append(Identity(coefficients, [[((), frozenset(coefficients))]]))
+        return len(self._identities) - 1
+
+    def _matrix_identity(self, matrix: PolyMatrix) -> Identity:
+        if not matrix.is_symmetric:
             raise InputError("a matrix must be symmetric to be a sum of squares")
         size = len(matrix.rows)
-        v: list[Monomial] = [((f"@v{i}", 1),) if size > 1 else () for i in range(size)]
+        v: list[Monomial] = [((f"@v{i}", 1),) for i in range(size)]
         coefficients, rows, read = {}, [], {}
         for i, j in combinations_with_replacement(range(size), 2):
             entry = matrix[i, j]
@@ -88,17 +99,14 @@ class SosProgram:
             pair = multiply(v[i], v[j])
             for monomial, form in polled(read[id(entry)].items()):
                 doubled = form if i == j else {variable: 2 * value for variable, value in form.items()}
-                coefficients[multiply(pair, monomial) if pair else monomial] = doubled
+                coefficients[multiply(pair, monomial)] = doubled
             if i == j:
                 rows.append((v[i], frozenset(read[id(entry)])))
-        if size == 1:
-            self._constant_parts.append(matrix[0, 0].select(is_known))
-        self._identities.append(Identity(coefficients, [rows]))
-        return len(self._identities) - 1
+        return Identity(coefficients, [rows])
 
     def _coefficients(self, polynomial: Polynomial) -> Coefficients:
         coefficients: Coefficients = {}
-        for monomial, value in polled(sorted(polynomial.terms.items())):
+        for monomial, value in polled(sorted(polynomial.terms.items(), key=itemgetter(0))):
             decisions, rest = split_decision(monomial)
             if len(decisions) > 1:
                 first, second = (self._labels[decision] for decision in decisions[:2])

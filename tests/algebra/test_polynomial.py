@@ -67,3 +67,16 @@ def test_cancelling_returns_the_common_factor(text, lowest):
     assert str(reduced) == lowest
     assert reduced.numerator * factor == quotient.numerator
     assert reduced.denominator * factor == quotient.denominator
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_dictionaries_and_symengine_give_the_same_arithmetic(seed):
+    generator = random.Random(seed)
+    monomials = monomials_up_to(["?1", "x", "x1", "y"], 2)
+    p, q = (
+        Polynomial({m: Fraction(generator.randint(-3, 3), generator.randint(1, 4)) for m in chosen})
+        for chosen in (generator.sample(monomials, generator.randint(0, 8)) for _ in range(2))
+    )
+    P, Q = (Polynomial._from_expanded(own.expression) for own in (p, q))
+    for quick, general in [(p * q, P * Q), (p + q, P + Q), (p - p, P - P), (p * q - q * p, P * 0)]:
+        assert quick.terms == general.terms and hash(quick) == hash(general)

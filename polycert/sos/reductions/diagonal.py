@@ -4,11 +4,11 @@ Its diagonal Gram entry is then zero, and with it the whole row.
 """
 
 from collections import defaultdict
-
-import numpy as np
+from functools import lru_cache
+from itertools import combinations
 
 from polycert.algebra.monomials import Monomial
-from polycert.sos.gram_program import Basis, GramProgram, Identity, Keys, key, keys, product_keys
+from polycert.sos.gram_program import MASK, GramProgram, Identity, key
 from polycert.sos.reductions.base import Reduction
 
 
@@ -17,39 +17,34 @@ class Diagonal(Reduction):
 
     def apply(self, program: GramProgram) -> None:
         for identity in program.identities:
-            present = keys(identity.coefficients)
+            present = set(map(key, identity.coefficients))
             while True:
                 program.clock.require_time()
-                if not drop_squares(identity, _without(lone_squares(identity), present)):
+                if not drop_squares(identity, lone_squares(identity) - present):
                     break
 
 
-def lone_squares(identity: Identity) -> Keys:
+def lone_squares(identity: Identity) -> set[int]:
     """The keys of the squares m² that diagonal Gram entries alone can supply."""
-    row_names = {row[0][0] for row, _ in identity.groups[0] if row}
-    squares, crossed = [keys([])], [keys([])]
+    squares, crossed = set[int](), set[int]()
     for basis in identity.bases:
-        # Only two monomials of one row multiply to a square.
-        by_row: dict[Monomial, Basis] = defaultdict(list)
+        # Only monomials with the same odd variables multiply to a square.
+        alike: dict[tuple[str, ...], list[int]] = defaultdict(list)
         for monomial in basis:
-            by_row[tuple(factor for factor in monomial if factor[0] in row_names)].append(monomial)
-        for group in by_row.values():
-            products = product_keys(group)
-            squares.append(products.diagonal())
-            crossed.append(products[~np.eye(len(group), dtype=bool)])
-    return _without(np.unique(np.concatenate(squares)), np.concatenate(crossed))
+            alike[_odd_variables(monomial)].append(key(monomial))
+        for group in alike.values():
+            squares.update([2 * own & MASK for own in group])
+            crossed.update([(left + right) & MASK for left, right in combinations(group, 2)])
+    return squares - crossed
 
 
-def _without(few: Keys, others: Keys) -> Keys:
-    """For sorted keys. It is several times as quick as `np.setdiff1d`."""
-    if not len(few):
-        return few
-    places = np.searchsorted(few, others).clip(max=len(few) - 1)
-    return np.delete(few, places[few[places] == others])
+@lru_cache(maxsize=1 << 16)
+def _odd_variables(monomial: Monomial) -> tuple[str, ...]:
+    return tuple(name for name, exponent in monomial if exponent % 2)
 
 
-def drop_squares(identity: Identity, squares: Keys) -> bool:
+def drop_squares(identity: Identity, squares: set[int]) -> bool:
     """Take out the monomials with these squares. Returns whether there were any."""
-    if gone := set(squares.tolist()):
-        identity.bases = [[m for m in basis if 2 * key(m) % 2**64 not in gone] for basis in identity.bases]
-    return bool(gone)
+    if squares:
+        identity.bases = [[m for m in basis if 2 * key(m) & MASK not in squares] for basis in identity.bases]
+    return bool(squares)

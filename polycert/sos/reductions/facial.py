@@ -10,6 +10,7 @@ import numpy as np
 from polycert.rounding.linear import LinearForm, Rational
 from polycert.runtime.clock import Clock
 from polycert.sdp import lp
+from polycert.sdp.sparse import Sparse
 from polycert.sos.gram_program import GramProgram, key
 from polycert.sos.reductions.base import Reduction
 from polycert.sos.reductions.diagonal import drop_squares, lone_squares
@@ -25,16 +26,16 @@ class Facial(Reduction):
             places, forms = [], []
             for i, identity in enumerate(program.identities):
                 by_key = {key(monomial): form for monomial, form in identity.coefficients.items()}
-                for square in lone_squares(identity).tolist():
+                for square in sorted(lone_squares(identity)):
                     places.append((i, square))
                     forms.append(by_key.get(square, {}))
-            zero: dict[int, list[int]] = {}
+            zero: dict[int, set[int]] = {}
             for k in _never_positive(forms, program.clock):
-                zero.setdefault(places[k][0], []).append(places[k][1])
+                zero.setdefault(places[k][0], set()).add(places[k][1])
             if not zero:
                 return
             for i, squares in zero.items():
-                drop_squares(program.identities[i], np.array(squares, dtype=np.uint64))
+                drop_squares(program.identities[i], squares)
 
 
 def _never_positive(forms: list[LinearForm], clock: Clock) -> list[int]:
@@ -44,17 +45,16 @@ def _never_positive(forms: list[LinearForm], clock: Clock) -> list[int]:
     obvious = [k for k, form in enumerate(forms) if form.keys() <= pinned]
     if obvious or all(len(form) == 1 for form in forms):
         return obvious
-    from scipy import sparse
-
     column = {variable: j for j, variable in enumerate(sorted({v for form in forms for v in form}))}
     rows = [k for k, form in enumerate(forms) for _ in form]
     values = [float(value) for form in _balanced(forms) for value in form.values()]
-    matrix = sparse.csr_matrix((values, (rows, [column[v] for form in forms for v in form])))
+    columns = [column[v] for form in forms for v in form]
+    matrix = Sparse((len(forms), len(column)), np.array(rows), np.array(columns), np.array(values))
     # The solutions are a cone, so all forms that can be positive can be at least 1 together.
     count, free = len(forms), np.full(len(column), np.inf)
     answer = lp.maximise(
         np.r_[np.zeros(len(free)), np.ones(count)],
-        sparse.hstack([matrix, -sparse.identity(count)]),
+        Sparse.placed((0, 0, matrix), (0, len(column), Sparse.diagonal(-np.ones(count)))),
         (np.zeros(count), np.full(count, np.inf)),
         (np.r_[-free, np.zeros(count)], np.r_[free, np.ones(count)]),
         clock.remaining,

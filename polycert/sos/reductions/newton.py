@@ -4,7 +4,7 @@ from functools import cache, partial
 
 import numpy as np
 
-from polycert.algebra.monomials import Monomial, graded_order
+from polycert.algebra.monomials import Monomial, count_up_to, degree, graded_order, monomials_up_to
 from polycert.runtime.clock import Clock, polled
 from polycert.sdp import lp
 from polycert.sdp.conic import Floats, Indices
@@ -31,6 +31,10 @@ def half_polytope(support: frozenset[Monomial], clock: Clock) -> Basis:
         return [tuple((name, k // 2) for name, k in monomial) for monomial in squares]
     names = sorted({name for monomial in squares for name, _ in monomial})
     require_gram_size(max(len(squares), len(names)))
+    # Mostly the squares are all that their variables and degrees allow, as those of a multiplier are.
+    halves, count = [degree(monomial) // 2 for monomial in squares], len(names)
+    if len(squares) == count_up_to(count, max(halves)) - count_up_to(count, min(halves) - 1):
+        return monomials_up_to(names, max(halves), min(halves))
     column = {name: j for j, name in enumerate(names)}
     corners = np.zeros((len(squares), len(names)), dtype=np.intp)
     for i, monomial in enumerate(squares):
