@@ -23,6 +23,7 @@ Outcome = list[Step] | Point | None
 Attempt = Callable[[Settings], Outcome]
 
 FIRST_PASS_STEPS = 3_000
+DESCENT_COST = 600
 # An identity up to this cost is worth some more solves to make it shorter.
 READABLE_COST, MOST_PRUNINGS = 200, 8
 
@@ -50,7 +51,7 @@ class Attempts:
         self.outcome: Outcome = [*self._steps, last] if last else None
         self._points: list[tuple[float, Attempt]] = [
             (0, partial(counterexample.by_sampling, given)),
-            (600, partial(counterexample.by_descent, given)),
+            (DESCENT_COST, partial(counterexample.by_descent, given)),
             (6_000, partial(counterexample.by_extended_search, given)),
         ]
         self._ansatzes = partial(ansatzes, case, len(given) - 1)

@@ -66,10 +66,13 @@ class Formulas:
             return Meaning(self.claim("formula"))
 
     @property
+    def is_very_long(self) -> bool:
+        """Such a plain statement is left to the search for identities."""
+        parts = (self.plain.goal, *self.plain.given) if self.plain else ()
+        return sum(len(part.fact.polynomial.terms) for part in parts) > MOST_TERMS_IF_PLAIN
+
+    @property
     def suit_a_tree(self) -> bool:
-        """A plain statement that is very long is left to the search for identities."""
-        if self.plain and sum(len(f.polynomial.terms) for f in self.plain.cases()[0]) > MOST_TERMS_IF_PLAIN:
-            return False
         try:
             return bool(self.meaning)
         except LimitError:

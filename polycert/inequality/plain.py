@@ -1,10 +1,15 @@
 """A comparison of polynomials, decided by identities alone. Its certificate is of format 1."""
 
+from fractions import Fraction
 from math import inf
+from typing import Any
 
 from polycert.algebra import format_number
 from polycert.certificate import Certificate
+from polycert.inequality.cases.linear import linear_contradiction, own_degree
+from polycert.inequality.cases.tree import Known
 from polycert.inequality.contradiction import Attempts, Tried
+from polycert.inequality.counterexample.facts import Point
 from polycert.inequality.identity import Step
 from polycert.inequality.proof import Proof
 from polycert.inequality.statement import Statement
@@ -32,12 +37,25 @@ class PlainSearch:
             part = settings.part(1 / (len(self.cases) - k))
             outcome = case.retry(part) if most_cost is None else case.advance(most_cost, part)
             if isinstance(outcome, dict):
-                point = {x: format_number(outcome.get(x, 0)) for x in statement.variables}
-                return Proof.certified(
-                    Certificate(statement.claim("counterexample") | {"point": point}, {}), clock
-                )
+                point = {x: outcome.get(x, Fraction(0)) for x in statement.variables}
+                return refuted_at(point, statement.claim("counterexample"), clock)
             settled += [outcome] if outcome else []
         return proved_by_steps(statement, settled, clock) if len(settled) == len(self.cases) else None
+
+    def by_products(self, clock: Clock, of_any_degree: bool) -> Proof | None:
+        """From products of at most two facts, with no SDP. The shortest kind of proof is tried first."""
+        for case, given in zip(self.cases, self.statement.cases(), strict=True):
+            facts = [Known(*fact) for fact in given]
+            for degree in (inf,) if of_any_degree else (0, own_degree(facts)):
+                if case.outcome is None and (leaf := linear_contradiction(facts, degree=degree)):
+                    case.outcome = leaf.renumbered({fact: k for k, fact in enumerate(facts)}, len(facts))
+        settled = [case.outcome for case in self.cases if isinstance(case.outcome, list)]
+        return proved_by_steps(self.statement, settled, clock) if len(settled) == len(self.cases) else None
+
+
+def refuted_at(point: Point, claim: dict[str, Any], clock: Clock) -> Proof:
+    written = {x: format_number(value) for x, value in point.items()}
+    return Proof.certified(Certificate(claim | {"point": written}, {}), clock)
 
 
 def proved_by_steps(statement: Statement, cases: list[list[Step]], clock: Clock) -> Proof:

@@ -60,7 +60,7 @@ FIRST_RUNG_OPTIMUM, ALL_ESTIMATES, ONE_ESTIMATE = 0.25, 0.5, 1 / 3
 # prove
 PROOF_ROUNDS = (0.4, 0.2, 0.35, 0.5, 0.7, 1)  # of rising effort
 PLAIN_ROUND = 0.5  # of a round, for identities about the facts as they were given
-PLAIN_AFTER_A_TREE, SIGN_LEMMA = 0.5, 0.3  # units of work, not shares
+SIGN_LEMMA = 0.3  # units of work, not a share
 ONE_CASE, SUBDIVISION = 0.6, 0.4
 PROOF_FIRST_PASS, FIRST_PASS_ATTEMPT, SECOND_PASS_ATTEMPT = 0.8, 0.6, 0.8
 

@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 from functools import partial
-from math import ceil
+from math import ceil, inf
 
 from polycert.algebra import Monomial, Polynomial
 from polycert.algebra.short_numbers import to_digits
@@ -46,8 +46,10 @@ def _by_a_tangent(known: Known, room: Polynomial, failure: Known) -> Tree | None
 def by_intervals(branch: Branch) -> Tree | None:
     """A fact fails if it does so with each monomial anywhere in its own range."""
     for known in branch.facts:
+        if known.polynomial.degree() < 2:
+            continue
         ranges = {m: _range(branch, m) for m in known.polynomial.terms if m}
-        if None in ranges.values() or known.polynomial.degree() < 2:
+        if None in ranges.values():
             continue
         for sign in (1, -1) if known.relation == "=" else (1,):
             terms = (known.polynomial * sign).terms
@@ -60,8 +62,7 @@ def by_intervals(branch: Branch) -> Tree | None:
 
 
 def _ends(branch: Branch, monomial: Monomial) -> list[Known]:
-    form = Polynomial({monomial: 1})
-    return [branch.ends[form, sign].known for sign in (1, -1) if (form, sign) in branch.ends]
+    return [end.known for sign in (1, -1) if (end := branch.end(monomial, sign))]
 
 
 def _halves(monomial: Monomial) -> tuple[Monomial, Monomial]:
@@ -74,7 +75,7 @@ def _halves(monomial: Monomial) -> tuple[Monomial, Monomial]:
 
 def _range(branch: Branch, monomial: Monomial) -> Range | None:
     if len(monomial) == monomial[0][1] == 1:
-        ends = [branch.ends.get((Polynomial({monomial: 1}), sign)) for sign in (1, -1)]
+        ends = [branch.end(monomial, sign) for sign in (1, -1)]
         return (ends[0].value, ends[1].value) if ends[0] and ends[1] else None
     first, second = _halves(monomial)
     if not (a := _range(branch, first)) or not (b := a if first == second else _range(branch, second)):
@@ -93,5 +94,5 @@ def _proved_range(branch: Branch, monomial: Monomial) -> list[Known]:
         if wanted := [fact for fact in facts if not branch.implies(Known(*fact))]:
             halves = [end for half in dict.fromkeys(_halves(monomial)) for end in _proved_range(branch, half)]
             for fact in wanted:
-                branch.learn(fact, lambda failure: linear_contradiction([*halves, failure], products=True))
+                branch.learn(fact, lambda failure: linear_contradiction([*halves, failure], degree=inf))
     return _ends(branch, monomial)

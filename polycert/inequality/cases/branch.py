@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from copy import copy
 from fractions import Fraction
+from math import gcd, lcm
 from typing import NamedTuple
 
-from polycert.algebra import Polynomial
-from polycert.inequality.cases.tree import Assumed, Either, Known, Leaf, Term, Tree, contradiction, joined
+from polycert.algebra import Monomial, Polynomial
+from polycert.inequality.cases.tree import Assumed, Contradiction, Either, Known, Leaf, Term, Tree, joined
 from polycert.inequality.statement import Fact
 
 
@@ -20,7 +21,8 @@ class End(NamedTuple):
     size: Fraction
 
 
-Key = tuple[Polynomial, int]
+Form = frozenset[tuple[Monomial, int]]  # coprime coefficients, of which the first is positive
+Key = tuple[Form, int]
 
 
 class Closed(Exception):
@@ -32,12 +34,15 @@ class Closed(Exception):
 
 def ends_of(known: Known) -> list[tuple[Key, End]]:
     """The fact as a bound on its part without the constant. An equation is two bounds."""
-    polynomial = known.polynomial
-    varying = polynomial.select(bool)
-    size = varying.terms[min(varying.terms)]
-    form, value, sign = varying / size, -polynomial.constant_term / size, 1 if size > 0 else -1
+    varying = {m: c for m, c in known.polynomial.terms.items() if m}
+    sign = 1 if varying[min(varying)].numerator > 0 else -1
+    top = sign * gcd(*(c.numerator for c in varying.values()))
+    bottom = lcm(*(c.denominator for c in varying.values()))
+    form = frozenset((m, c.numerator // top * (bottom // c.denominator)) for m, c in varying.items())
+    constant = known.polynomial.constant_term
+    value = constant and constant * Fraction(-bottom, top)
     return [
-        ((form, s), End(value, known, size * s))
+        ((form, s), End(value, known, Fraction(top * s, bottom)))
         for s in ((sign, -sign) if known.relation == "=" else (sign,))
     ]
 
@@ -91,7 +96,10 @@ class Branch:
 
     def learn(self, fact: Fact, refute: Callable[[Known], Tree | None]) -> Known | None:
         """The fact as a lemma, if each of its failures can be refuted."""
-        known, branches = Known(*fact), list[tuple[Assumed, Tree | None]]()
+        return self._learn(Known(*fact), refute)
+
+    def _learn(self, known: Known, refute: Callable[[Known], Tree | None]) -> Known | None:
+        branches: list[tuple[Assumed, Tree | None]] = []
         for failure in known.failures():
             if (tree := refute(failure)) is None:
                 return None
@@ -101,8 +109,11 @@ class Branch:
 
     def learn_aside(self, fact: Fact, refute: Callable[[Known], Tree | None]) -> Known | None:
         """As `learn`, for a lemma that follows so easily that it would only burden the later searches."""
-        before = list(self.facts)
-        known = self.learn(fact, refute)
+        lemma, before = Known(*fact), list(self.facts)
+        for key, _ in self._ends(lemma):
+            if key in self.ends and self.ends[key].known.fact == fact:
+                return self.ends[key].known
+        known = self._learn(lemma, refute)
         if self.facts[: len(before)] == before:
             self._aside |= set(self.facts[len(before) :])
             self.facts = before
@@ -116,6 +127,10 @@ class Branch:
         if known not in self._cached_ends:
             self._cached_ends[known] = ends_of(known) if known.polynomial.variables else []
         return self._cached_ends[known]
+
+    def end(self, monomial: Monomial, sign: int) -> End | None:
+        """The lower bound on a monomial for the sign 1, and the upper one for −1."""
+        return self.ends.get((frozenset([(monomial, 1)]), sign))
 
     def implies(self, known: Known) -> bool:
         if not known.polynomial.variables:
@@ -155,10 +170,12 @@ class Branch:
 
 
 def _is_tighter(new: End, old: End, sign: int) -> bool:
-    return (sign * new.value, new.known.is_strict) > (sign * old.value, old.known.is_strict)
+    if new.value == old.value:
+        return new.known.is_strict and not old.known.is_strict
+    return (new.value > old.value) == (sign > 0)
 
 
 def _sum_to_zero(multiples: Sequence[tuple[Known, Fraction]], constant: Fraction) -> Leaf:
     terms = [Term(weight, (known,)) for known, weight in multiples if known.relation != "="]
     equations = [(known, Polynomial.constant(weight)) for known, weight in multiples if known.relation == "="]
-    return contradiction([*terms, *([Term(constant)] if constant else [])], equations)
+    return Contradiction([*terms, *([Term(constant)] if constant else [])], equations)

@@ -5,7 +5,7 @@ from fractions import Fraction
 from polycert.algebra import Polynomial
 from polycert.inequality.cases.branch import Branch
 from polycert.inequality.cases.signs import ratio, sign_of_product
-from polycert.inequality.cases.tree import Known, Term, Tree, contradiction
+from polycert.inequality.cases.tree import Contradiction, Known, Term, Tree
 from polycert.inequality.statement import Fact
 
 MOST_TERMS = 3_000
@@ -54,12 +54,12 @@ def eliminate(branch: Branch, equation: Known, t: str) -> bool:
         ) -> Tree:
             own = Term(Fraction(1), (failure,))
             if known.relation != "=":
-                return contradiction(
+                return Contradiction(
                     [own, Term(Fraction(1), (known, *([sign] * top if sign else [])))],
                     [(equation, -quotient)],
                 )
             side = ratio(failure.polynomial, new) if new else 1
-            return contradiction([own], [(known, b**top * -side), (equation, quotient * side)])
+            return Contradiction([own], [(known, b**top * -side), (equation, quotient * side)])
 
         branch.learn(Fact(new, known.relation), refute)
     return True

@@ -7,15 +7,16 @@ from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
+from math import inf
 from typing import NamedTuple
 
 from polycert.inequality.cases.bounds import bound_variables, by_intervals
 from polycert.inequality.cases.branch import Branch, Closed
 from polycert.inequality.cases.elimination import solved_for
-from polycert.inequality.cases.linear import linear_contradiction
+from polycert.inequality.cases.linear import linear_contradiction, own_degree
 from polycert.inequality.cases.simplification import simplify
-from polycert.inequality.cases.subdivision import Satisfied, subdivide
-from polycert.inequality.cases.tree import Assumed, Either, Known, Leaf, Tree, joined
+from polycert.inequality.cases.subdivision import Allowance, Satisfied, TooLong, subdivide
+from polycert.inequality.cases.tree import Assumed, Either, Identities, Known, Tree, joined
 from polycert.inequality.contradiction import Attempts, Tried
 from polycert.inequality.counterexample.facts import Point
 from polycert.inequality.statement import Fact
@@ -27,12 +28,12 @@ SIGN_COST = 300  # of the dearest identity for the sign of a divisor, or of a ro
 
 
 class Effort(NamedTuple):
-    """One round: the cost of its dearest identity, the terms that a subdivision may have, and the work of a
+    """One round: the cost of its dearest identity, how far a subdivision may go, and the work of a
     search for a point in the whole formula. With no cost, the attempts that were cut short are made again.
     """
 
     most_cost: float | None
-    terms: int = 0
+    subdivision: Allowance | None = None
     point_work: int = 0
 
 
@@ -63,6 +64,8 @@ class Case:
         self.split: Known | Either | None = None
         self.cases: list[Case] | None = None
         self.attempts: Attempts | None = None
+        self._degrees_tried: set[float] = set()
+        self._to_subdivide: tuple[Branch, list[list[Known]]] | None = None
 
     @property
     def has_identities_of_its_own(self) -> bool:
@@ -117,15 +120,17 @@ class Case:
         return joined(self.split, [(case.assumed, case.tree) for case in self.cases if case.tree])
 
     def _as_a_whole(self, effort: Effort, settings: Settings) -> Tree | None:
-        if effort.most_cost == 0 and (leaf := linear_contradiction(self.branch.facts, products=True)):
+        if self.has_identities_of_its_own and (leaf := self._by_products(own_degree(self.branch.facts))):
             return leaf
-        if effort.terms:
+        if effort.subdivision:
             part = settings.part(budget.SUBDIVISION)
             with suppress(OutOfTime), part.clock.enforced():
-                if tree := self._by_subdivision(effort.terms):
+                if tree := self._by_subdivision(effort.subdivision):
                     return tree
         if self.is_hopeless or not self.has_identities_of_its_own:
             return None
+        if effort.most_cost != 0 and (leaf := self._by_products(inf)):
+            return leaf
         # The searches take the last fact for the hardest.
         facts = sorted(
             self.branch.facts,
@@ -145,26 +150,39 @@ class Case:
         if isinstance(outcome, dict):
             attempts.outcome = None
             self._offer(outcome, self.branch)
-        return Leaf(facts, outcome) if isinstance(outcome, list) else None
+        return Identities(facts, outcome) if isinstance(outcome, list) else None
 
-    def _by_subdivision(self, most_terms: int) -> Tree | None:
+    def _by_products(self, degree: float) -> Tree | None:
+        if degree in self._degrees_tried:
+            return None
+        self._degrees_tried.add(degree)
+        return linear_contradiction(self.branch.facts, degree=degree)
+
+    def _by_subdivision(self, allowance: Allowance) -> Tree | None:
         """On the facts in few variables first. Equations are solved where they can be."""
-        branch = self.branch.child()
-        try:
-            simplify(branch, None, everywhere=True)
-            if bound_variables(branch):
-                simplify(branch, None)
-            if tree := by_intervals(branch):
-                return branch.wrapped(tree)
-            for facts in _subsets(branch.facts):
-                try:
-                    if tree := subdivide(facts, most_terms):
-                        return branch.wrapped(tree)
-                except Satisfied as found:
-                    if len(facts) == len(branch.facts):
-                        self._offer(found.point, branch)
-        except Closed as closed:
-            return branch.wrapped(closed.tree)
+        if self._to_subdivide is None:
+            branch = self.branch.child()
+            try:
+                if any(fact.relation == "=" for fact in branch.facts):
+                    simplify(branch, None, everywhere=True)
+                if bound_variables(branch):
+                    simplify(branch, None)
+                if tree := by_intervals(branch):
+                    return branch.wrapped(tree)
+            except Closed as closed:
+                return branch.wrapped(closed.tree)
+            self._to_subdivide = branch, list(_subsets(branch.facts))
+        branch, subsets = self._to_subdivide
+        for facts in list(subsets):
+            try:
+                if tree := subdivide(facts, allowance):
+                    return branch.wrapped(tree)
+            except TooLong:
+                continue  # Only these are worth another round.
+            except Satisfied as found:
+                if len(facts) == len(branch.facts):
+                    self._offer(found.point, branch)
+            subsets.remove(facts)
         return None
 
     def _offer(self, point: Point, branch: Branch) -> None:
@@ -184,7 +202,7 @@ def _by_a_small_identity(facts: Sequence[Known], settings: Settings) -> Tree | N
     outcome = Attempts([known.fact for known in own], Tried()).advance(
         SIGN_COST, settings.part(most=budget.SIGN_LEMMA)
     )
-    return Leaf(own, outcome) if isinstance(outcome, list) else None
+    return Identities(own, outcome) if isinstance(outcome, list) else None
 
 
 class _Zeros(dict[str, Fraction]):

@@ -3,12 +3,12 @@
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import lru_cache, partial
-from math import prod
+from math import inf, prod
 
 from polycert.algebra import Polynomial, flint_bridge
 from polycert.inequality.cases.branch import Branch, Closed
-from polycert.inequality.cases.linear import linear_contradiction
-from polycert.inequality.cases.tree import Known, Term, Tree, contradiction
+from polycert.inequality.cases.linear import by_signs, linear_contradiction, variable_signs
+from polycert.inequality.cases.tree import Contradiction, Known, Term, Tree
 from polycert.inequality.presolve import ONE
 from polycert.inequality.statement import Fact
 from polycert.runtime.isolation import call_in_time
@@ -38,14 +38,18 @@ def ratio(multiple: Polynomial, polynomial: Polynomial) -> Fraction:
 
 def sign_of(branch: Branch, factor: Polynomial, refute: Refute = linear_contradiction) -> Known | None:
     """A lemma on the sign of ±factor, and a strict one if it can be."""
+    signs, both = variable_signs(branch.facts), (factor, -factor)
+
+    def at_sight(failure: Known) -> Tree | None:
+        return branch.conflict(failure) or by_signs(failure, signs)
 
     def reasoned(failure: Known) -> Tree | None:
-        return branch.conflict(failure) or refute([*branch.facts, failure])
+        return at_sight(failure) or refute([*branch.facts, failure])
 
-    for signed in (factor, -factor):
-        if known := branch.learn_aside(Fact(signed, ">"), branch.conflict):
+    for signed in both:
+        if known := branch.learn_aside(Fact(signed, ">"), at_sight):
             return known
-    for signed in (factor, -factor):
+    for signed in both:
         if weak := branch.learn_aside(Fact(signed, ">="), reasoned):
             return branch.learn_aside(Fact(signed, ">"), reasoned) or weak
     return None
@@ -66,10 +70,12 @@ def sign_of_product(
             return None
         else:
             root *= factor ** (power // 2)
+    if len(facts) == 1 and root is ONE:
+        return facts[0]
     term = Term(Fraction(1), tuple(facts), root)
     value = prod((known.polynomial for known in facts), start=root**2)
     lemma = Fact(value, ">" if term.is_strict else ">=")
-    return branch.learn_aside(lemma, lambda failure: contradiction([term, Term(Fraction(1), (failure,))]))
+    return branch.learn_aside(lemma, lambda failure: Contradiction([term, Term(Fraction(1), (failure,))]))
 
 
 def without_known_factors(branch: Branch, known: Known) -> bool:
@@ -96,8 +102,8 @@ def without_known_factors(branch: Branch, known: Known) -> bool:
     def refute(failure: Known) -> Tree:
         term = Term(Fraction(1), (*facts, failure))
         if known.relation == "=":
-            return contradiction([term], [(known, Polynomial.constant(-ratio(failure.polynomial, rest)))])
-        return contradiction([term, Term(Fraction(1), (known,))])
+            return Contradiction([term], [(known, Polynomial.constant(-ratio(failure.polynomial, rest)))])
+        return Contradiction([term, Term(Fraction(1), (known,))])
 
     branch.retire([known])
     branch.learn(Fact(rest, known.relation), refute)
@@ -111,7 +117,7 @@ def _with_strict_factors(
     own = Term(Fraction(1), (known,))
 
     def refute(others: list[Known], failure: Known) -> Tree:
-        return contradiction([own, Term(Fraction(1), (*others, failure), root)])
+        return Contradiction([own, Term(Fraction(1), (*others, failure), root)])
 
     lemma = branch.learn(Fact(rest, ">"), partial(refute, facts))
     assert lemma is not None
@@ -136,14 +142,12 @@ def between_roots(branch: Branch, known: Known) -> bool:
         return False
     if low == -high and known.is_strict:
         square = Term(-ratio(known.polynomial, low**2), (), low)
-        raise Closed(contradiction([Term(Fraction(1), (known,)), square]))
+        raise Closed(Contradiction([Term(Fraction(1), (known,)), square]))
     if (low + high).constant_term < 0:
         low, high = -low, -high
     relation = known.relation
     found = [
-        branch.learn(
-            Fact(end, relation), lambda failure: linear_contradiction([known, failure], products=True)
-        )
+        branch.learn(Fact(end, relation), lambda failure: linear_contradiction([known, failure], degree=inf))
         for end in (low, high)
     ]
     if all(found):

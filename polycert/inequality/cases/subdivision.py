@@ -10,13 +10,13 @@ tight there.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import combinations, pairwise
-from math import comb, factorial, prod
-from operator import mul
-from typing import Any
+from math import comb, dist, factorial, lcm, log10, prod
+from operator import mul, sub
+from typing import Any, NamedTuple
 
 import flint
 import numpy as np
@@ -24,9 +24,8 @@ import numpy as np
 from polycert.algebra import Polynomial
 from polycert.algebra.flint_bridge import exact_inverse, to_fmpq, to_fraction
 from polycert.algebra.linear import combination
-from polycert.algebra.scaling import magnitude
-from polycert.inequality.cases.linear import dependence, linear_contradiction
-from polycert.inequality.cases.tree import Known, Term, Tree, contradiction, joined
+from polycert.inequality.cases.linear import UNIT, dependence, linear_contradiction
+from polycert.inequality.cases.tree import Contradiction, Known, Term, Tree, joined
 from polycert.inequality.counterexample.facts import Point
 from polycert.inequality.presolve import ONE
 from polycert.runtime import budget
@@ -36,9 +35,15 @@ Coordinate = Known | None  # None stands for the form 1
 Group = list[Coordinate]
 
 MOST_COEFFICIENTS, MOST_FOR_AN_LP = 1_500, 200
-DEEPEST = 60
-MOST_FREE = 4
 STEPS_BEFORE_DOUBLING = 2
+
+
+class Allowance(NamedTuple):
+    """The terms of the whole proof, the splits that lead to one piece, and the variables with no bound."""
+
+    terms: int
+    depth: int
+    free: int
 
 
 class Satisfied(Exception):
@@ -49,22 +54,31 @@ class Satisfied(Exception):
 
 
 class TooLong(Exception):
-    """The proof would have more terms than are allowed."""
+    """The proof would go beyond its allowance."""
 
 
-def subdivide(facts: Sequence[Known], most_terms: int) -> Tree | None:
-    """Raises Satisfied, or OutOfTime."""
+def subdivide(facts: Sequence[Known], allowance: Allowance) -> Tree | None:
+    """Raises Satisfied, TooLong, or OutOfTime."""
     names = sorted({x for fact in facts for x in fact.polynomial.variables})
-    linear = [fact for fact in facts if fact.polynomial.degree() == 1 and fact.relation != "="]
-    linear = _irredundant(linear)
-    is_a_box = all(len(fact.polynomial.variables) == 1 for fact in linear) and len(linear) > len(names)
-    for groups in (None if is_a_box else _one_group(linear, names), _sides(facts, names)):
+    was_cut_short = False
+    for groups in _groupings(facts, names):
         try:
-            if groups is not None and (tree := _with_free_variables(facts, groups, names, [most_terms])):
+            if tree := _with_free_variables(facts, groups, names, allowance, [allowance.terms]):
                 return tree
         except TooLong:
-            continue
+            was_cut_short = True
+    if was_cut_short:
+        raise TooLong
     return None
+
+
+def _groupings(facts: Sequence[Known], names: list[str]) -> Iterator[list[Group]]:
+    linear = [fact for fact in facts if fact.polynomial.degree() == 1 and fact.relation != "="]
+    needed = _irredundant(linear)
+    is_a_box = all(len(fact.polynomial.variables) == 1 for fact in needed) and len(needed) > len(names)
+    if not is_a_box and (groups := _one_group(needed, names)):
+        yield groups
+    yield _sides(linear, names)
 
 
 def _irredundant(linear: list[Known]) -> list[Known]:
@@ -94,8 +108,7 @@ def _one_group(linear: Sequence[Known], names: list[str]) -> list[Group] | None:
     return [[*chosen, None]]
 
 
-def _sides(facts: Sequence[Known], names: list[str]) -> list[Group] | None:
-    linear = [fact for fact in facts if fact.polynomial.degree() == 1 and fact.relation != "="]
+def _sides(linear: Sequence[Known], names: list[str]) -> list[Group]:
     groups: list[Group] = []
     for x in names:
         ends = {
@@ -104,19 +117,21 @@ def _sides(facts: Sequence[Known], names: list[str]) -> list[Group] | None:
             if known.polynomial.variables == {x}
         }
         groups += [[*ends.values(), None][:2]] if ends else []
-    return groups if len(names) - len(groups) <= MOST_FREE else None
+    return groups
 
 
 def _with_free_variables(
-    facts: Sequence[Known], groups: list[Group], names: list[str], left: list[int]
+    facts: Sequence[Known], groups: list[Group], names: list[str], allowance: Allowance, left: list[int]
 ) -> Tree | None:
     """A variable with no bound is split at 0."""
     covered = {x for group in groups for known in group if known for x in known.polynomial.variables}
     if not (free := [x for x in names if x not in covered]):
-        return _Subdivision(facts, groups, left).tree()
+        return _Subdivision(facts, groups, allowance.depth, left).tree()
+    if len(free) > allowance.free:
+        raise TooLong
     upper, branches = Known(Polynomial.variable(free[0]), ">="), []
     for side in (*upper.failures(), upper):
-        if (tree := _with_free_variables(facts, [*groups, [side, None]], names, left)) is None:
+        if (tree := _with_free_variables(facts, [*groups, [side, None]], names, allowance, left)) is None:
             return None
         branches.append(([side], tree))
     return joined(upper, branches)
@@ -125,19 +140,19 @@ def _with_free_variables(
 @dataclass(frozen=True)
 class _Piece:
     """`forms` are the facts that may still fail, and `ones` is 1, in each group's coordinates. `corners` has
-    a column for each coordinate: where it alone is not 0, in the first coordinates."""
+    a point for each coordinate: where it alone is not 0, in the first coordinates."""
 
     coordinates: list[Coordinate]
     forms: dict[Known, Any]
     ones: list[Any]
-    corners: np.ndarray
+    corners: list[list[Any]]
     last: tuple[int, int, int] = (0, 0, 0)  # the last split, and how often in a row it was made
     depth: int = 0
 
 
 class _Subdivision:
-    def __init__(self, facts: Sequence[Known], groups: list[Group], left: list[int]) -> None:
-        self.facts, self.left = facts, left
+    def __init__(self, facts: Sequence[Known], groups: list[Group], deepest: int, left: list[int]) -> None:
+        self.facts, self.deepest, self.left = facts, deepest, left
         self._known_degrees: dict[Known, list[int]] = {}
         self.first = [z for group in groups for z in group]
         ends = np.cumsum([0, *map(len, groups)])
@@ -170,7 +185,9 @@ class _Subdivision:
             if fact not in self.first and self._size(self._degrees(fact)) <= MOST_COEFFICIENTS
         ]
         forms = {fact: self._homogeneous(fact) for fact in useful}
-        return self._refuted(_Piece(self.first, forms, self.ones, np.eye(len(self.first), dtype=object)))
+        places = range(len(self.first))
+        corners = [[flint.fmpq(int(i == j)) for i in places] for j in places]
+        return self._refuted(_Piece(self.first, forms, self.ones, corners))
 
     def _degrees(self, fact: Known) -> list[int]:
         if fact not in self._known_degrees:
@@ -197,7 +214,7 @@ class _Subdivision:
         poll(budget.PIECE + budget.COEFFICIENT * sum(map(len, piece.forms.values())))
         live = {}
         for fact, form in piece.forms.items():
-            signs = {value > 0 for value in form.coeffs()}
+            signs = {value.p > 0 for value in form.coeffs()}
             for weight in (1, -1) if fact.relation == "=" else (1,):
                 if signs <= {weight < 0} and (leaf := self._leaf(piece, {fact: Fraction(weight)})):
                     return leaf
@@ -207,8 +224,10 @@ class _Subdivision:
         self._try_the_middle(piece)
         if len(live) > 1 and (leaf := self._by_linear_program(piece)):
             return leaf
-        if not live or piece.depth >= DEEPEST:
+        if not live:
             return None
+        if piece.depth >= self.deepest:
+            raise TooLong
         self._spend(3)
         i, j = self._longest_edge(piece)
         # A run of steps towards one corner is taken in ever longer strides.
@@ -221,8 +240,8 @@ class _Subdivision:
         (below,) = above.failures()
         branches = []
         for side, moved, other, factor, share, count in (
-            (below, j, i, Fraction(1, stride), Fraction(1, stride), 1),
-            (above, i, j, Fraction(1), Fraction(stride), run + 1),
+            (below, j, i, flint.fmpq(1, stride), flint.fmpq(1, stride), 1),
+            (above, i, j, 1, stride, run + 1),
         ):
             tree = self._refuted(self._part(piece, side, moved, other, factor, share, count))
             if tree is None or side not in tree.needs:
@@ -231,14 +250,14 @@ class _Subdivision:
         return joined(above, branches)
 
     def _part(
-        self, piece: _Piece, side: Known, moved: int, other: int, factor: Fraction, share: Fraction, run: int
+        self, piece: _Piece, side: Known, moved: int, other: int, factor: Any, share: Any, run: int
     ) -> _Piece:
         """The old coordinate `moved` is `factor` times the new one, plus `share` times the `other`."""
         z = list(self.ring.gens())
-        z[moved] = z[moved] * to_fmpq(factor) + z[other] * to_fmpq(share)
-        corners, coordinates = piece.corners.copy(), list(piece.coordinates)
-        corners[:, other] += corners[:, moved] * share
-        corners[:, moved] *= factor
+        z[moved] = z[moved] * factor + z[other] * share
+        corners, coordinates = list(piece.corners), list(piece.coordinates)
+        corners[other] = [a + b * share for a, b in zip(corners[other], corners[moved], strict=True)]
+        corners[moved] = [b * factor for b in corners[moved]]
         coordinates[moved] = side
         forms = {fact: form.compose(*z) for fact, form in piece.forms.items()}
         return _Piece(
@@ -251,40 +270,35 @@ class _Subdivision:
         )
 
     def _longest_edge(self, piece: _Piece) -> tuple[int, int]:
-        used = (
-            np.sum(
-                [form.degrees() for form in piece.forms.values() if not form.is_zero()]
-                or [[1] * len(self.first)],
-                axis=0,
-            )
-            > 0
-        )
-        corners = piece.corners.astype(float)
-        totals = corners.sum(axis=0)
-        corners, sizes = corners / totals, np.log10(totals).tolist()
-        edges = [edge for group in self.groups for edge in combinations(group, 2) if used[list(edge)].all()]
+        degrees = [form.degrees() for form in piece.forms.values() if not form.is_zero()]
+        used = [any(own) for own in zip(*degrees, strict=True)] or [True] * len(self.first)
+        edges = [(i, j) for group in self.groups for i, j in combinations(group, 2) if used[i] and used[j]]
         if not edges:
             raise TooLong
+        if len(edges) == 1:
+            return edges[0]
+        corners = [[int(x.p) / int(x.q) for x in corner] for corner in piece.corners]
+        totals = [*map(sum, corners)]
+        corners = [[x / total for x in corner] for corner, total in zip(corners, totals, strict=True)]
+        sizes = [*map(log10, totals)]
         # Where a fact fails at every corner, only the edges of its worst coefficient are in the way.
         worst = [powers for fact, form in piece.forms.items() if (powers := self._worst(fact, form, sizes))]
         edges = [(i, j) for i, j in edges if any(powers[i] and powers[j] for powers in worst)] or edges
-        return max(
-            edges,
-            key=lambda edge: round(float(np.linalg.norm(corners[:, edge[0]] - corners[:, edge[1]])), 14),
-        )
+        return max(edges, key=lambda edge: round(dist(corners[edge[0]], corners[edge[1]]), 14))
 
     def _worst(self, fact: Known, form: Any, sizes: list[float]) -> tuple[int, ...] | None:
         """The exponents of the largest Bernstein coefficient, if no positive one is a corner's."""
-        positive = [(tuple(map(int, powers)), value) for powers, value in form.terms() if value > 0]
-        at_corner = any(
-            sum(map(bool, powers)) <= sum(map(bool, self._degrees(fact))) for powers, _ in positive
-        )
-        if fact.relation == "=" or at_corner:
+        if fact.relation == "=":
+            return None
+        positive = [(tuple(map(int, form.monomial(k))), c) for k, c in enumerate(form.coeffs()) if c.p > 0]
+        zeros_at_a_corner = len(self.first) - sum(map(bool, self._degrees(fact)))
+        if any(powers.count(0) >= zeros_at_a_corner for powers, _ in positive):
             return None
 
         def size(term: tuple[tuple[int, ...], Any]) -> float:
             powers, value = term
-            return magnitude(to_fraction(value) * prod(map(factorial, powers))) - sum(map(mul, powers, sizes))
+            top = int(value.p) * prod(map(factorial, powers))
+            return log10(top) - log10(int(value.q)) - sum(map(mul, powers, sizes))
 
         return max(positive, key=size)[0] if positive else None
 
@@ -292,47 +306,51 @@ class _Subdivision:
         at = [1] * len(self.first)
         signs = [(fact.relation, form(*at)) for fact, form in piece.forms.items()]
         if all(value == 0 if relation == "=" else value > 0 for relation, value in signs):
-            z = [to_fmpq(Fraction(value)) for value in piece.corners.sum(axis=1)]
+            z = [*map(sum, zip(*piece.corners, strict=True))]
             raise Satisfied(
                 {x: to_fraction(form(*z) / self.ones[g](*z)) for x, (g, form) in self.variables.items()}
             )
 
     def _raised(self, piece: _Piece, facts: Sequence[Known]) -> tuple[list[Any], Any]:
         """The facts' forms at their common degree, and 1 at that degree."""
-        degrees = np.array([self._degrees(fact) for fact in facts])
-        top = degrees.max(axis=0)
+        degrees = [self._degrees(fact) for fact in facts]
+        top = [*map(max, zip(*degrees, strict=True))]
 
-        def one(powers: Sequence[int]) -> Any:
+        def one(powers: Iterable[int]) -> Any:
             return prod(
-                (form ** int(k) for form, k in zip(piece.ones, powers, strict=True)),
+                (form**k for form, k in zip(piece.ones, powers, strict=True) if k),
                 start=self.ring.constant(1),
             )
 
-        return [piece.forms[fact] * one(top - own) for fact, own in zip(facts, degrees, strict=True)], one(
-            top
-        )
+        return [
+            piece.forms[fact] * one(map(sub, top, own)) for fact, own in zip(facts, degrees, strict=True)
+        ], one(top)
 
     def _leaf(self, piece: _Piece, weights: dict[Known, Fraction]) -> Tree | None:
         """For a sum of facts with no positive coefficient. None if nothing in it is strict."""
         forms, one = self._raised(piece, list(weights))
         rest: Any = -sum(form * to_fmpq(weight) for form, weight in zip(forms, weights.values(), strict=True))
-        terms = [Term(weight, (fact,)) for fact, weight in weights.items() if weight and fact.relation != "="]
-        sizes = dict(rest.terms())
-        if not any(term.is_strict for term in terms) and (
-            spare := min(sizes.get(m, 0) / c for m, c in one.terms())
-        ):
-            terms.append(Term(to_fraction(spare)))
-            rest -= one * spare
-        for powers, value in rest.terms():
-            factors = (z for z, k in zip(piece.coordinates, powers, strict=True) if z for _ in range(k))
-            terms.append(Term(to_fraction(value), tuple(factors)))
+        parts: list[tuple[Any, tuple[Known, ...]]] = [
+            (to_fmpq(w), (fact,)) for fact, w in weights.items() if w and fact.relation != "="
+        ]
+        if not any(fact.is_strict for _, (fact,) in parts):
+            sizes = dict(rest.terms())
+            if spare := min(sizes.get(m, 0) / c for m, c in one.terms()):
+                parts.append((spare, ()))
+                rest -= one * spare
+        places = [(k, (z,)) for k, z in enumerate(piece.coordinates) if z]
+        for powers, value in zip(rest.monoms(), rest.coeffs(), strict=True):
+            parts.append((value, sum((z * int(powers[k]) for k, z in places), ())))
+        # Whole weights are shorter, and much quicker to check.
+        scale = lcm(*(int(value.q) for value, _ in parts))
+        terms = [Term(Fraction(int((value * scale).p)), factors) for value, factors in parts]
         if not any(term.is_strict for term in terms):
             return None
         self._spend(len(terms))
         # The checker's work is counted now, so that no proof is found that it could not read in time.
         poll(budget.CHECKED_FACTOR * sum(len(term.facts) for term in terms))
-        return contradiction(
-            terms, [(f, Polynomial.constant(w)) for f, w in weights.items() if f.relation == "="]
+        return Contradiction(
+            terms, [(f, Polynomial.constant(w * scale)) for f, w in weights.items() if f.relation == "="]
         )
 
     def _by_linear_program(self, piece: _Piece) -> Tree | None:
@@ -354,7 +372,7 @@ class _Subdivision:
             all(not k or z is None or z.is_strict for z, k in zip(piece.coordinates, m, strict=True))
             for m in monomials
         ]
-        weights = dependence([*columns, *({m: Fraction(1)} for m in monomials)], free, strict)
+        weights = dependence([*columns, *({m: UNIT} for m in monomials)], free, strict)
         chosen = {fact: weight for fact, weight in zip(facts, weights or (), strict=False) if weight}
         if not chosen:
             return None

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -53,15 +54,14 @@ def assumed(formula: meaning.Formula, is_definition: bool = False) -> list[Known
     return [Known(from_checker(formula.polynomial), formula.relation)]
 
 
-class Leaf:
+class Leaf(ABC):
     """Steps to 1 = 0. Their numbers count the `facts`, and then the equations that the steps find."""
 
-    def __init__(self, facts: Sequence[Known], steps: Sequence[Step]) -> None:
-        self.facts, self.steps = facts, steps
-        numbers = {i for step in steps for i in step.written["strict"]}
-        numbers |= {entry["equation"] for step in steps for entry in step.written["multipliers"]}
-        numbers |= {i for step in steps for term in step.proof for i in term["times"]}
-        self.needs: frozenset[Known | Either] = frozenset(facts[i] for i in numbers if i < len(facts))
+    facts: Sequence[Known]
+    needs: frozenset[Known | Either]
+
+    @abstractmethod
+    def steps(self) -> Sequence[Step]: ...
 
     def renumbered(self, numbers: Mapping[Known | Either, int], count: int) -> list[Step]:
         """For a branch that has `count` facts."""
@@ -70,7 +70,7 @@ class Leaf:
             return numbers[self.facts[i]] if i < len(self.facts) else count + i - len(self.facts)
 
         steps = []
-        for step in self.steps:
+        for step in self.steps():
             multipliers = [
                 entry | {"equation": new(entry["equation"])} for entry in step.written["multipliers"]
             ]
@@ -81,6 +81,20 @@ class Leaf:
             proof = [term | {"times": [*map(new, term["times"])]} for term in step.proof]
             steps.append(Step(written, proof, step.zeros, step.sizes))
         return steps
+
+
+class Identities(Leaf):
+    """What a search for sums of squares has found."""
+
+    def __init__(self, facts: Sequence[Known], steps: Sequence[Step]) -> None:
+        self.facts, self._steps = facts, steps
+        numbers = {i for step in steps for i in step.written["strict"]}
+        numbers |= {entry["equation"] for step in steps for entry in step.written["multipliers"]}
+        numbers |= {i for step in steps for term in step.proof for i in term["times"]}
+        self.needs = frozenset(facts[i] for i in numbers if i < len(facts))
+
+    def steps(self) -> Sequence[Step]:
+        return self._steps
 
 
 class Split:
@@ -111,26 +125,36 @@ class Term(NamedTuple):
 
     @property
     def is_strict(self) -> bool:
-        return self.root == ONE and all(fact.is_strict for fact in self.facts)
+        return (self.root is ONE or self.root == ONE) and all(fact.is_strict for fact in self.facts)
 
 
-def contradiction(terms: Sequence[Term], multiples: Iterable[tuple[Known, Polynomial]] = ()) -> Leaf:
-    """The terms, of which one is strict, and the multiples of equations add up to zero."""
-    numbers: dict[Known, int] = {}
+class Contradiction(Leaf):
+    """The terms, of which one is strict, and the multiples of equations add up to zero.
 
-    def number(fact: Known) -> int:
-        return numbers.setdefault(fact, len(numbers))
+    Most lemmas are never needed, so the step is written only when it is asked for.
+    """
 
-    lead = next(term for term in terms if term.is_strict)
-    strict, squares = tuple(map(number, lead.facts)), dict[tuple[int, ...], list[Any]]()
-    multipliers: dict[int, Polynomial] = {}
-    for term in (term for term in terms if term is not lead):
-        square = {"weight": format_number(term.weight), "square": str(term.root)}
-        squares.setdefault(tuple(map(number, term.facts)), []).append(square)
-    for equation, multiplier in multiples:
-        multipliers[number(equation)] = multiplier + multipliers.get(number(equation), 0)
-    proof = [{"times": list(times), "squares": own} for times, own in squares.items()]
-    return Leaf(list(numbers), [Step(written_step([ONE], 1, strict, lead.weight, multipliers), proof, [ONE])])
+    def __init__(self, terms: Sequence[Term], multiples: Iterable[tuple[Known, Polynomial]] = ()) -> None:
+        self._terms, self._multiples = terms, dict[Known, Polynomial]()
+        for equation, multiple in multiples:
+            earlier = self._multiples.pop(equation, None)
+            if total := earlier + multiple if earlier else multiple:
+                self._multiples[equation] = total
+        self.facts = [*dict.fromkeys(fact for term in terms for fact in term.facts), *self._multiples]
+        self.needs = frozenset(self.facts)
+
+    def steps(self) -> Sequence[Step]:
+        number = {fact: k for k, fact in enumerate(self.facts)}.__getitem__
+        lead = next(term for term in self._terms if term.is_strict)
+        squares: dict[tuple[int, ...], list[Any]] = {}
+        for term in self._terms:
+            if term is not lead:
+                root = "1" if term.root is ONE else str(term.root)
+                square = {"weight": format_number(term.weight), "square": root}
+                squares.setdefault(tuple(map(number, term.facts)), []).append(square)
+        multipliers = {number(equation): multiple for equation, multiple in self._multiples.items()}
+        step = written_step([ONE], 1, tuple(map(number, lead.facts)), lead.weight, multipliers)
+        return [Step(step, [{"times": list(times), "squares": own} for times, own in squares.items()], [ONE])]
 
 
 def written(tree: Tree, assumptions: Assumed) -> tuple[dict[str, Any], list[int]]:
