@@ -7,12 +7,13 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 from polycert import checker
-from polycert.checker.core.limits import read_limited
+from polycert.checker.core.limits import limit, read_limited
 from polycert.checker.document import version_for
 from polycert.errors import InputError
 from polycert.runtime.files import FilePath, write_whole
 
 LINE_WIDTH = 100
+MOST_GROWTH_BY_LAYOUT = 500
 
 
 class DamagedCertificate(InputError):
@@ -51,11 +52,21 @@ class Certificate:
 
     def to_text(self) -> str:
         """The text of the file."""
-        header = {"format": checker.FORMAT, "version": version_for(self.claim)}
-        return _indented(header | {"claim": self.claim, "witness": self.witness}, "") + "\n"
+        return _indented(_document(self), "") + "\n"
 
     def __repr__(self) -> str:
         return f"<Certificate of kind {self.claim.get('kind')!r}>"
+
+
+def text_to_check(certificate: Certificate) -> str:
+    """The file's text, without its layout where that could not take it past the limit on files."""
+    text = _compact(_document(certificate))
+    return text if len(text) * MOST_GROWTH_BY_LAYOUT <= limit("file") else certificate.to_text()
+
+
+def _document(certificate: Certificate) -> dict[str, Any]:
+    header = {"format": checker.FORMAT, "version": version_for(certificate.claim)}
+    return header | {"claim": certificate.claim, "witness": certificate.witness}
 
 
 def _indented(value: Any, margin: str) -> str:

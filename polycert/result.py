@@ -8,7 +8,7 @@ from html import escape
 from typing import Any, ParamSpec, Self, TypeVar
 
 from polycert import checker
-from polycert.certificate import Certificate
+from polycert.certificate import Certificate, text_to_check
 from polycert.runtime import isolation
 from polycert.runtime.clock import Clock, OutOfTime, Run
 
@@ -51,7 +51,7 @@ class Result:
         """The checker's verdict on the certificate. Raises `checker.Rejected` if it does not hold."""
         with clock.stage("check"):
             # What is checked, and kept, is exactly what a reader of the saved file will find.
-            text = certificate.to_text()
+            text = text_to_check(certificate)
             document = checker.loads(text)
             try:
                 if len(text) < LONG_CERTIFICATE or math.isinf(clock.remaining):

@@ -49,13 +49,16 @@ class Formulas:
         _require_one_meaning(places, parts)
         texts = [part.text for part in parts]
         names = dict.fromkeys(name for part in parts for name in part.variables)
-        with _work_for(texts):
-            for place, part in zip(places, parts, strict=True):
-                with _located(place):
-                    parse_formula(part.text, names)
-        note_spellings(names, {})
         formulas = cls(tuple(names), tuple(texts[1:]), texts[0])
-        _ = formulas.meaning
+        try:
+            _ = formulas.meaning
+        except InputError:  # Read the parts one by one, to say which is at fault.
+            with _work_for(texts):
+                for place, part in zip(places, parts, strict=True):
+                    with _located(place):
+                        parse_formula(part.text, names)
+            note_spellings(names, {})
+            raise
         return formulas
 
     @cached_property

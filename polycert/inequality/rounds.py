@@ -6,6 +6,7 @@ from fractions import Fraction
 from math import inf
 
 from polycert.certificate import Certificate
+from polycert.checker import NotACertificate
 from polycert.inequality.cases.branch import Branch
 from polycert.inequality.cases.search import Case, Context, Effort, Found, essence
 from polycert.inequality.cases.subdivision import Allowance
@@ -34,6 +35,13 @@ EFFORTS = (
 
 
 def in_rounds(formulas: Formulas, settings: Settings) -> Proof:
+    try:
+        return _decide(formulas, settings)
+    except NotACertificate as error:
+        return Proof.unknown(f"An answer was found, but could not be checked: {error}.", settings.clock)
+
+
+def _decide(formulas: Formulas, settings: Settings) -> Proof:
     if formulas.plain and formulas.is_very_long:
         return decide(formulas.plain, settings)
     search = _Search(formulas, settings)

@@ -20,6 +20,7 @@ DEFAULTS = {
 }
 WORK_PER_CHARACTER = 100  # of a certificate
 EXPANSION_PER_CHARACTER = 40  # of an expression
+UP_TO_A_BRACKET = r'(?:"(?:[^"\\]++|\\.)*+"?|[^"\[\]{}]++)*+(?:([\[{])|([\]}])|\Z)'
 
 
 def limit(name: str) -> int:
@@ -38,7 +39,7 @@ def excess(name: str, size: int) -> str | None:
 def nesting(text: str) -> int:
     """How deeply brackets are nested outside double quotes. The count stops once it is past the limit."""
     depth, deepest, most = 0, 0, limit("nesting")
-    for match in re.finditer(r'"(?:[^"\\]++|\\.)*+"?|([\[{])|([\]}])', text):
+    for match in re.finditer(UP_TO_A_BRACKET, text):
         if match.lastindex:
             depth += 1 if match[1] else -1
             if (deepest := max(deepest, depth)) > most or depth < 0:

@@ -40,17 +40,28 @@ def parse(text: str) -> Poly:
 
 def _plain_sum(text: str) -> Poly | None:
     """A short cut for plain terms with " + " or " - " between them. It reads them as the rest does."""
+    if len(text) < 100 and text.isascii() and text.isdigit():
+        return as_poly(int(text))
     words = ("- " + text[1:] if text.startswith("-") else "+ " + text).split(" ")
     terms: dict[Monomial, Number] = {}
     for sign, word in zip_longest(words[::2], words[1::2], fillvalue=""):
         if sign not in ("+", "-") or not (match := PLAIN_TERM.fullmatch(word)):
             return None
         number, first, rest = match.groups("")
-        powers = (factor.partition("^") for factor in (first + rest).split("*") if factor)
-        monomial = tuple(sorted(name for name, _, k in powers for _ in range(int(k or 1))))
-        value = sign + (number or "1")
-        add_term(terms, monomial, int(value) if value[1:].isdigit() else Fraction(value))
+        names: list[str] = []
+        for factor in filter(None, (first + rest).split("*")):
+            name, _, power = factor.partition("^")
+            names += [name] * int(power or 1)
+        add_term(terms, tuple(sorted(names)), _coefficient(sign + (number or "1")))
     return Poly(terms)
+
+
+def _coefficient(text: str) -> Number:
+    top, _, bottom = text.partition("/")
+    whole, _, decimals = top.partition(".")
+    if not bottom and not decimals:
+        return int(whole)
+    return Fraction(int(whole + decimals), int(bottom) if bottom else 10 ** len(decimals))
 
 
 def _sum(tokens: list[str], depth: int) -> Poly:

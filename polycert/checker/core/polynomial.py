@@ -12,17 +12,19 @@ from polycert.checker.core.outcome import spend, within_limit
 
 Number = int | Fraction
 Monomial = tuple[str, ...]  # sorted names, repeated: x^2*y is ("x", "x", "y")
-LONG = 1 << 1024
+SHORT, LONG = 1 << 500, 1 << 1024
 
 
 class Poly:
     """`terms` holds the nonzero coefficients only, so equal polynomials have equal terms."""
 
     def __init__(self, terms: Mapping[Monomial, Number]) -> None:
-        self.terms = {monomial: value for monomial, value in terms.items() if value}
+        self.terms = dict(terms) if all(terms.values()) else {m: c for m, c in terms.items() if c}
         # What it costs to compute with: the number of terms, where a long one counts as several.
         self.cost = len(self.terms)
         for m, c in self.terms.items():
+            if type(c) is int and abs(c) < SHORT and len(m) < 32:
+                continue  # It would add nothing.
             words = (c.numerator.bit_length() + c.denominator.bit_length()) // 512
             self.cost += len(m) // 32 + words + words * words // 8  # Adding fractions takes a quadratic gcd.
 
@@ -50,7 +52,7 @@ class Poly:
         terms: dict[Monomial, Number] = {}
         for right, b in other.terms.items():
             for left, a in self.terms.items():
-                add_term(terms, tuple(sorted(left + right)), a * b)
+                add_term(terms, tuple(sorted(left + right)) if left and right else left + right, a * b)
         return Poly(terms)
 
     def __eq__(self, other: object) -> bool:
@@ -120,6 +122,9 @@ def total(parts: Iterable[Poly | Number]) -> Poly:
     terms: dict[Monomial, Number] = {}
     for part in map(as_poly, parts):
         spend(part.cost)
+        if not terms and part.cost == len(part.terms) < 0xFFF:  # `add_term` would only copy these.
+            terms.update(part.terms)
+            continue
         for monomial, value in part.terms.items():
             add_term(terms, monomial, value)
     return Poly(terms)

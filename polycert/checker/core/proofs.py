@@ -33,8 +33,7 @@ class Proofs:
         levels: dict[int, dict[tuple[int, ...], list[Poly]]] = defaultdict(lambda: defaultdict(list))
         for term in reading.items(self._lookup(name, "proof"), place):
             reading.fields(term, place, ["times", "squares"])
-            indices = reading.items(term["times"], place)
-            times = tuple(reading.whole(i, f"an index in {place}", 0, len(where) - 1) for i in indices)
+            times = reading.indices(term["times"], place, len(where))
             levels[len(times)][times].append(sum_of_squares(term["squares"], place))
         # As in Horner's scheme, terms that begin with the same factors are added before they meet those.
         for count in range(max(levels, default=0), 0, -1):

@@ -13,11 +13,12 @@ from polycert.checker.core.polynomial import Matrix, Number, Poly
 def fields(value: Any, place: str, needed: Collection[str], optional: Collection[str] = ()) -> dict[str, Any]:
     """An object with these keys and no others: a field that no rule reads would look verified."""
     require(isinstance(value, dict), "shape", f"{place} must be an object")
-    for key in needed:
-        require(key in value, "shape", f"{place} lacks {key!r}")
-    known = {*needed, *optional}
-    for key in value:
-        require(key in known, "known-fields", f"{place} may not hold {key!r:.40}")
+    if value.keys() != set(needed):  # Mostly they are the same, and no message need be made.
+        for key in needed:
+            require(key in value, "shape", f"{place} lacks {key!r}")
+        known = {*needed, *optional}
+        for key in value:
+            require(key in known, "known-fields", f"{place} may not hold {key!r:.40}")
     return dict(value)
 
 
@@ -49,12 +50,21 @@ def whole(value: Any, place: str, low: int, high: int) -> int:
     return int(value)
 
 
+def indices(value: Any, place: str, count: int) -> tuple[int, ...]:
+    """A list of places among so many things."""
+    listed = items(value, place)
+    fit = all(type(i) is int and 0 <= i < count for i in listed)
+    require(fit, "shape", f"an index in {place} must be from 0 to {count - 1}")
+    return tuple(listed)
+
+
 def polynomial(value: Any, place: str, variables: Collection[str] | None) -> Poly:
     """A polynomial in the given variables, or in any if they are None."""
     require(isinstance(value, str), "shape", f"{place} must be a string")
     result = parse(value)
-    strangers = sorted(result.variables.difference(variables)) if variables is not None else []
-    require(not strangers, "variables", f"{place} may not depend on {', '.join(strangers)}")
+    if variables is not None and any(result.terms):
+        strangers = sorted(result.variables.difference(variables))
+        require(not strangers, "variables", f"{place} may not depend on {', '.join(strangers)}")
     return result
 
 

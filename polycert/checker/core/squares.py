@@ -8,7 +8,9 @@ from typing import Any
 from polycert.checker.core import reading
 from polycert.checker.core.outcome import require, spend, within_limit
 from polycert.checker.core.parser import integer
-from polycert.checker.core.polynomial import Monomial, Number, Poly, add_term, total
+from polycert.checker.core.polynomial import Monomial, Number, Poly, add_term, as_poly, total
+
+ONE = as_poly(1)
 
 
 def sum_of_squares(blocks: Any, place: str) -> Poly:
@@ -19,8 +21,8 @@ def sum_of_squares(blocks: Any, place: str) -> Poly:
 def _block(block: Any, place: str) -> Poly:
     if isinstance(block, dict) and "square" in block:
         reading.fields(block, place, ["weight", "square"])
-        root = reading.polynomial(block["square"], place, None)
-        return root * root * reading.positive(block["weight"], f"the weight of a square in {place}")
+        square = _square(block["square"], place)
+        return square * reading.positive(block["weight"], f"the weight of a square in {place}")
     reading.fields(block, place, ["basis", "denominator", "gram", "factor", "factor_weight"])
     within_limit("gram", len(reading.items(block["basis"], place)))
     basis = reading.vector(block["basis"], place, None, None)
@@ -29,6 +31,14 @@ def _block(block: Any, place: str) -> Poly:
     _require_semidefinite(gram, factor, weight, place)
     denominator = reading.positive(block["denominator"], f"the denominator in {place}")
     return _expand(basis, gram) * (1 / Fraction(denominator))
+
+
+def _square(text: Any, place: str) -> Poly:
+    if text == "1":  # Most of a tree's squares are.
+        spend(2)
+        return ONE
+    root = reading.polynomial(text, place, None)
+    return root * root
 
 
 def _lower_triangle(rows: Any, place: str, size: int) -> list[list[int]]:

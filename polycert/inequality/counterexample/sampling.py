@@ -30,14 +30,15 @@ class ShortPoints:
 
     def __init__(self, names: Sequence[str], facts: Facts, count: int) -> None:
         box = dict.fromkeys(names, (None, None)) | box_of(facts)
-        self._options = {name: _choices(box[name])[0] for name in names}
+        choices = {name: _choices(box[name]) for name in names}
+        self._options = {name: options for name, (options, _) in choices.items()}
         self._picks, decades = _draw(count, len(names))
         scalable = (self._picks < len(VALUES)) | np.array([None in box[name] for name in names])
         balanced = np.arange(count)[:, None] % 3 == 2
         units = balancing_units(fact.polynomial for fact in facts)
         powers = np.array([round(magnitude(units[x])) if x in units else 0 for x in names])
         self._decades = (decades + powers * balanced) * scalable
-        data = np.array([_choices(box[name])[1] for name in names])
+        data = np.array([own for _, own in choices.values()])
         logs, self.signs, heights = data[np.arange(len(names)), self._picks].transpose(2, 0, 1)
         self.logs = logs + self._decades
         self.is_extreme = decades.any(axis=1)
@@ -50,9 +51,10 @@ class ShortPoints:
         order = np.lexsort((self.lengths, ~clear))
         points: list[Point] = []
         for row in order[possible[order]][: 4 * EXACT_TESTS]:
-            entries = zip(self._options.items(), self._picks[row], self._decades[row].tolist(), strict=True)
+            picks, decades = self._picks[row].tolist(), self._decades[row].tolist()
             point = {
-                name: options[pick] * Fraction(10) ** decade for (name, options), pick, decade in entries
+                name: options[pick] * Fraction(10) ** decade if decade else options[pick]
+                for (name, options), pick, decade in zip(self._options.items(), picks, decades, strict=True)
             }
             if point not in points:
                 points.append(point)

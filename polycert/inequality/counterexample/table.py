@@ -62,12 +62,13 @@ class TermTable:
 
     def relative_values(self, logs: Floats, negative: Mask) -> Floats:
         """Each fact's value over its largest term, at points given as rows of log10 sizes and signs."""
-        sizes = np.tile(self.logs, (len(logs), 1))
-        flipped = np.zeros(sizes.shape, dtype=bool)
-        for columns, powers in zip(self.columns.T, self.powers.T, strict=True):
-            sizes += logs[:, columns] * powers
-            flipped ^= negative[:, columns] & (powers % 2 == 1)
-        largest = np.maximum(np.maximum.reduceat(sizes, self.starts, axis=1), LOG_OF_ZERO / 2)
-        gaps = sizes - largest[:, self.owners]
+        # With a row for each term, the sums and maxima run along whole rows, which is quicker.
+        logs, negative = np.ascontiguousarray(logs.T), np.ascontiguousarray(negative.T)
+        sizes, flipped = self.logs[:, None], self.signs[:, None] < 0
+        for columns, powers in zip(self.columns.T, self.powers.T[..., None], strict=True):
+            sizes = sizes + logs[columns] * powers
+            flipped = flipped ^ (negative[columns] & (powers % 2 == 1))
+        largest = np.maximum(np.maximum.reduceat(sizes, self.starts), LOG_OF_ZERO / 2)
+        gaps = sizes - largest[self.owners]
         terms = np.exp(np.maximum(gaps, -100) * np.log(10)) * (gaps > -100)
-        return np.add.reduceat(terms * np.where(flipped, -self.signs, self.signs), self.starts, axis=1)
+        return np.add.reduceat(np.where(flipped, -terms, terms), self.starts).T
