@@ -26,7 +26,7 @@ EFFORTS = (
     Effort(most_cost=0),  # No SDP.
     Effort(most_cost=300, subdivision=Allowance(terms=600, depth=12, free=1)),
     Effort(
-        most_cost=DESCENT_COST - 1, subdivision=Allowance(terms=2_500, depth=24, free=4), point_work=30_000
+        most_cost=DESCENT_COST - 1, subdivision=Allowance(terms=2_500, depth=16, free=4), point_work=30_000
     ),
     Effort(most_cost=6_000, subdivision=Allowance(terms=40_000, depth=60, free=4), point_work=300_000),
     Effort(most_cost=inf),

@@ -113,3 +113,9 @@ def test_the_certificate_does_not_depend_on_the_hash_seed():
         for seed in "123"
     }
     assert len(printed) == 1
+
+
+def test_an_answer_past_the_limits_of_the_checker_is_unknown():
+    proof = polycert.prove("(x+1)^300 >= (x+1)^300")
+    assert proof.verdict == "unknown"
+    assert "POLYCERT_MAX_WORK" in proof.message

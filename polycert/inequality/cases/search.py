@@ -18,6 +18,7 @@ from polycert.inequality.cases.simplification import simplify
 from polycert.inequality.cases.subdivision import Allowance, Satisfied, TooLong, subdivide
 from polycert.inequality.cases.tree import Assumed, Either, Identities, Known, Tree, joined
 from polycert.inequality.contradiction import Attempts, Tried
+from polycert.inequality.counterexample import by_sampling
 from polycert.inequality.counterexample.facts import Point
 from polycert.inequality.statement import Fact
 from polycert.runtime import budget
@@ -125,7 +126,7 @@ class Case:
         if effort.subdivision:
             part = settings.part(budget.SUBDIVISION)
             with suppress(OutOfTime), part.clock.enforced():
-                if tree := self._by_subdivision(effort.subdivision):
+                if tree := self._by_subdivision(effort.subdivision, part):
                     return tree
         if self.is_hopeless or not self.has_identities_of_its_own:
             return None
@@ -158,7 +159,7 @@ class Case:
         self._degrees_tried.add(degree)
         return linear_contradiction(self.branch.facts, degree=degree)
 
-    def _by_subdivision(self, allowance: Allowance) -> Tree | None:
+    def _by_subdivision(self, allowance: Allowance, settings: Settings) -> Tree | None:
         """On the facts in few variables first. Equations are solved where they can be."""
         if self._to_subdivide is None:
             branch = self.branch.child()
@@ -178,7 +179,9 @@ class Case:
                 if tree := subdivide(facts, allowance):
                     return branch.wrapped(tree)
             except TooLong:
-                continue  # Only these are worth another round.
+                # A later round may do better, unless these facts alone can hold.
+                if len(facts) == len(branch.facts) or by_sampling([f.fact for f in facts], settings) is None:
+                    continue
             except Satisfied as found:
                 if len(facts) == len(branch.facts):
                     self._offer(found.point, branch)
