@@ -49,13 +49,16 @@ class Formulas:
         _require_one_meaning(places, parts)
         texts = [part.text for part in parts]
         names = dict.fromkeys(name for part in parts for name in part.variables)
-        with _work_for(texts):
-            for place, part in zip(places, parts, strict=True):
-                with _located(place):
-                    parse_formula(part.text, names)
-        note_spellings(names, {})
         formulas = cls(tuple(names), tuple(texts[1:]), texts[0])
-        _ = formulas.meaning
+        try:
+            _ = formulas.meaning
+        except InputError:  # Read the parts one by one, to say which is at fault.
+            with _work_for(texts):
+                for place, part in zip(places, parts, strict=True):
+                    with _located(place):
+                        parse_formula(part.text, names)
+            note_spellings(names, {})
+            raise
         return formulas
 
     @cached_property
@@ -66,10 +69,13 @@ class Formulas:
             return Meaning(self.claim("formula"))
 
     @property
+    def is_very_long(self) -> bool:
+        """Such a plain statement is left to the search for identities."""
+        parts = (self.plain.goal, *self.plain.given) if self.plain else ()
+        return sum(len(part.fact.polynomial.terms) for part in parts) > MOST_TERMS_IF_PLAIN
+
+    @property
     def suit_a_tree(self) -> bool:
-        """A plain statement that is very long is left to the search for identities."""
-        if self.plain and sum(len(f.polynomial.terms) for f in self.plain.cases()[0]) > MOST_TERMS_IF_PLAIN:
-            return False
         try:
             return bool(self.meaning)
         except LimitError:
