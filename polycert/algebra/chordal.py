@@ -1,6 +1,7 @@
 """The maximal cliques of a chordal extension of a graph, by minimum-degree elimination."""
 
 import heapq
+from collections.abc import Collection, Iterable
 
 from polycert.runtime.clock import Clock
 
@@ -30,3 +31,16 @@ def chordal_cliques(neighbours: list[set[int]], clock: Clock) -> list[list[int]]
             neighbours[other] -= {node, other}
             heapq.heappush(queue, (len(neighbours[other]), other))
     return [sorted(clique) for clique in cliques]
+
+
+def variable_cliques(groups: Iterable[Collection[str]], clock: Clock) -> list[list[str]]:
+    """Each group of variables lies in one of the cliques."""
+    distinct = set(map(frozenset, groups))
+    names = sorted(frozenset().union(*distinct))
+    number = {name: k for k, name in enumerate(names)}
+    neighbours: list[set[int]] = [set() for _ in names]
+    for group in distinct:
+        members = {number[name] for name in group}
+        for member in members:
+            neighbours[member] |= members - {member}
+    return [[names[k] for k in clique] for clique in chordal_cliques(neighbours, clock)]

@@ -15,7 +15,7 @@ from polycert.cli.examples import examples
 from polycert.cli.export import export
 from polycert.cli.fit import fit
 from polycert.cli.plot import plot
-from polycert.cli.prove import prove, shield_expressions
+from polycert.cli.prove import minimize, prove, shield_expressions
 from polycert.cli.serve import serve
 from polycert.cli.smt import smt
 from polycert.cli.stability import ANALYZE, STABILIZE, command
@@ -32,6 +32,7 @@ app.command("stabilize", help=STABILIZE)(command("stabilize", "Designing a contr
 app.command("analyze", help=ANALYZE)(command("analyze", "Analysing stability"))
 app.command()(fit)
 app.command()(prove)
+app.command()(minimize)
 app.command()(smt)
 app.command()(check)
 app.command()(export)

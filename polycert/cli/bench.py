@@ -31,7 +31,7 @@ def bench(
         typer.Option("--reductions", metavar="LIST", help="Repeat for each choice. By default none and all."),
     ] = None,
     solvers: Annotated[
-        Words, typer.Option("--solver", metavar="NAME", help="auto, scs or clarabel. May be repeated.")
+        Words, typer.Option("--solver", metavar="NAME", help="auto, scs, clarabel or schur. May be repeated.")
     ] = None,
     paths: Annotated[
         Words,

@@ -9,7 +9,7 @@ Output = Annotated[
     str | None, typer.Option("-o", "--output", metavar="CERT", help="Write the certificate to this file.")
 ]
 TimeLimit = Annotated[float, typer.Option("--time-limit", metavar="SECONDS", help="Give up after this long.")]
-Solver = Annotated[str, typer.Option("--solver", metavar="NAME", help="auto, scs or clarabel.")]
+Solver = Annotated[str, typer.Option("--solver", metavar="NAME", help="auto, scs, clarabel or schur.")]
 Reductions = Annotated[
     str,
     typer.Option(

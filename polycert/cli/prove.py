@@ -1,6 +1,7 @@
-"""polycert prove"""
+"""polycert prove and polycert minimize"""
 
 import re
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
@@ -13,24 +14,26 @@ from polycert.result import Result
 # Put before a goal that begins with a minus sign, so that the option parser passes it by.
 SHIELD = "\0"
 
+Given = Annotated[
+    list[str] | None,
+    typer.Option("--given", metavar="H", help="A hypothesis, or @FILE with one on each line."),
+]
+
 
 def shield_expressions(arguments: list[str]) -> list[str]:
-    if arguments[:1] not in (["prove"], ["bench"]):
+    if arguments[:1] not in (["prove"], ["minimize"], ["bench"]):
         return arguments
-    return [
-        SHIELD + word if re.match(r"-(?!-[a-z-]+(=|$)).*[<>=^*+ ]", word, re.DOTALL) else word
-        for word in arguments
-    ]
+    # An objective such as -x or -x-y has no operator that tells it from an option, but it starts with a name.
+    name = r"|(?![oh]$|o\S*\.)[^\W\d]|\(" if arguments[0] == "minimize" else ""
+    pattern = re.compile(rf"-(?!-[a-z-]+(=|$))(.*[<>=^*+ ]{name})", re.DOTALL)
+    return [SHIELD + word if pattern.match(word) else word for word in arguments]
 
 
 def prove(
     goal: Annotated[
         str, typer.Argument(metavar="GOAL", help="A comparison or a formula, or @FILE to read one.")
     ],
-    given: Annotated[
-        list[str] | None,
-        typer.Option("--given", metavar="H", help="A hypothesis, or @FILE with one on each line."),
-    ] = None,
+    given: Given = None,
     sos: Annotated[
         bool, typer.Option("--sos", help="GOAL is a polynomial: decide if it is a sum of squares.")
     ] = False,
@@ -50,29 +53,79 @@ def prove(
     Example:
       polycert prove "x*y <= 1/4" --given "x + y = 1"
     """
-    goal, *hypotheses = words = [word.removeprefix(SHIELD) for word in (goal, *(given or ()))]
+    if sos and given:
+        raise polycert.InputError("--sos asks about one polynomial, so it takes no --given")
 
-    def search() -> Result:
-        if sos and hypotheses:
-            raise polycert.InputError("--sos asks about one polynomial, so it takes no --given")
+    def search(text: str, hypotheses: list[str]) -> Result:
+        if sos:
+            return polycert.sum_of_squares(text, time_limit=time_limit, solver=solver, reductions=reductions)
+        return polycert.prove(text, hypotheses, time_limit=time_limit, solver=solver, reductions=reductions)
+
+    return _run(search, "Searching for a proof", [goal, *(given or ())], path, as_json)
+
+
+def minimize(
+    objective: Annotated[
+        str, typer.Argument(metavar="OBJECTIVE", help="A polynomial, or @FILE to read one.")
+    ],
+    given: Given = None,
+    degree: Annotated[
+        int | None, typer.Option("--degree", metavar="D", help="Solve the relaxation of this degree alone.")
+    ] = None,
+    tolerance: Annotated[
+        float, typer.Option("--tolerance", metavar="T", help="The gap at which to stop; relative beyond 1.")
+    ] = 1e-6,
+    path: options.Output = None,
+    time_limit: options.TimeLimit = 60,
+    solver: options.Solver = "auto",
+    reductions: options.Reductions = "all",
+    as_json: options.Json = False,
+) -> int:
+    """Prove a lower bound of a polynomial, and give the lowest point that was found.
+
+    Exit codes: 0 a bound is proved, 2 bad input, 3 none is.
+
+    \b
+    Example:
+      polycert minimize "x + y" --given "x^2 + y^2 <= 2"
+    """
+
+    def search(text: str, hypotheses: list[str]) -> Result:
+        return polycert.lower_bound(
+            text,
+            hypotheses,
+            degree=degree,
+            tolerance=tolerance,
+            time_limit=time_limit,
+            solver=solver,
+            reductions=reductions,
+        )
+
+    return _run(search, "Searching for a bound", [objective, *(given or ())], path, as_json)
+
+
+def _run(
+    search: Callable[[str, list[str]], Result],
+    activity: str,
+    words: list[str],
+    path: str | None,
+    as_json: bool,
+) -> int:
+    """`words` are the goal and the hypotheses, each as it is or in an @FILE."""
+    goal, *hypotheses = words = [word.removeprefix(SHIELD) for word in words]
+    files = [word[1:] for word in words if word.startswith("@")]
+
+    def read_and_search() -> Result:
         lines = [
             line for word in hypotheses for line in (_text(word).splitlines() if word[:1] == "@" else [word])
         ]
-        filled = [line for line in lines if line.strip() or line in hypotheses]
         try:
-            if sos:
-                return polycert.sum_of_squares(
-                    _text(goal), time_limit=time_limit, solver=solver, reductions=reductions
-                )
-            return polycert.prove(
-                _text(goal), filled, time_limit=time_limit, solver=solver, reductions=reductions
-            )
+            return search(_text(goal), [line for line in lines if line.strip() or line in hypotheses])
         except polycert.ExpressionError as error:
             raise error.at(", ".join(files)) if files else error from None
 
-    files = [word[1:] for word in words if word.startswith("@")]
     return run_search(
-        search, "Searching for a proof", reads=files, path=path and path.removeprefix(SHIELD), as_json=as_json
+        read_and_search, activity, reads=files, path=path and path.removeprefix(SHIELD), as_json=as_json
     )
 
 

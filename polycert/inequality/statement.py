@@ -83,6 +83,11 @@ class Statement:
     def variables(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(name for part in (self.goal, *self.given) for name in part.variables))
 
+    def with_right_side(self, number: Fraction) -> "Statement":
+        """For a goal p >= 0: the statement that p >= number."""
+        (p, relation), written = self.goal.fact, self.goal.written | {"right": format_number(number)}
+        return Statement(Relation(Fact(p - number, relation), written, self.goal.variables), self.given)
+
     def cases(self) -> list[list[Fact]]:
         """For each way in which the goal could fail: the hypotheses, and last that failure."""
         return [

@@ -1,23 +1,27 @@
-"""An exact solution near the numerical optimum, which itself lies on the boundary and cannot be rounded."""
+"""An exact solution as near to the optimum as can be found, and what the solver says of that optimum."""
 
+from collections.abc import Iterator
 from contextlib import suppress
-from copy import deepcopy
+from dataclasses import dataclass
 from decimal import Context
 from fractions import Fraction
+from math import inf
 
 from polycert.algebra import Expression, Polynomial, as_number
 from polycert.algebra.short_numbers import shortest_between, to_digits
 from polycert.errors import InputError
 from polycert.rounding.gram_system import NoSolution
+from polycert.rounding.optimum import allowance
 from polycert.runtime import budget
 from polycert.runtime.clock import OutOfTime
 from polycert.sos.program import SosProgram
 from polycert.sos.settings import Settings
-from polycert.sos.solution import Solution
+from polycert.sos.solution import Numerical, Solution
 
 # How far the estimate of a singular optimum may be off, relative to its size.
 ESTIMATE_ERROR = Fraction(1, 10**6)
 SHORT_DENOMINATOR, SHORT_DIGITS = 256, 4
+WIDENINGS = (1, 30, 1000)  # of the tolerance, since a worse value is better than none
 
 
 def read_tolerance(value: Expression) -> Fraction:
@@ -30,48 +34,94 @@ def read_tolerance(value: Expression) -> Fraction:
     return tolerance
 
 
-def allowance(value: Fraction, tolerance: Fraction) -> Fraction:
-    """The tolerance is absolute up to 1, and relative beyond."""
-    return tolerance * max(Fraction(1), abs(value))
+@dataclass
+class Minimum:
+    """The solver's answer, and the best exact `solution` so far."""
 
+    program: SosProgram
+    objective: Polynomial
+    tolerance: Fraction
+    numerical: Numerical
+    solution: Solution | None
 
-def estimate_minimum(
-    program: SosProgram, objective: Polynomial, settings: Settings, tolerance: Fraction
-) -> Fraction:
-    return program.estimate(objective, settings, max(float(tolerance) / 20, 1e-12)).number(objective)
+    @classmethod
+    def of(
+        cls, program: SosProgram, objective: Polynomial, settings: Settings, tolerance: Fraction
+    ) -> "Minimum":
+        """From solving for the optimum and rounding. Raises NoSolution or OutOfTime."""
+        return cls(program, objective, tolerance, *program.minimise(objective, settings, tolerance))
 
+    @property
+    def value(self) -> Fraction | None:
+        return None if self.solution is None else self.solution.number(self.objective)
 
-def solve_near(
-    program: SosProgram, objective: Polynomial, estimate: Fraction, settings: Settings, tolerance: Fraction
-) -> Solution:
-    """An exact solution whose objective exceeds the estimated minimum by less than the tolerance allows."""
-    *guesses, backed_off = values = targets(estimate, tolerance)
-    shares = [budget.GUESSED_OPTIMUM] * len(guesses) + [budget.BACKED_OFF_OPTIMUM]
-    for value, share in zip(values, shares, strict=True):
+    @property
+    def has_converged(self) -> bool:
+        """Whether the solver's optimum is good to the tolerance. An exact solution below it refutes that."""
+        estimate, value = self.numerical.estimate, self.value
+        slack = allowance(estimate.value, self.tolerance)
+        return estimate.error <= slack and (value is None or value >= estimate.value - slack)
+
+    @property
+    def is_within_tolerance(self) -> bool:
+        value, optimum = self.value, self.numerical.estimate.value
+        return (
+            self.has_converged and value is not None and value - optimum <= allowance(optimum, self.tolerance)
+        )
+
+    def guess(self, settings: Settings, near: Fraction, distance: Fraction) -> bool:
+        """Fix the objective at a short rational, and solve again. That finds singular Gram matrices too."""
+        most = budget.NICER_OPTIMUM if self.is_within_tolerance else inf
+        return any(
+            self._attains(guess, settings.part(budget.GUESSED_OPTIMUM, most))
+            for guess in short_values(near, distance)
+        )
+
+    def improve(self, settings: Settings, near: Fraction | None = None) -> None:
+        """Guess the optimum, which is `near` a value or the solver's. Failing that, back off from it."""
+        estimate = self.numerical.estimate
+        optimum = estimate.value if near is None else near
+        is_sure = self.has_converged or near is not None
+        doubt = Fraction(0) if is_sure else min(3 * estimate.error, abs(optimum) / 100)
+        distance = max(allowance(optimum, min(self.tolerance / 2, ESTIMATE_ERROR)), doubt)
+        if self.guess(settings, optimum, distance) or self.is_within_tolerance:
+            return
+        for widening in WIDENINGS:
+            value = backed_off(optimum, self.tolerance * widening)
+            if self.value is not None and self.value <= optimum + allowance(
+                optimum, self.tolerance * widening
+            ):
+                return
+            # The constraints may leave the objective less room than it was backed off by.
+            for exactly in (True, False) if widening == 1 else (True,):
+                if self._attains(value, settings.part(budget.BACKED_OFF_OPTIMUM), exactly):
+                    return
+
+    def _attains(self, value: Fraction, settings: Settings, exactly: bool = True) -> bool:
+        if self.value is not None and self.value <= value:
+            return False
         with suppress(NoSolution, OutOfTime):
-            fixed = deepcopy(program)
-            fixed.zero(objective - value)
-            return fixed.solve(settings.part(share), short=True)
-    # The constraints may leave the objective less room than it was backed off by.
-    settings.clock.require_time()
-    bounded = deepcopy(program)
-    bounded.sos(backed_off - objective)
-    return bounded.solve(settings, short=True)
+            settings.clock.require_time()
+            fixed = self.program.copy()
+            (fixed.zero if exactly else fixed.sos)(value - self.objective)
+            self.solution = fixed.solve(settings, short=True)
+            return True
+        return False
 
 
-def targets(estimate: Fraction, tolerance: Fraction) -> list[Fraction]:
-    """Values to try for a minimum. The last is backed off. Those before it are short rationals nearby: an
-    optimum often is one, and then singular Gram matrices can attain it exactly."""
-    slack = allowance(estimate, tolerance)
-    distance = min(slack / 2, allowance(estimate, ESTIMATE_ERROR))
-    fraction, decimal = estimate.limit_denominator(SHORT_DENOMINATOR), to_digits(estimate, SHORT_DIGITS)
-    guesses = dict.fromkeys(
-        [fraction, decimal] if abs(fraction.numerator) < 1 / ESTIMATE_ERROR else [decimal]
-    )
-    near = [guess for guess in guesses if abs(guess - estimate) <= distance]
-    return [*near, shortest_between(estimate + slack / 2, estimate + slack * 9 / 10)]
+def short_values(estimate: Fraction, distance: Fraction) -> Iterator[Fraction]:
+    """Short rationals near an optimum. It often is one."""
+    fractions = map(estimate.limit_denominator, (1, SHORT_DENOMINATOR))
+    short = [fraction for fraction in fractions if abs(fraction.numerator) < 1 / ESTIMATE_ERROR]
+    guesses = dict.fromkeys([*short, to_digits(estimate, SHORT_DIGITS)])
+    return (guess for guess in guesses if abs(guess - estimate) <= distance)
 
 
-def approximate(value: Fraction) -> str:
+def backed_off(minimum: Fraction, tolerance: Fraction) -> Fraction:
+    slack = allowance(minimum, tolerance)
+    return shortest_between(minimum + slack / 2, minimum + slack * 9 / 10)
+
+
+def approximate(value: Fraction, digits: int = 9) -> str:
     """For messages. A Fraction may be beyond the range of floats."""
-    return f"{Context(prec=9).divide(value.numerator, value.denominator):.9g}"
+    return f"{Context(prec=digits).divide(value.numerator, value.denominator):.{digits}g}"

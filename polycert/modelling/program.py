@@ -1,7 +1,6 @@
 """The public interface for SOS programs."""
 
 from collections.abc import Iterable
-from copy import deepcopy
 from dataclasses import dataclass
 from fractions import Fraction
 from math import comb
@@ -19,6 +18,7 @@ from polycert.modelling.on_set import OnSet, least_degree
 from polycert.modelling.result import ProgramResult
 from polycert.result import entry_point
 from polycert.rounding.gram_system import NoSolution, Unbounded
+from polycert.runtime import budget
 from polycert.runtime.clock import Clock, OutOfTime
 from polycert.runtime.files import FilePath
 from polycert.sdp.backend import Solvers
@@ -193,7 +193,7 @@ class Program:
         sdpa.write_problem(program, self._minimised(scale), settings, path)
 
     def _posed(self) -> tuple[SosProgram, Fraction, list[OnSet | None]]:
-        program = deepcopy(self._unknowns.program)
+        program = self._unknowns.program.copy()
         scale = decision_scale(constraint.matrix for constraint in self._constraints)
         return program, scale, [_impose(constraint, program, scale) for constraint in self._constraints]
 
@@ -215,7 +215,7 @@ class Program:
             first = settings if file is None else sdpa.answered_by(file, program, objective, settings)
             if objective is None:
                 return program.solve(first, short=True), ""
-            estimate = optimum.estimate_minimum(program, objective, first, tolerance)
+            minimum = optimum.Minimum.of(program, objective, first.part(budget.FIRST_OPTIMUM), tolerance)
         except Unbounded:
             side = "below" if self._sign > 0 else "above"
             raise NoSolution(
@@ -229,14 +229,17 @@ class Program:
                 f"Try higher degrees, or leave a little slack in the constraints.{singular if file else ''}",
                 failure.sizes,
             ) from None
-        remark = f"The numerical optimum is about {optimum.approximate(estimate * self._sign)}"
-        try:
-            return optimum.solve_near(program, objective, estimate, settings, tolerance), f" {remark}."
-        except NoSolution as failure:
-            raise NoSolution(
-                f"{remark}, but no exact values were found near it: {failure}. Try a larger tolerance.",
-                failure.sizes,
-            ) from None
+        minimum.improve(settings)
+        estimate = minimum.numerical.estimate
+        remark = f"The solver did not converge to an optimum ({estimate.detail})."
+        if minimum.has_converged:
+            remark = f"The numerical optimum is about {optimum.approximate(estimate.value * self._sign)}."
+        if minimum.solution is None:
+            settings.clock.require_time()
+            raise NoSolution(f"{remark} No exact values were found near its answer.", minimum.numerical.sizes)
+        if not minimum.is_within_tolerance:
+            remark += " These are the best values that could be certified, but may miss the tolerance."
+        return minimum.solution, f" {remark}"
 
     def _certificate(
         self, solution: Solution, scale: Fraction, parts: list[OnSet | None], names: dict[str, str]

@@ -86,18 +86,18 @@ class Embedding:
             np.zeros(A.shape[1]), A, b, self.sums.shape[0], len(self.sizes) - len(matrices), matrices
         )
 
-    def optimisation_problem(self, objective: LinearForm) -> ConicProblem:
-        """Minimise the objective over semidefinite blocks, with τ fixed."""
+    def optimisation_problem(self, objective: LinearForm) -> tuple[ConicProblem, int]:
+        """Minimise the objective over 2 to the returned power, with semidefinite blocks and τ fixed."""
         if not objective.keys() <= self.column.keys():
             raise Unbounded
         interior = self.interior_problem()
         costs = {self.column[variable]: value for variable, value in objective.items() if variable != UNIT}
         mantissas, exponents = _split(costs.values())
         exponents += self.decision_shift[list(costs)]
-        c = np.zeros(len(interior.c))
-        c[list(costs)] = np.ldexp(mantissas, exponents - exponents.max(initial=-(2**30)))
+        c, power = np.zeros(len(interior.c)), int(max(exponents, default=0))
+        c[list(costs)] = np.ldexp(mantissas, exponents - power)
         A = Sparse.placed((0, 0, Sparse.diagonal([1])), (1, 0, interior.A))
-        return replace(interior, c=c, A=A, b=np.eye(1, A.shape[0])[0], zero=interior.zero + 1)
+        return replace(interior, c=c, A=A, b=np.eye(1, A.shape[0])[0], zero=interior.zero + 1), power
 
     def point(self, x: Floats) -> FloatPoint:
         """The solver's answer, moved orthogonally onto the equations: each residual is spread evenly."""

@@ -60,8 +60,9 @@ def find_exact_point(system: GramSystem, solvers: Solvers, clock: Clock, short: 
         if infeasible and _excludes_boundary_too(embedding, problem, solution):
             raise NoSolution("the solver found the program infeasible")
         if infeasible or (backend.interior_point and solution.status is not Status.FAILED):
-            break  # Where the accurate method fails, a rough one will too.
-    accurate = max(backends, key=lambda backend: backend.interior_point)
+            break  # Where an accurate method fails, the others will too.
+    # Clarabel copes best with a problem that has no interior.
+    accurate = max(backends, key=lambda backend: (backend is BACKENDS["clarabel"], backend.interior_point))
     cut_short = not accurate.interior_point and len(solvers.backends) > 1
     if not cut_short and (exact := recover(Face(embedding), accurate, clock, most_solves, centre)):
         return exact

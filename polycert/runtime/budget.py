@@ -65,11 +65,13 @@ ONE_CASE, SUBDIVISION = 0.6, 0.4
 PROOF_FIRST_PASS, FIRST_PASS_ATTEMPT, SECOND_PASS_ATTEMPT = 0.8, 0.6, 0.8
 
 # Optima, lower bounds and sums of squares
-LOCAL_SEARCH, BOUND_SEARCH, BOUND_STEP = 0.25, 0.85, 0.5
-GUESSED_OPTIMUM, BACKED_OFF_OPTIMUM = 0.3, 0.7
+LOCAL_SEARCH, BOUND_SEARCH, BOUND_STEP = 0.25, 0.85, 0.8
+FIRST_OPTIMUM, GUESSED_OPTIMUM, BACKED_OFF_OPTIMUM = 0.7, 0.3, 0.5
+NICER_OPTIMUM = 1  # units of work, not a share: for an exact optimum, once one within the tolerance is known
 SQUARES, MOMENTS = 0.6, 0.8
 SIDE_QUESTION = 3  # units of work, not a share: for proving a guessed bound, or finding a negative point
 
 # Where two solvers may be tried
 NEXT_SOLVER = 0.5  # It is tried only if its estimate is within this share.
+SOLVER_TRIAL = 0.6  # of a first-order solver's estimate: if another's is less, it gets no trial at an optimum
 WORK_PER_ALLOWED_STEP = 1e-3  # If the caller limits the steps, it must also be within this much for each.

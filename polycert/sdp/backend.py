@@ -12,13 +12,14 @@ from polycert.runtime import isolation
 from polycert.runtime.budget import TYPICAL_STEPS
 from polycert.runtime.clock import Clock, OutOfTime
 from polycert.sdp.clarabel import Clarabel
-from polycert.sdp.conic import MAX_STEPS, Backend, ConicProblem, ConicSolution, Request, Status
+from polycert.sdp.conic import MAX_STEPS, Backend, ConicProblem, ConicSolution, Gap, Request, Status
+from polycert.sdp.schur import Schur
 from polycert.sdp.scs import SCS
 
 # Solvers look at the time between steps only. One that has not stopped this long after its limit is killed.
 GRACE = 0.5
 
-BACKENDS: dict[str, Backend] = {"scs": SCS(), "clarabel": Clarabel()}
+BACKENDS: dict[str, Backend] = {"scs": SCS(), "clarabel": Clarabel(), "schur": Schur()}
 
 
 @dataclass(frozen=True)
@@ -59,6 +60,7 @@ def run_within(
     tolerance: float,
     start: ConicSolution | None = None,
     max_steps: int = MAX_STEPS,
+    gap: Gap | None = None,
 ) -> ConicSolution:
     """`run`, with its work counted. Raises OutOfTime in place of a run that the clock could not allow."""
     estimate, allowed = backend.seconds(problem), clock.work_allowed
@@ -66,7 +68,7 @@ def run_within(
         raise OutOfTime
     if not backend.interior_point and estimate * max_steps > allowed * TYPICAL_STEPS:
         max_steps = max(ceil(allowed * TYPICAL_STEPS / (estimate or 1)), 1)
-    solution = run(backend, problem, Request(tolerance, clock.remaining, max_steps, start))
+    solution = run(backend, problem, Request(tolerance, clock.remaining, max_steps, start, gap))
     clock.totals.work += estimate * (solution.steps / TYPICAL_STEPS or 1)
     return solution
 

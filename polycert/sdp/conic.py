@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -54,6 +54,20 @@ class ConicSolution:
         return cls(Status.FAILED, np.empty(0), np.empty(0), np.empty(0), detail)
 
 
+class Gap(NamedTuple):
+    """How far from optimal a point may be. The `relative` part is of its objective plus the `offset`."""
+
+    absolute: float
+    relative: float = 0
+    offset: float = 0
+
+    def at(self, value: float) -> float:
+        return max(self.absolute, self.relative * abs(value + self.offset))
+
+    def times(self, share: float) -> "Gap":
+        return Gap(share * self.absolute, share * self.relative, self.offset)
+
+
 @dataclass(frozen=True)
 class Request:
     """Solve until the residuals are below `tolerance`, going on from `start` if that is possible."""
@@ -62,6 +76,10 @@ class Request:
     time_limit: float
     max_steps: int = MAX_STEPS
     start: ConicSolution | None = None
+    gap: Gap | None = None  # if it is to differ from the tolerance
+
+    def allowed_gap(self, value: float) -> float:
+        return (self.gap or Gap(self.tolerance, self.tolerance)).at(value)
 
 
 class Backend(ABC):

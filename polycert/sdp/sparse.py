@@ -67,6 +67,30 @@ class Sparse:
     def __matmul__(self, vector: Floats) -> Floats:
         return np.bincount(self.row, self.data * vector[self.col], self.shape[0]).astype(float, copy=False)
 
+    def times(self, other: Sparse) -> Sparse:
+        order = np.argsort(other.row, kind="stable")
+        lengths = np.bincount(other.row, minlength=other.shape[0])
+        counts = lengths[self.col]
+        mine = np.repeat(np.arange(self.nnz), counts)
+        firsts = (np.cumsum(lengths) - lengths)[self.col] - (np.cumsum(counts) - counts)
+        theirs = order[firsts[mine] + np.arange(len(mine))]
+        shape = self.shape[0], other.shape[1]
+        return _summed(shape, self.row[mine], other.col[theirs], self.data[mine] * other.data[theirs])
+
+    def plus(self, other: Sparse) -> Sparse:
+        rows, columns = np.concatenate([self.row, other.row]), np.concatenate([self.col, other.col])
+        return _summed(self.shape, rows, columns, np.concatenate([self.data, other.data]))
+
+    def where(self, kept: NDArray[np.bool_]) -> Sparse:
+        """With these of its entries only."""
+        return Sparse(self.shape, self.row[kept], self.col[kept], self.data[kept])
+
+    def part(self, rows: Indices, columns: Indices) -> Sparse:
+        new_row, new_column = np.full(self.shape[0], -1), np.full(self.shape[1], -1)
+        new_row[rows], new_column[columns] = np.arange(len(rows)), np.arange(len(columns))
+        moved = Sparse((len(rows), len(columns)), new_row[self.row], new_column[self.col], self.data)
+        return moved.where((moved.row >= 0) & (moved.col >= 0))
+
     def toarray(self) -> Floats:
         dense = np.zeros(self.shape)
         dense[self.row, self.col] = self.data
@@ -82,3 +106,12 @@ class Sparse:
         from scipy.sparse import csc_matrix
 
         return csc_matrix(self.by_columns(), shape=self.shape)
+
+
+def _summed(shape: tuple[int, int], row: Indices, col: Indices, data: Floats) -> Sparse:
+    """Entries at one place are added, and dropped if only rounding error is left of them."""
+    places, own = np.unique(row * shape[1] + col, return_inverse=True)
+    sums = np.bincount(own, data).astype(float)
+    return Sparse(shape, *np.divmod(places, shape[1]), sums).where(
+        abs(sums) > 1e-14 * np.bincount(own, abs(data))
+    )

@@ -14,15 +14,15 @@ from polycert.errors import InputError
 from polycert.rounding.embedding import Embedding
 from polycert.rounding.gram_system import GramSystem, NoSolution, Unbounded
 from polycert.rounding.linear import UNIT, LinearForm
-from polycert.rounding.optimum import estimate_optimum
+from polycert.rounding.optimum import estimate_optimum, find_optimum
 from polycert.rounding.search import find_exact_point
 from polycert.runtime.clock import polled
 from polycert.sdp.backend import Solvers
 from polycert.sdp.conic import ConicProblem
 from polycert.sos.decisions import decision_name, is_known, split_decision
-from polycert.sos.gram_program import GramProgram, Identity
+from polycert.sos.gram_program import Basis, GramProgram, Identity
 from polycert.sos.settings import Settings
-from polycert.sos.solution import Solution, Values
+from polycert.sos.solution import Numerical, Solution, Values
 
 Coefficients = dict[Monomial, LinearForm]
 Found = TypeVar("Found")
@@ -41,6 +41,13 @@ class SosProgram:
         self._identities = [Identity({(): {UNIT: to_fmpq(1)}}, [[((), frozenset([()]))]], strict=True)]
         self._equations: list[LinearForm] = []
         self._constant_parts: list[Polynomial] = []
+
+    def copy(self) -> "SosProgram":
+        """One that can be given more decisions and constraints."""
+        other = SosProgram(self.floor)
+        other._labels, other._identities = list(self._labels), list(self._identities)
+        other._equations, other._constant_parts = list(self._equations), list(self._constant_parts)
+        return other
 
     def polynomial(self, monomials: Iterable[Monomial], label: str = "an unknown") -> Polynomial:
         """A polynomial with a new decision as the coefficient of each monomial."""
@@ -71,9 +78,10 @@ class SosProgram:
         """Require every coefficient to vanish."""
         self._equations += self._coefficients(polynomial).values()
 
-    def sos(self, constraint: Polynomial | PolyMatrix) -> int:
+    def sos(self, constraint: Polynomial | PolyMatrix, bases: list[Basis] | None = None) -> int:
         """Require a sum of squares, and return the constraint's number.
 
+        If a polynomial has `bases`, each square takes its monomials from one of them.
         For a symmetric matrix M, that is vᵀ M v in the variables `@v0`, `@v1`, ...
         """
         if isinstance(constraint, PolyMatrix) and constraint.shape == (1, 1):
@@ -84,6 +92,8 @@ class SosProgram:
             coefficients = self._coefficients(constraint)
             self._constant_parts.append(constraint.select(is_known))
             self._identities.append(Identity(coefficients, [[((), frozenset(coefficients))]]))
+            if bases is not None:
+                self._identities[-1].bases = bases
         return len(self._identities) - 1
 
     def _matrix_identity(self, matrix: PolyMatrix) -> Identity:
@@ -153,12 +163,28 @@ class SosProgram:
         # A smaller cone gives a worse optimum without failing, so it is only for a program that is huge.
         return self._with_fallback(attempt, settings, [form], HUGE_BLOCK)
 
+    def minimise(
+        self, objective: Polynomial, settings: Settings, tolerance: Fraction
+    ) -> tuple[Numerical, Solution | None]:
+        """The solver's optimum and, if the program has an interior, mostly an exact solution near it."""
+        form = self._coefficients(objective).get((), {})
+
+        def attempt(
+            program: GramProgram, system: GramSystem, solvers: Solvers
+        ) -> tuple[Numerical, Solution | None]:
+            found = find_optimum(system, program.elimination.reduce(form), solvers, settings.clock, tolerance)
+            return Numerical(program, system, found.estimate), Solution(
+                program, found.point
+            ) if found.point else None
+
+        return self._with_fallback(attempt, settings, [form], HUGE_BLOCK)
+
     def conic_problem(self, settings: Settings, objective: Polynomial | None = None) -> ConicProblem:
         """What `solve`, or `estimate` if there is an objective, first asks of a solver."""
         form = self._coefficients(objective or Polynomial()).get((), {})
         program = self.reduced(settings, [form])
         embedding, form = Embedding(program.to_system()), program.elimination.reduce(form)
-        return embedding.interior_problem() if objective is None else embedding.optimisation_problem(form)
+        return embedding.interior_problem() if objective is None else embedding.optimisation_problem(form)[0]
 
     def _with_fallback(
         self,

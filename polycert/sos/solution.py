@@ -2,15 +2,18 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
+from itertools import combinations_with_replacement
+from math import inf
 from typing import Any
 
 from polycert.algebra import Monomial, PolyMatrix, Polynomial, dot, format_number
 from polycert.algebra.flint_bridge import to_fmpq, to_fraction
-from polycert.algebra.monomials import value_at
+from polycert.algebra.monomials import degree, multiply, value_at
 from polycert.algebra.printing import format_integer
 from polycert.algebra.short_numbers import to_digits
-from polycert.rounding.gram_system import ExactPoint
+from polycert.rounding.gram_system import ExactPoint, GramSystem
 from polycert.rounding.linear import Rational, evaluate
+from polycert.rounding.optimum import Estimate
 from polycert.rounding.witness import Integers, Positivity, Squares
 from polycert.sos.decisions import split_decision
 from polycert.sos.gram_program import GramProgram
@@ -59,6 +62,32 @@ class Values:
         return Values(self._program, {v: to_fmpq(to_digits(self._decisions[v], digits)) for v in self._free})
 
 
+class Numerical(Values):
+    """A solver's answer to an optimisation. Nothing in it is proved."""
+
+    def __init__(self, program: GramProgram, system: GramSystem, estimate: Estimate) -> None:
+        super().__init__(program, estimate.decisions)
+        self._system, self.estimate = system, estimate
+
+    def moments(self, constraint: int, highest: float = inf) -> dict[Monomial, float]:
+        """The dual's value on each monomial of a constraint's squares, up to this degree."""
+        program, values, found = self._program, self.estimate.moments[constraint].tolist(), {}
+        for basis, labels in zip(
+            program.identities[constraint].bases, self._system[constraint].blocks, strict=True
+        ):
+            low = [(k, monomial, degree(monomial)) for k, monomial in enumerate(basis)]
+            for (i, m, a), (j, n, b) in combinations_with_replacement(
+                [own for own in low if own[2] <= highest], 2
+            ):
+                if a + b <= highest:
+                    found[multiply(m, n)] = values[labels[i, j]]
+        if not program.units:
+            return found
+        return {
+            monomial: value * float(value_at(monomial, program.units)) for monomial, value in found.items()
+        }
+
+
 class Solution(Values):
     def __init__(self, program: GramProgram, point: ExactPoint) -> None:
         super().__init__(program, point.decisions)
@@ -69,7 +98,7 @@ class Solution(Values):
 
         def element(terms: Mapping[Monomial, int]) -> Polynomial:
             return Polynomial(
-                {monomial: value / value_at(monomial, units) for monomial, value in terms.items()}
+                {m: value / value_at(m, units) for m, value in terms.items()} if units else terms
             )
 
         own = zip(identity.bases, self._blocks[constraint], strict=True)

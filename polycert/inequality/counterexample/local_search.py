@@ -2,29 +2,23 @@
 
 import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from fractions import Fraction
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from polycert.algebra import Polynomial
 from polycert.algebra.numeric import Floats
 from polycert.inequality.counterexample.budget import Budget
-from polycert.inequality.counterexample.facts import Facts, Point, box_of, size_of, variables_of
+from polycert.inequality.counterexample.facts import Facts, Point, box_of, size_of
 from polycert.inequality.counterexample.table import TermTable
-from polycert.inequality.statement import Fact
-from polycert.runtime.clock import Clock, OutOfTime
 
 HORIZON = 1e3
 ACTIVE = 1e-7
 MOST_DENSE_VARIABLES = 60
 MOST_DENSE_FACTS = 300
 PENALTIES = (1e1, 1e3, 1e5)
-# For `lowest_value`, whose answer no exact test follows.
-FAR, STARTS, RADII, VIOLATION = 1e6, 24, (1, 0.3, 3, 10), 1e-10
+MULTIPLIER_UPDATES, FEASIBLE = 25, 1e-12
 
 
 class LocalSearch:
@@ -33,11 +27,11 @@ class LocalSearch:
     A `dense` search meets the constraints accurately, by SLSQP. A large one only penalises them.
     """
 
-    def __init__(self, facts: Facts, budget: Budget, horizon: float = HORIZON, dense: bool = False) -> None:
+    def __init__(self, facts: Facts, budget: Budget, horizon: float = HORIZON) -> None:
         budget.spend(200 + 5 * size_of(facts))
-        self.facts, self._budget, self._table = facts, budget, TermTable(facts)
+        self.facts, self.budget, self._table = facts, budget, TermTable(facts)
         self.names = self._table.names
-        self.dense = dense or (len(self.names) <= MOST_DENSE_VARIABLES and len(facts) <= MOST_DENSE_FACTS)
+        self.dense = len(self.names) <= MOST_DENSE_VARIABLES and len(facts) <= MOST_DENSE_FACTS
         self._equal = np.array([fact.relation == "=" for fact in facts])
         self._constraint = np.array([len(p.variables) > 1 or p.degree() > 1 for p, _ in facts])
         self._constraint[-1] = self._equal[-1]
@@ -62,7 +56,7 @@ class LocalSearch:
 
         descend = partial(minimize, self._loss, jac=True, bounds=Bounds(self._low, self._high))
         x = np.clip(start, self._low, self._high)
-        self._budget.spend(500 + 10 * len(x))
+        self.budget.spend(500 + 10 * len(x))
         with warnings.catch_warnings(action="ignore"):
             if self.dense:
                 constraints = [
@@ -80,6 +74,29 @@ class LocalSearch:
                 for penalty in PENALTIES if self._constraint.any() else (0,):
                     options = {"maxfun": 100, "ftol": 1e-15, "gtol": 1e-10}
                     x = descend(x, (penalty,), "L-BFGS-B", options=options).x
+        return np.clip(np.nan_to_num(x), self._low, self._high)
+
+    def converge(self, start: Floats, steps: int) -> Floats:
+        """As `maximise`, but accurate at any size: by the augmented Lagrangian, in rounds of `steps`."""
+        from scipy.optimize import Bounds, minimize
+
+        if self.dense and self._constraint.any():
+            return self.maximise(start)
+        x, bounds = np.clip(start, self._low, self._high), Bounds(self._low, self._high)
+        options = {"maxiter": steps, "maxfun": 2 * steps, "ftol": 0, "gtol": 1e-12}
+        penalty, margins, worst = PENALTIES[0], np.zeros(len(self.facts)), np.inf
+        for _ in range(MULTIPLIER_UPDATES):
+            with warnings.catch_warnings(action="ignore"):
+                x = minimize(
+                    self._loss, x, (penalty, margins), "L-BFGS-B", True, bounds=bounds, options=options
+                ).x
+            # A multiplier is the penalty times the margin that its constraint is asked to keep.
+            wanted = -self._shortfall(x, margins)
+            last, worst, margins = worst, abs(wanted - margins).max(), wanted
+            if not worst > FEASIBLE or (penalty > PENALTIES[-1] and worst > last / 2):
+                break
+            if worst > last / 4:
+                penalty, margins = 10 * penalty, margins / 10
         return np.clip(np.nan_to_num(x), self._low, self._high)
 
     def values(self, x: Floats) -> Floats:
@@ -122,11 +139,12 @@ class LocalSearch:
     def point(self, x: Floats) -> Point:
         return dict(zip(self.names, map(Fraction, x.tolist()), strict=True))
 
-    def _loss(self, x: Floats, penalty: float) -> tuple[float, Floats]:
-        values = self.values(x)
-        shortfall = (
-            np.where(self._equal, values, np.minimum(values - 1 / (penalty or 1), 0)) * self._constraint
-        )
+    def _shortfall(self, x: Floats, margins: Floats | float) -> Floats:
+        values = self.values(x) - margins
+        return np.where(self._equal, values, np.minimum(values, 0)) * self._constraint
+
+    def _loss(self, x: Floats, penalty: float, margins: Floats | None = None) -> tuple[float, Floats]:
+        shortfall = self._shortfall(x, ~self._equal / (penalty or 1) if margins is None else margins)
         weights = penalty * shortfall[self._table.owners] - self._goal_terms
         return penalty * shortfall @ shortfall / 2 - self._terms @ self._goal_terms, self._gradient(weights)
 
@@ -139,7 +157,7 @@ class LocalSearch:
         if x.tobytes() == self._at:
             return
         powers = self._table.powers
-        self._budget.spend(120 + powers.size / 8 + (len(x) ** 2 / 8 if self.dense else len(x) / 4))
+        self.budget.spend(120 + powers.size / 8 + (len(x) ** 2 / 8 if self.dense else len(x) / 4))
         self._terms, self._slopes = self._table.terms_and_slopes(x)
         self._values, self._at = self._table.sums(self._terms), x.tobytes()
 
@@ -147,37 +165,3 @@ class LocalSearch:
 def _within_horizon(end: Fraction | None, far: float) -> float:
     horizon = Fraction(abs(far))
     return far if end is None else float(max(-horizon, min(horizon, end)))
-
-
-class Lowest(NamedTuple):
-    value: Fraction
-    point: dict[str, float]
-    runs_away: bool  # The values kept falling, up to the horizon.
-
-
-def lowest_value(p: Polynomial, given: Facts, clock: Clock) -> Lowest | None:
-    """The best of several local minima of p. None if no point that meets the facts was found."""
-    if not all(fact.holds({}) for fact in given if fact.polynomial.is_constant):
-        return None
-    goal = Polynomial.constant(1) if p.is_constant else p.constant_term - p  # A fact needs a term.
-    facts = [*(fact for fact in given if fact.polynomial.variables), Fact(goal, ">")]
-    if not variables_of(facts):
-        return Lowest(p.constant_term, {}, False)
-    facts = [Fact(g / max(map(abs, g.terms.values())), relation) for g, relation in facts]
-    best, where = -np.inf, None
-    with suppress(OutOfTime), np.errstate(all="ignore"):
-        search = LocalSearch(facts, Budget(np.inf, clock), FAR, dense=True)
-        for start in search.starts(STARTS, RADII):
-            end = search.maximise(start)
-            # The method may give up on a steep slope, so look further along it too.
-            for x in (start, end, *(y * FAR / abs(y).max() for y in (start, end))):
-                # Far out, rounding errors could pass for gains.
-                gain = search.values(x)[-1] - 1e-14 * search.magnitudes(x)[-1]
-                if gain > best and search.margin(x, VIOLATION) > -np.inf:
-                    best, where = gain, x
-    if where is None:
-        return None
-    runs_away = bool(abs(where).max() > FAR / 100 and best > 100)
-    return Lowest(
-        p.evaluate(search.point(where)), dict(zip(search.names, where.tolist(), strict=True)), runs_away
-    )

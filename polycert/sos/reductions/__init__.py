@@ -64,6 +64,19 @@ class Selection:
     def without_optional(self) -> "Selection":
         return Selection(tuple(reduction for reduction in self.reductions if reduction not in self.optional))
 
+    def without_sparsity(self) -> "Selection":
+        """For a caller that chooses the sparsity itself, and wants no other optional loss."""
+        kept = self.without_optional().reductions
+        return Selection(
+            tuple(reduction for reduction in kept if not isinstance(reduction, Correlative | Term))
+        )
+
+    def has(self, name: str) -> bool:
+        return REDUCTIONS[name] in self.reductions
+
+    def requires(self, name: str) -> bool:
+        return self.has(name) and REDUCTIONS[name] not in self.optional
+
     def apply(
         self, program: GramProgram, used: list[str], dropped: Collection[str] = (), least_size: int = 0
     ) -> None:

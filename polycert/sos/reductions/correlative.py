@@ -5,7 +5,7 @@ The groups are the cliques of a chordal extension of the graph that joins the va
 
 from collections import defaultdict
 
-from polycert.algebra.chordal import chordal_cliques
+from polycert.algebra.chordal import variable_cliques
 from polycert.algebra.monomials import Monomial
 from polycert.runtime.clock import Clock
 from polycert.sos.gram_program import GramProgram, Identity, Rows
@@ -17,7 +17,7 @@ class Correlative(Reduction):
 
     def apply(self, program: GramProgram) -> None:
         for identity in program.identities:
-            if not identity.strict:
+            if not identity.strict and identity.chosen_bases is None:
                 identity.groups = _by_clique(identity, program.clock) or identity.groups
 
 
@@ -26,14 +26,7 @@ def _by_clique(identity: Identity, clock: Clock) -> list[Rows]:
     def own(monomial: Monomial) -> tuple[str, ...]:
         return tuple(name for name, _ in monomial if not name.startswith(("@v", "@y")))
 
-    together = {own(monomial) for monomial in identity.coefficients}
-    names = sorted({name for term in together for name in term})
-    number = {name: k for k, name in enumerate(names)}
-    neighbours: list[set[int]] = [set() for _ in names]
-    for term in together:
-        for name in term:
-            neighbours[number[name]].update(number[other] for other in term if other != name)
-    cliques = [{names[k] for k in clique} for clique in chordal_cliques(neighbours, clock)]
+    cliques = list(map(set, variable_cliques(map(own, identity.coefficients), clock)))
     if len(cliques) <= 1:
         return []
     groups: list[Rows] = [[] for _ in cliques]

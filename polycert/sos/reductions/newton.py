@@ -21,7 +21,8 @@ class Newton(Reduction):
     def apply(self, program: GramProgram) -> None:
         basis_of = cache(partial(half_polytope, clock=program.clock))
         for identity in program.identities:
-            identity.bases = identity.bases_from(basis_of)
+            if identity.chosen_bases is None:
+                identity.bases = identity.bases_from(basis_of)
 
 
 def half_polytope(support: frozenset[Monomial], clock: Clock) -> Basis:
