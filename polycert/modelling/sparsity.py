@@ -58,7 +58,7 @@ def patterns(
         return [count_up_to(len(clique), degree // 2) for clique in cliques]
 
     def pays(name: str, sparse: Sequence[int], dense: Sequence[int]) -> bool:
-        return reductions.requires(name) or LEAST_SAVING * _work(sparse) <= _work(dense)
+        return reductions.requires(name) or LEAST_SAVING * _entries(sparse) <= _entries(dense)
 
     def is_wanted(name: str) -> bool:
         return reductions.requires(name) or (reductions.has(name) and max(sizes(choices[0])) > SMALL_BASIS)
@@ -92,8 +92,9 @@ def generator(given: Sequence[Fact], times: Times) -> Polynomial:
     return prod((given[i].polynomial for i in times), start=Polynomial.constant(1))
 
 
-def _work(sizes: Sequence[int]) -> int:
-    return sum(size**3 for size in sizes)
+def _entries(sizes: Sequence[int]) -> int:
+    """Blocks that overlap can be much smaller than one whole, and still have as many equations."""
+    return sum(size**2 for size in sizes)
 
 
 def _by_clique(cliques: list[list[str]], given: Sequence[Fact], degree: int) -> Pattern:

@@ -13,6 +13,7 @@ from polycert.sdp.conic import ConicProblem, ConicSolution, Floats, Indices, Sta
 from polycert.sdp.sparse import Sparse
 
 MOST_FILL = 5_000  # new entries, from solving for one variable
+LONG_COLUMN = 500
 
 
 class _Pivots(NamedTuple):
@@ -35,6 +36,8 @@ class StandardForm:
         )
         table = table.where(table.data != 0)
         self._steps: list[_Pivots] = []
+        # A variable of the cone couples all its rows. If that would outweigh the blocks, it is left free.
+        self._longest = max(LONG_COLUMN, sum((n * (n + 1) / 2) ** 2 for n in problem.semidefinite) ** 0.5)
         for choose in (self._own_entries, self._defined_variables):
             table, step = _eliminated(table, choose(table))
             self._steps.append(step)
@@ -52,15 +55,18 @@ class StandardForm:
         in_cone = (table.row >= self.problem.zero) & (table.row < height) & (table.col < width)
         uses = np.bincount(table.col[in_cone], minlength=table.shape[1])
         lengths = np.bincount(table.col)[table.col]
-        return _least_for_each(table.row, lengths, in_cone & (uses[table.col] == 1))
+        return _least_for_each(table.row, lengths, in_cone & (uses[table.col] == 1) & (lengths <= self._longest))
 
     def _defined_variables(self, table: Sparse) -> Indices:
         """Those that some row holds with no other free variable."""
         height, width = self.problem.A.shape
         is_free = (table.col < width) & (table.row < height)
         alone = is_free & (np.bincount(table.row[is_free], minlength=height + 1)[table.row] == 1)
-        fill = (np.bincount(table.row)[table.row] - 2) * (np.bincount(table.col)[table.col] - 1)
-        return _least_for_each(table.col, fill, alone & (fill <= MOST_FILL))
+        lengths = np.bincount(table.col)[table.col]
+        fill = (np.bincount(table.row)[table.row] - 2) * (lengths - 1)
+        is_fixed = np.bincount(table.row[table.col < table.shape[1] - 1], minlength=height + 1)[table.row] == 1
+        is_cheap = (fill <= MOST_FILL) & (lengths <= self._longest)
+        return _least_for_each(table.col, fill, alone & (is_fixed | is_cheap))
 
     def solution(self, status: Status, v: Floats, y: Floats, z: Floats, detail: str) -> ConicSolution:
         """From a point v, and the dual's z = cost − rowsᵀ y. Evidence of infeasibility is a ray."""
