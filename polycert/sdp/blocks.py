@@ -85,7 +85,7 @@ class Scaling:
 
 
 class SmallBlocks:
-    """Blocks of one stack with about equally many equations. `rows` lists those of each, padded with 0."""
+    """Blocks of one stack with about equally many equations. `rows` has each one's, padded with its first."""
 
     def __init__(self, stack: int, blocks: Indices, rows: Indices, matrices: Floats) -> None:
         self.stack, self.blocks, self.rows, self._matrices = stack, blocks, rows, matrices
@@ -147,7 +147,7 @@ def schur_parts(stacks: list[Stack], equations: Sparse) -> Iterator[SmallBlocks 
         kinds = np.frexp(counts)[1] * ~is_large
         for kind in sorted(set(kinds.tolist()) - {0}):
             chosen, slot = kinds == kind, np.cumsum(kinds == kind) - 1
-            padded = np.zeros((slot[-1] + 1, counts[chosen].max()), dtype=np.intp)
+            padded = np.repeat(rows[starts[:-1][chosen], None], counts[chosen].max(), axis=1)
             matrices, listed, mine = np.zeros((*padded.shape, size**2)), chosen[owners], chosen[block]
             padded[slot[owners[listed]], numbers[listed]] = rows[listed]
             matrices[slot[block[mine]], numbers[pair[mine]], place[mine]] = own.data[mine]

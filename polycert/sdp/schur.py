@@ -16,7 +16,7 @@ from polycert.sdp.newton_system import NewtonSystem, Solve, is_sparse
 from polycert.sdp.sparse import Sparse
 from polycert.sdp.standard_form import StandardForm
 
-MOST_STEPS, IDLE_STEPS, REFINEMENTS = 100, 6, 3
+MOST_STEPS, IDLE_STEPS, REFINEMENTS = 100, 6, 8
 RAY_ACCURACY = 1e-9
 TYPICAL_STEPS, TYPICAL_STEPS_TO_FEASIBILITY = 18, 12
 
@@ -109,7 +109,9 @@ class _Method:
             ):
                 if error <= 1:
                     return self._solution(status, point, step)
-            gains = (errors < 0.8 * records) & (records > 1)
+            # The allowed gap follows the objective, which may pass 0 on its way.
+            errors[2] = point.x @ point.z * (errors[2] > 1)
+            gains = (errors < 0.8 * records) & (records > np.array([1, 1, 0, 1, 1]))
             idle, records = 0 if gains.any() else idle + 1, np.where(gains, errors, records)
             if idle == IDLE_STEPS or time.monotonic() > deadline or not np.isfinite(worst):
                 break
@@ -177,21 +179,25 @@ class _Method:
         primal, free, dual = residuals
         scaled_z = scaling.to_scaled(dual)
         step = _Point(np.zeros(len(free)), scaling.from_scaled(total - scaled_z), np.zeros(len(primal)), dual)
-        # Each solve mends what rounding left of the last. The changes are small, so they are accurate.
-        least, best = np.inf, (step, scaled_z)
-        for done in range(solves + 1):
-            rest = np.r_[primal - self.A @ step.x - self.B @ step.free, free - self.B.T @ step.y]
-            error = _norm(rest) if done else np.inf
-            if done and error < least:
-                best = step, scaled_z
-            if done == solves or error < 1e-15 or error > least / 2:
-                break
-            least, change = error, solve(rest)
-            dy, df = change[: len(primal)], change[len(primal) :]
+        # Near the optimum the factors are poor in some directions. So each solve is for what the last ones
+        # left, and the best combination of them all is taken: the generalised conjugate residual method.
+        rest = np.r_[primal - self.A @ step.x, free]
+        changes, effects, weights, left = list[tuple[_Point, Floats]](), list[Floats](), np.zeros(0), rest
+        while len(changes) < solves and _norm(left) > 1e-15 and np.isfinite(left).all():
+            dy, df = np.split(solve(left), [len(primal)])
             scaled = scaling.to_scaled(lifted := self.A.T @ dy)
-            step = _Point(step.free + df, step.x + scaling.from_scaled(scaled), step.y + dy, step.z - lifted)
-            scaled_z = scaled_z - scaled
-        return best[0], total - best[1], best[1]
+            changes.append((change := _Point(df, scaling.from_scaled(scaled), dy, -lifted), scaled))
+            effects.append(np.r_[self.A @ change.x + self.B @ df, self.B.T @ dy])
+            units = np.array([_norm(effect) or 1 for effect in effects])
+            matrix, before = np.array(effects).T / units, _norm(left)
+            more = np.linalg.lstsq(matrix, left)[0]
+            weights, left = np.r_[weights, 0] + more / units, left - matrix @ more
+            if _norm(left) > 0.9 * before:
+                break
+        for weight, (change, scaled) in zip(weights, changes, strict=True):
+            step = _Point(*(old + weight * new for old, new in zip(step, change, strict=True)))
+            scaled_z = scaled_z - weight * scaled
+        return step, total - scaled_z, scaled_z
 
     def _solution(self, status: Status, point: _Point, steps: int) -> ConicSolution:
         # With no cost, 0 solves the dual.

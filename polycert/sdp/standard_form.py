@@ -38,7 +38,7 @@ class StandardForm:
         self._steps: list[_Pivots] = []
         # A variable of the cone couples all its rows. If that would outweigh the blocks, it is left free.
         self._longest = max(LONG_COLUMN, sum((n * (n + 1) / 2) ** 2 for n in problem.semidefinite) ** 0.5)
-        for choose in (self._own_entries, self._defined_variables):
+        for choose in (self._own_entries, self._defined_variables, self._defined_variables):
             table, step = _eliminated(table, choose(table))
             self._steps.append(step)
         self._rows = np.flatnonzero(np.bincount(table.row, minlength=height)[:height])
@@ -55,16 +55,20 @@ class StandardForm:
         in_cone = (table.row >= self.problem.zero) & (table.row < height) & (table.col < width)
         uses = np.bincount(table.col[in_cone], minlength=table.shape[1])
         lengths = np.bincount(table.col)[table.col]
-        return _least_for_each(table.row, lengths, in_cone & (uses[table.col] == 1) & (lengths <= self._longest))
+        return _least_for_each(
+            table.row, lengths, in_cone & (uses[table.col] == 1) & (lengths <= self._longest)
+        )
 
     def _defined_variables(self, table: Sparse) -> Indices:
         """Those that some row holds with no other free variable."""
         height, width = self.problem.A.shape
         is_free = (table.col < width) & (table.row < height)
         alone = is_free & (np.bincount(table.row[is_free], minlength=height + 1)[table.row] == 1)
-        lengths = np.bincount(table.col)[table.col]
+        lengths = np.bincount(table.col[table.row < height], minlength=table.shape[1])[table.col]
         fill = (np.bincount(table.row)[table.row] - 2) * (lengths - 1)
-        is_fixed = np.bincount(table.row[table.col < table.shape[1] - 1], minlength=height + 1)[table.row] == 1
+        is_fixed = (
+            np.bincount(table.row[table.col < table.shape[1] - 1], minlength=height + 1)[table.row] == 1
+        )
         is_cheap = (fill <= MOST_FILL) & (lengths <= self._longest)
         return _least_for_each(table.col, fill, alone & (is_fixed | is_cheap))
 
