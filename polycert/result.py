@@ -44,7 +44,8 @@ class Result:
     @classmethod
     def unknown(cls, message: str, clock: Clock, blocks: Iterable[int] = ()) -> Self:
         """No certificate. The message says what was tried and what to try next."""
-        return cls(message, clock, blocks)
+        # A search that was broken off knows no blocks, but its clock has those of the largest program.
+        return cls(message, clock, list(blocks) or clock.totals.blocks)
 
     @classmethod
     def certified(cls, certificate: Certificate, clock: Clock, blocks: Iterable[int] = ()) -> Self:

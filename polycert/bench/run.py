@@ -10,7 +10,8 @@ from polycert.errors import InputError
 from polycert.inequality.prove import prove
 from polycert.parallel.packing import pack, unpack
 from polycert.parallel.workers import Call, Report
-from polycert.runtime.process import preload
+from polycert.runtime.clock import Totals, on_program
+from polycert.runtime.process import leave_note, preload
 from polycert.sdp.backend import BACKENDS
 from polycert.sdp.conic import Backend
 from polycert.sos.reductions import REDUCTIONS, Choice
@@ -92,13 +93,21 @@ def _warm_up() -> None:
 
 def _measure(packed: bytes) -> dict[str, Any]:
     run: Run = unpack(packed, known=BUILT_IN)
+    largest: dict[str, Any] = {}
+
+    def note(totals: Totals) -> None:
+        # A run that is stopped, or runs out of memory, returns nothing.
+        largest.update(blocks=totals.blocks, equations=totals.equations)
+        leave_note(largest)
+
+    on_program.set(note)
     try:
         result = run.case.solve(time_limit=run.time_limit, solver=run.solver, reductions=run.reductions)
     except InputError as error:
         return {"verdict": "error", "message": str(error)}
     return {
         "message": result.message,
-        "blocks": result.blocks,
+        "blocks": result.blocks if result.certificate else largest.get("blocks", result.blocks),
         "equations": result.equations,
         "seconds": result.seconds,
         "certificate": result.certificate and result.certificate.to_text(),

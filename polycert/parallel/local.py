@@ -130,7 +130,7 @@ def _run_in(child: Child, call: Call, stopped: Callable[[], bool]) -> Report:
     except Crashed:
         report = _report_exit(child.exit_code)
     seconds = None if start is None else time.monotonic() - start
-    return replace(report, seconds=seconds, peak_memory=peak or None)
+    return replace(report, value=child.note, seconds=seconds, peak_memory=peak or None)
 
 
 def _timed(function: Callable[[bytes], Any], argument: bytes) -> Report:

@@ -24,7 +24,10 @@ class Call:
 
 @dataclass(frozen=True)
 class Report:
-    """How a call ended. `peak_memory` is in bytes, for the process and its children."""
+    """How a call ended. `peak_memory` is in bytes, for the process and its children.
+
+    If the process was stopped or died, `value` is the last note that it left, if any.
+    """
 
     ending: Literal["returned", "timeout", "crashed", "killed"]
     value: Any = None

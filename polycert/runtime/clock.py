@@ -7,7 +7,7 @@ once the clock that is in force has run out of either.
 
 import math
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from contextvars import ContextVar
 from dataclasses import dataclass, field
@@ -23,17 +23,27 @@ GRACE = 0.5
 
 @dataclass
 class Totals:
-    """What all clocks of one run add to. `equations` is the number in its largest program."""
+    """What all clocks of one run add to. `equations` and `blocks` are those of its largest program."""
 
     work: float = 0
     equations: int = 0
     seconds: dict[str, float] = field(
         default_factory=lambda: dict.fromkeys(("reduce", "solve", "round", "check"), 0.0)
     )
+    blocks: list[int] = field(default_factory=list)
 
     def add(self, other: "Totals") -> None:
         self.work, self.equations = self.work + other.work, max(self.equations, other.equations)
         self.seconds.update({stage: spent + other.seconds[stage] for stage, spent in self.seconds.items()})
+        self.blocks = max(self.blocks, other.blocks, key=_entries)
+
+
+def _entries(blocks: list[int]) -> int:
+    return sum(size**2 for size in blocks)
+
+
+# It is called before each program is solved, for a caller whose process may not outlive the solver.
+on_program: ContextVar[Callable[[Totals], None]] = ContextVar("on_program", default=lambda totals: None)
 
 
 class _Limits(NamedTuple):
@@ -96,6 +106,10 @@ class Clock:
 
     def note_equations(self, count: int) -> None:
         self.totals.equations = max(self.totals.equations, count)
+
+    def note_blocks(self, sizes: list[int]) -> None:
+        self.totals.blocks = max(self.totals.blocks, sizes, key=_entries)
+        on_program.get()(self.totals)
 
     @property
     def remaining(self) -> float:

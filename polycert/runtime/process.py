@@ -25,6 +25,7 @@ if sys.platform == "linux":
 START = "import sys; sys.path[:] = sys.argv[1:]; from polycert.runtime.process import serve; serve()"
 POLL_SECONDS = 0.1
 EXIT_SECONDS = 5  # for a child that has closed its pipe, to end with a code of its own
+NOTE = b"note"  # No pickle begins so.
 
 Inbox = queue.SimpleQueue[bytes | None]
 
@@ -48,6 +49,7 @@ class Child:
         """
         self.ready = False
         self.exit_code: int | None = None  # It is minus the signal's number if one ended the child.
+        self.note: Any = None  # the last that it left with `leave_note`
         self._descendants: set[Any] = set()
         self._replies = Inbox()
         childs_end, self._lifeline = _open_pipe()
@@ -109,7 +111,9 @@ class Child:
         while True:
             with suppress(queue.Empty):
                 reply = self._replies.get(timeout=min(max(deadline - time.monotonic(), 0), POLL_SECONDS))
-                break
+                if reply is None or not reply.startswith(NOTE):
+                    break
+                self.note = pickle.loads(reply.removeprefix(NOTE))
             if watch:
                 watch()
             if time.monotonic() >= deadline:
@@ -214,6 +218,15 @@ def _open_pipe() -> tuple[IO[bytes], IO[bytes]]:
     return open(reader, "rb", buffering=0), open(writer, "wb", buffering=0)
 
 
+_to_parent: list[IO[bytes]] = []  # Only a child has one.
+
+
+def leave_note(value: Any) -> None:
+    """During a call in a child: something for the parent to have even if the call never returns."""
+    for stream in _to_parent:
+        _send(stream, NOTE + pickle.dumps(value))
+
+
 def serve() -> None:
     """The child's side."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Windows has no sessions to keep Ctrl-C away.
@@ -222,6 +235,7 @@ def serve() -> None:
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
     sys.stdout = sys.stderr
+    _to_parent.append(replies)
     requests = Inbox()
 
     def listen() -> None:

@@ -202,6 +202,7 @@ class SosProgram:
                     settings.reductions.apply(program, used, dropped, least_size)
                     system, sizes = program.to_system(), program.sizes
                 settings.clock.note_equations(sum(len(part.targets) for part in system))
+                settings.clock.note_blocks(sizes)
                 # A lossy reduction may have left no solution, so it gets few steps. An optimum needs many.
                 own = settings.with_step_limit(LOSSY_STEPS) if used and not observed else settings
                 return attempt(program, system, own.solvers)

@@ -14,6 +14,7 @@ from watching import alive, eventually, started
 
 import polycert
 from polycert.cli import main
+from polycert.runtime.clock import OutOfTime
 
 
 def test_a_run_that_fails_is_a_row():
@@ -84,3 +85,35 @@ def test_a_bad_output_is_refused_first(capsys, path, message):
     Path("goal.csv").write_text("x^2 >= 0")
     assert main(["bench", "@goal.csv", "-o", path]) == 2
     assert message in capsys.readouterr().err
+
+
+class Slow(polycert.Backend):
+    def __init__(self, wait):
+        self.wait = wait
+
+    def solve(self, problem, request):
+        time.sleep(self.wait)
+        return polycert.ConicSolution.failed("too slow")
+
+
+def test_a_run_that_timed_out_shows_its_blocks():
+    # The first ends by itself after the limit, and the second has to be stopped.
+    solvers = [Slow(2.1), Slow(1000)]
+    ended, stopped = polycert.benchmark(
+        "dense-quartic:2", reductions="all", solvers=solvers, time_limit=2
+    ).rows
+    assert "stopped after" in stopped.message and "stopped after" not in ended.message
+    assert [(row.verdict, row.blocks, row.equations) for row in (ended, stopped)] == [
+        ("timeout", [6], 16)
+    ] * 2
+
+
+def test_any_search_that_timed_out_has_the_blocks_of_its_largest_program():
+    class Late(polycert.Backend):
+        def solve(self, problem, request):
+            raise OutOfTime
+
+    program = polycert.Program()
+    program.sos("x^4 + x^3 + 1")
+    for result in (program.solve(solver=Late()), polycert.lower_bound("x^4 + x^3", degree=4, solver=Late())):
+        assert (result.verdict, result.blocks) == ("unknown", [3])
