@@ -4,9 +4,11 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import Future
 from dataclasses import replace
+from itertools import product
 from typing import Any
 
 from polycert.bench.keys import key_of
+from polycert.bench.labels import labels_of
 from polycert.bench.reading import read_cases
 from polycert.bench.run import Row, Run
 from polycert.bench.store import Store
@@ -22,8 +24,9 @@ from polycert.sos.settings import Settings
 
 
 def benchmark(
-    problems: Any,
+    problems: Any = (),
     *,
+    objectives: Any = (),
     given: Any = (),
     reductions: Choice | Iterable[Choice] = ("none", "all"),
     solvers: str | Backend | Iterable[str | Backend] = "auto",
@@ -40,14 +43,17 @@ def benchmark(
     Parameters
     ----------
     problems : one problem or a list
-        A problem file, a System, a goal, "@FILE" with a goal, a .jsonl file, a mapping with "goal" and
-        "given", or a family such as "dense-quartic:4,8".
+        A problem file, a System, a goal, "@FILE" with a goal, a .jsonl file, a family such as
+        "dense-quartic:4,8", a Program, a function that returns one, "FILE.py" or "FILE.py:NAME" with
+        Programs, or a mapping with "goal", "objective" or "program", and perhaps "given" and "name".
+    objectives : one polynomial or a list
+        Each is bounded from below, as by `lower_bound`.
     given : str or list
-        The hypotheses of the goals in text or in an "@FILE".
+        The hypotheses of the `objectives`, and of the goals in text or in an "@FILE".
     reductions : str or list
         Each entry is what `prove` takes, such as "newton,sign" or ["all", MyReduction()].
     solvers : str, Backend or list
-        Each entry is "auto", "scs", "clarabel" or a Backend.
+        Each entry is "auto", "scs", "clarabel", "schur" or a Backend.
     time_limit : float
         In seconds, for each run.
     seed : int
@@ -66,18 +72,20 @@ def benchmark(
     Returns
     -------
     Sweep
-        Its `rows` have each run's verdict, time and memory. A run that crashes or overruns is a row too.
+        Its `rows` have each run's verdict, bound, time and memory. One that crashes or overruns is a row too.
 
     Examples
     --------
     >>> sweep = benchmark("x^2 + 1 >= x", reductions=["none", "all"])
     >>> [(row.reductions, row.verdict) for row in sweep.rows]
     [('none', 'proved'), ('all', 'proved')]
+    >>> benchmark(objectives="x^2 - x", reductions="all").rows[0].bound
+    '-0.25'
     """
     require_valid(jobs, scheduler)
     combinations = _combinations(_listed(reductions), _listed(solvers), time_limit)
-    cases = read_cases(_listed(problems), _listed(given), seed)
-    runs = [Run(case, *combination, time_limit) for case in cases for combination in combinations]
+    cases = read_cases(_listed(problems), _listed(given), seed, _listed(objectives))
+    runs = [Run(case, *combination) for case in cases for combination in combinations]
     keys, kept = [key_of(run) for run in runs], Store(store)
     distinct = dict(zip(keys, runs, strict=True))
     rows = {key: row for key, run in distinct.items() if not fresh and (row := kept.get(key, run.labels))}
@@ -100,15 +108,17 @@ def _listed(value: Any) -> list[Any]:
     return list(value) if several else [value]
 
 
-def _combinations(reductions: list[Any], solvers: list[Any], time_limit: float) -> list[tuple[Any, Any]]:
+def _combinations(reductions: list[Any], solvers: list[Any], time_limit: float) -> list[tuple[Any, ...]]:
+    """The fields of each Run after its case."""
     for place, choices in (("reductions", reductions), ("solvers", solvers)):
         if not choices:
             raise InputError(f"{place}: give at least one choice")
         require_portable(choices, place)
-    combinations = [(choice, solver) for choice in reductions for solver in solvers]
+    combinations = list(product(reductions, solvers))
     for choice, solver in combinations:
         Settings.start(time_limit, solver, choice)  # It refuses a bad choice before any run.
-    return combinations
+    labels = product(labels_of(reductions), labels_of(solvers))
+    return [(*pair, time_limit, *names) for pair, names in zip(combinations, labels, strict=True)]
 
 
 def _measured(runs: dict[str, Run], workers: Workers) -> Iterator[tuple[str, Row]]:

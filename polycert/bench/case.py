@@ -1,8 +1,10 @@
 """A problem to measure. It holds contents, not paths, so it can be sent to any machine."""
 
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from typing import Any
 
+from polycert.bench.optima import Optimisation
 from polycert.certificate import Certificate
 from polycert.control.analyze import analyze
 from polycert.control.problem.problem import Problem
@@ -29,11 +31,17 @@ class Case:
     """Only a member of a built-in family has a `family` and a `size`."""
 
     name: str
-    content: Problem | Statement | Formulas
+    content: Problem | Statement | Formulas | Optimisation
     family: str | None = None
     size: int | None = None
 
+    @property
+    def side(self) -> str | None:
+        return self.content.side if isinstance(self.content, Optimisation) else None
+
     def solve(self, **options: Any) -> Result:
+        if isinstance(self.content, Optimisation):
+            return self.content.solve(**options)
         if not isinstance(self.content, Problem):
             return _prove(self.content, **options)
         needs_controller = self.content.system.inputs and self.content.controller is None
@@ -44,15 +52,25 @@ class Case:
         """The checker's verdict, or None unless the certificate is valid and about this very problem."""
         if isinstance(self.content, Problem):
             verification = check(certificate, self.content)
+        elif isinstance(self.content, Optimisation):
+            verification = check(certificate)
+            if verification.valid and not self.content.is_subject_of(certificate.claim):
+                return None
         else:
             verification, asked = check(certificate), self.content.claim("")
             if any(certificate.claim.get(key) != asked[key] for key in ("goal", "given")):
                 return None
         return str(verification.verdict) if verification.valid else None
 
+    def bound_in(self, certificate: Certificate) -> Fraction | None:
+        """For a certificate that `verdict_on` has accepted."""
+        return self.content.bound_in(certificate.claim) if isinstance(self.content, Optimisation) else None
+
     @property
     def content_without_paths(self) -> Any:
         """What decides the result: moving or renaming a file does not change it."""
+        if isinstance(self.content, Optimisation):
+            return self.content.definition
         if not isinstance(self.content, Problem):
             return self.content.claim("")
         data = self.content.data and replace(self.content.data, paths=())

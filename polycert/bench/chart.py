@@ -1,8 +1,9 @@
-"""The plot of a sweep: a bar for each run, and for each family that was run at several sizes, its growth."""
+"""The plot of a sweep: bars for each run, and for each family that was run at several sizes, its growth."""
 
 import io
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
+from fractions import Fraction
 from itertools import groupby
 from typing import Any
 
@@ -10,8 +11,9 @@ from matplotlib import rc_context
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
+from polycert.algebra import as_number
 from polycert.bench.run import Row
-from polycert.bench.tables import STAGES, shortened
+from polycert.bench.tables import STAGES, shortened, shown_bound
 from polycert.export.plots import FILE_TYPES
 
 # Names are plain text, whatever they hold and whatever the user's own settings say.
@@ -19,6 +21,9 @@ STYLE: Any = {"text.usetex": False, "text.parse_math": False, "svg.hashsalt": "p
 COLOURS = dict(zip((*STAGES, "other"), ("#E69F00", "#0072B2", "#009E73", "#CC79A7", "#BBBBBB"), strict=True))
 DECIDED = ("proved", "refuted")
 ROW_INCHES, MOST_INCHES, GROWTH_INCHES = 0.24, 200, 3
+WIDTH_INCHES, BOUNDS_INCHES = 11, 3
+# The ends of the axis of bounds, where 0 has no place.
+LEAST_SHORTFALL, MOST_SHORTFALL = Fraction(1, 10**10), Fraction(10**10)
 
 
 def picture(rows: Sequence[Row], file_type: str) -> bytes:
@@ -38,7 +43,8 @@ def draw(rows: Sequence[Row]) -> Figure:
     if growing:
         heights.append(GROWTH_INCHES)
     with rc_context(STYLE):
-        figure = Figure(figsize=(11, sum(heights) + 0.2), layout="constrained")
+        width = WIDTH_INCHES + (BOUNDS_INCHES if _has_bounds(rows) else 0)
+        figure = Figure(figsize=(width, sum(heights) + 0.2), layout="constrained")
         parts: Any = figure.subfigures(len(heights), squeeze=False, height_ratios=heights)
         _bars(parts[0, 0], rows)
         if growing:
@@ -65,7 +71,8 @@ def _bar_label(row: Row, total: float) -> str:
 
 
 def _bars(part: Any, rows: Sequence[Row]) -> None:
-    time, stages, memory = part.subplots(1, 3, sharey=True, width_ratios=(3, 2, 1.3))
+    widths = (3, 2, 1.3, 3) if _has_bounds(rows) else (3, 2, 1.3)
+    time, stages, memory, *bounds = part.subplots(1, len(widths), sharey=True, width_ratios=widths)
     positions, totals = _positions(rows), [max(row.seconds.get("total", 0), 1e-3) for row in rows]
     bars = time.barh(
         positions, totals, color=["#44546A" if row.verdict in DECIDED else "#F0B8A8" for row in rows]
@@ -89,9 +96,46 @@ def _bars(part: Any, rows: Sequence[Row]) -> None:
 
     memory.barh(positions, [(row.peak_memory or 0) / 1e6 for row in rows], color="#44546A")
     memory.set(xlabel="peak memory, MB")
-    for axes in (time, stages, memory):
+    for axes in bounds:
+        _bounds(axes, rows, positions)
+    for axes in (time, stages, memory, *bounds):
         axes.spines[["top", "right"]].set_visible(False)
         axes.tick_params(axis="y", length=0)
+
+
+def _has_bounds(rows: Sequence[Row]) -> bool:
+    return any(row.side for row in rows)
+
+
+def _bounds(axes: Any, rows: Sequence[Row], positions: list[float]) -> None:
+    """Problems differ in scale, so a bar is the distance from its problem's best bound, which has none."""
+    least = float(LEAST_SHORTFALL)
+    ends = [float(min(max(shortfall, LEAST_SHORTFALL), MOST_SHORTFALL)) for shortfall in _shortfalls(rows)]
+    bars = axes.barh(positions, [end - least for end in ends], left=least, color="#D55E00")
+    labels = [shown_bound(row) if row.bound else "no bound" if row.side else "" for row in rows]
+    axes.bar_label(bars, labels, padding=3)
+    longest = max(*ends, 1e-6)
+    axes.set(xscale="log", xlim=(least, longest * (longest / least) ** 0.7))
+    axes.set(xlabel="certified bound: relative distance from the best")
+    _plain_numbers(axes.xaxis)
+    axes.xaxis.set_major_locator(LogLocator(numticks=5))
+
+
+def _shortfalls(rows: Sequence[Row]) -> list[Fraction]:
+    """|bound − best| / max(1, |best|) for each row, or 0 if it has no bound."""
+    seen = Counter[tuple[str, str]]()
+    problems: dict[Any, dict[int, Fraction]] = defaultdict(dict)
+    for k, row in enumerate(rows):
+        # A combination that comes again under one name belongs to another problem of that name.
+        seen[run := (row.problem, _combination(row))] += 1
+        if row.bound is not None:
+            problems[row.problem, seen[run]][k] = as_number(row.bound) * (1 if row.side == "lower" else -1)
+    shortfalls = [Fraction(0)] * len(rows)
+    for bounds in problems.values():
+        best = max(bounds.values())
+        for k, bound in bounds.items():
+            shortfalls[k] = (best - bound) / max(Fraction(1), abs(best))
+    return shortfalls
 
 
 def _growth(axes: Any, family: str, rows: Sequence[Row], combinations: list[str]) -> None:

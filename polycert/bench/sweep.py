@@ -26,7 +26,9 @@ class Sweep:
     rows : sequence
         One for each run, by problem, then reductions, then solver. A row has the `problem`, `family`, `size`,
         `reductions` and `solver`; the `verdict` and `message`; the Gram `blocks` and number of `equations`;
-        the `seconds` by stage; and the `peak_memory` and `certificate_size` in bytes.
+        the `seconds` by stage; and the `peak_memory` and `certificate_size` in bytes. For an objective or a
+        Program it has the certified `bound`, as exact text, and its `side` of the optimum; for an objective
+        also the `value`, `gap`, `violation` and `degree` of `lower_bound`.
     resumed : int
         How many of the rows were kept from an earlier sweep.
 
@@ -44,7 +46,7 @@ class Sweep:
         return {"version": __version__, "resumed": self.resumed, "rows": [asdict(row) for row in self.rows]}
 
     def plot(self) -> Any:
-        """A Matplotlib figure of each run's time, by stage, and of its memory."""
+        """A Matplotlib figure of each run's time, by stage, of its memory, and of any bound."""
         require_extra("plot")
         from polycert.bench.chart import draw
 

@@ -20,11 +20,20 @@ Words = list[str] | None
 
 def bench(
     problems: Annotated[
-        list[str],
-        typer.Argument(metavar="PROBLEM...", help="Problem files, goals, @FILE, .jsonl files or families."),
-    ],
+        Words,
+        typer.Argument(
+            metavar="[PROBLEM]...", help="Problem files, goals, @FILE, .jsonl or .py files, or families."
+        ),
+    ] = None,
+    objectives: Annotated[
+        Words,
+        typer.Option(
+            "--objective", metavar="P", help="A polynomial to bound from below, or @FILE. May be repeated."
+        ),
+    ] = None,
     given: Annotated[
-        Words, typer.Option("--given", metavar="H", help="A hypothesis for the goals, or @FILE.")
+        Words,
+        typer.Option("--given", metavar="H", help="A hypothesis for the goals and objectives, or @FILE."),
     ] = None,
     reductions: Annotated[
         Words,
@@ -49,7 +58,10 @@ def bench(
     fresh: Annotated[bool, typer.Option("--fresh", help="Measure again what was kept.")] = False,
     as_json: options.Json = False,
 ) -> int:
-    """Compare reductions and solvers on your own problems, or on built-in families.
+    """Compare the times and bounds of reductions and solvers, on your own problems or built-in families.
+
+    FILE.py is run, and each polycert.Program in its variables is a problem. FILE.py:NAME takes one variable,
+    or calls a function.
 
     A family is NAME or NAME:SIZE,SIZE,... with the name dense-quartic, chained-quartic, mass-spring or
     paper. To resume an interrupted sweep, give the same command again.
@@ -57,22 +69,24 @@ def bench(
     Exit codes: 0 the sweep is complete, whatever its verdicts; 2 bad input.
 
     \b
-    Example:
+    Examples:
       polycert bench problem.toml dense-quartic:4,8 --reductions none --reductions all -o runs.csv
+      polycert bench model.py --objective "x^4 - 3*x" --reductions all --reductions all,dsos
     """
     from polycert.bench.sweep import file_type  # Slow to import, and other commands do without it.
 
-    problems, given, paths = (
-        [word.removeprefix(SHIELD) for word in words or ()] for words in (problems, given, paths)
+    problems, objectives, given, paths = (
+        [word.removeprefix(SHIELD) for word in words or ()] for words in (problems, objectives, given, paths)
     )
     for path in paths:
         file_type(path)
         if os.path.isfile(path):
-            for word in (*problems, *given):
+            for word in (*problems, *objectives, *given):
                 require_not_an_input("-o", path, problem_files(word.removeprefix("@")))
     with _progress_bar() as progress:
         sweep = polycert.benchmark(
             problems,
+            objectives=objectives,
             given=given,
             reductions=reductions or ("none", "all"),
             solvers=solvers or "auto",

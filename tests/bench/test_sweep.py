@@ -13,6 +13,7 @@ import pytest
 from watching import alive, eventually, started
 
 import polycert
+from polycert.bench.store import Store
 from polycert.cli import main
 from polycert.runtime.clock import OutOfTime
 
@@ -80,6 +81,16 @@ def test_a_store_keeps_rows_for_later_sweeps():
     assert steps == [(0, 1), (1, 1), (1, 1)]
 
 
+def test_a_row_that_was_stored_without_the_fields_of_bounds_opens():
+    Path("key.json").write_text(
+        '{"problem": "p", "family": null, "size": null, "reductions": "all", "solver": "auto", '
+        '"verdict": "proved", "message": "", "blocks": [2], "equations": 4, "seconds": {"total": 0.5}, '
+        '"peak_memory": 199598080, "certificate_size": 813}'
+    )
+    row = Store(".").get("key", {})
+    assert (row.verdict, row.blocks, row.certificate_size, row.bound) == ("proved", [2], 813, None)
+
+
 @pytest.mark.parametrize(("path", "message"), [("r.txt", "must end in"), ("goal.csv", "overwrite the input")])
 def test_a_bad_output_is_refused_first(capsys, path, message):
     Path("goal.csv").write_text("x^2 >= 0")
@@ -102,6 +113,7 @@ def test_a_run_that_timed_out_shows_its_blocks():
     ended, stopped = polycert.benchmark(
         "dense-quartic:2", reductions="all", solvers=solvers, time_limit=2
     ).rows
+    assert (ended.solver, stopped.solver) == ("Slow(wait=2.1)", "Slow(wait=1000)")
     assert "stopped after" in stopped.message and "stopped after" not in ended.message
     assert [(row.verdict, row.blocks, row.equations) for row in (ended, stopped)] == [
         ("timeout", [6], 16)
