@@ -109,14 +109,20 @@ def _entries(path: str) -> Iterator[Case]:
 
 def _entry(entry: Any, place: str) -> Case:
     with located(place):
-        if not isinstance(entry, Mapping) or not entry.keys() & {"goal", "objective", "program"}:
+        # A table that was saved as JSON has null in its empty cells, and 4.0 for 4 in a column with any.
+        entry = (
+            {key: own for key, own in entry.items() if own is not None} if isinstance(entry, Mapping) else {}
+        )
+        if not entry.keys() & {"goal", "objective", "program"}:
             raise InputError('expected an object with "goal" or "objective", and perhaps "given" and "name"')
         name, given = str(entry.get("name", entry.get("id", place))), entry.get("given", ())
         if "goal" in entry:
             return Case(name, _statement(entry["goal"], given))
-        tolerance = entry.get("tolerance")
+        degree, tolerance = entry.get("degree"), entry.get("tolerance")
+        if isinstance(degree, float) and degree.is_integer():
+            degree = int(degree)
         if "objective" in entry:
-            return Case(name, Objective.read(entry["objective"], given, entry.get("degree"), tolerance))
+            return Case(name, Objective.read(entry["objective"], given, degree, tolerance))
         if given:
             raise InputError('a program takes no "given": its hypotheses go in its constraints')
         program = entry["program"]

@@ -94,7 +94,7 @@ def test_every_way_to_give_an_optimum_is_read(model, capsys):
     Path("p.txt").write_text("x^4\n")
     Path("b.jsonl").write_text(
         '{"name": "a", "truth": "bounded", "objective": "x", "given": ["x >= 1"], "minimum": "7"}\n'
-        '{"objective": "x^2", "degree": 4, "tolerance": 0.001}\n'
+        '{"goal": null, "objective": "x^2", "degree": 4.0, "tolerance": 0.001}\n'
         '{"goal": "x^2 >= 0", "objective": "to be shown"}\n'
     )
     problems = ["b.jsonl", Path("models/m.py"), "models/m.py:shifted", program_of(sense=None), program_of]
@@ -121,7 +121,7 @@ def test_every_way_to_give_an_optimum_is_read(model, capsys):
     ("problem", "message"),
     [
         ({"objective": "x >= 0"}, "problem 1: the polynomial: "),
-        ({"objective": None}, "problem 1: the polynomial: expected an expression"),
+        ({"objective": ["x"]}, "problem 1: the polynomial: expected an expression"),
         ({"objective": "x", "given": ["x"]}, "problem 1: hypothesis 1: "),
         ({"objective": "x^4", "degree": 2}, "problem 1: degree: 2 is too low"),
         ({"objective": "x^4", "tolerance": 0}, "problem 1: tolerance: expected"),
