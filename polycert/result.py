@@ -11,6 +11,7 @@ from polycert import checker
 from polycert.certificate import Certificate, text_to_check
 from polycert.runtime import isolation
 from polycert.runtime.clock import Clock, OutOfTime, Run
+from polycert.runtime.symbols import one_problem
 
 # Checking more characters than this can take seconds, so it is done where the time limit can stop it.
 LONG_CERTIFICATE = 600_000
@@ -132,7 +133,7 @@ def entry_point(kind: type[Answer]) -> Callable[[Callable[Options, Answer]], Cal
         def guarded(*arguments: Options.args, **options: Options.kwargs) -> Answer:
             run = Run()
             try:
-                with run:
+                with run, one_problem({}):
                     return search(*arguments, **options)
             except OutOfTime:
                 cause = "The time limit passed. Try a longer time limit, or"

@@ -1,6 +1,7 @@
 """Whatever a user gives as an expression or a number, made exact."""
 
 import numbers
+import re
 from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
@@ -15,6 +16,7 @@ from polycert.checker.core.formulas import FUNCTIONS as FORMULA_FUNCTIONS
 from polycert.checker.core.limits import excess
 from polycert.checker.core.names import is_name
 from polycert.errors import ExpressionError, LimitError
+from polycert.runtime.symbols import IN_USE
 
 # A string, a number, a Polynomial, or a SymPy or SymEngine expression. The last two have no common type.
 Expression = Any
@@ -28,6 +30,7 @@ COMPARISONS = {
     "Unequality": "!=",
 }
 CONNECTIVES = ("And", "Or", "Not", "Implies", "Equivalent", "Xor", "ITE")
+INDEXED = re.compile(r"([^\[]+)\[([0-9]+(?:, ?[0-9]+)*)\]")
 
 
 def as_polynomial(value: Expression) -> Polynomial:
@@ -127,12 +130,9 @@ def _tree_text(node: Any, depth: int, seen: dict[Any, str], pi: str | None, func
     """
     if getattr(node, "is_Poly", False):
         return _tree_text(node.as_expr(), depth, seen, pi, functions)
-    if getattr(node, "is_Symbol", False) and not getattr(node, "is_Dummy", False):
-        if not is_name(node.name):
-            raise ExpressionError(f"the symbol {node.name!r} is not a name of letters, digits and '_'")
-        if getattr(node, "is_commutative", True) is False:
-            raise ExpressionError(f"the symbol {node.name!r} is not commutative, so it is no real number")
-        return str(node.name)
+    base = node.base.label if getattr(node, "is_Indexed", False) else node
+    if getattr(base, "is_Symbol", False) and not getattr(base, "is_Dummy", False):
+        return _symbol_name(node)
     if getattr(node, "is_Rational", False):
         return as_text(Fraction(int(node.p), int(node.q)))
     if getattr(node, "is_Float", False):
@@ -162,6 +162,24 @@ def _tree_text(node: Any, depth: int, seen: dict[Any, str], pi: str | None, func
         else:
             seen[node] = f"{kind.lower()}({', '.join(parts)})"
     return seen[node]
+
+
+def _symbol_name(symbol: Any) -> str:
+    """A certificate holds identifiers only, so x[1, 2] becomes x_1_2. No other symbol may be so named."""
+    name, symbols = str(symbol.name), IN_USE.get()
+    if indexed := INDEXED.fullmatch(name):
+        name = "_".join([indexed[1], *indexed[2].replace(",", " ").split()])
+    if not is_name(name):
+        hint = ", with indices that are whole numbers from 0" if "[" in symbol.name else ""
+        raise ExpressionError(f"the symbol {symbol.name!r} is not a name of letters, digits and '_'{hint}")
+    if getattr(symbol, "is_commutative", True) is False:
+        raise ExpressionError(f"the symbol {symbol.name!r} is not commutative, so it is no real number")
+    if symbols is None and indexed:
+        raise ExpressionError(f"the symbol {symbol.name} may not have an index here: use one called {name}")
+    other = symbol if symbols is None else symbols.setdefault(name, symbol)
+    if (known := getattr(other, "name", other)) != symbol.name:
+        raise ExpressionError(f"{known} and {symbol.name} would both be called {name}: rename one")
+    return name
 
 
 def _grouped(text: str) -> str:

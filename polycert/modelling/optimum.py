@@ -1,8 +1,8 @@
 """An exact solution as near to the optimum as can be found, and what the solver says of that optimum."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Context
 from fractions import Fraction
 from math import inf
@@ -10,6 +10,7 @@ from math import inf
 from polycert.algebra import Expression, Polynomial, as_number
 from polycert.algebra.short_numbers import shortest_between, to_digits
 from polycert.errors import InputError
+from polycert.rounding import precise
 from polycert.rounding.gram_system import NoSolution
 from polycert.rounding.optimum import allowance
 from polycert.runtime import budget
@@ -22,6 +23,8 @@ from polycert.sos.solution import Numerical, Solution
 ESTIMATE_ERROR = Fraction(1, 10**6)
 SHORT_DENOMINATOR, SHORT_DIGITS = 256, 4
 WIDENINGS = (1, 30, 1000)  # of the tolerance, since a worse value is better than none
+LAST_WIDENINGS = (30_000, 10**6)
+BISECTIONS, FAR_OFF = 6, Fraction(1, 30)
 
 
 def read_tolerance(value: Expression) -> Fraction:
@@ -43,6 +46,7 @@ class Minimum:
     tolerance: Fraction
     numerical: Numerical
     solution: Solution | None
+    _tried: set[tuple[Fraction, bool]] = field(default_factory=set)
 
     @classmethod
     def of(
@@ -86,20 +90,58 @@ class Minimum:
         distance = max(allowance(optimum, min(self.tolerance / 2, ESTIMATE_ERROR)), doubt)
         if self.guess(settings, optimum, distance) or self.is_within_tolerance:
             return
-        for widening in WIDENINGS:
-            value = backed_off(optimum, self.tolerance * widening)
-            if self.value is not None and self.value <= optimum + allowance(
-                optimum, self.tolerance * widening
-            ):
+        self._back_off(settings, optimum, WIDENINGS)
+
+    def pursue(self, settings: Settings) -> None:
+        """Use every means to get within the tolerance. Failing that, settle for any exact solution."""
+        if self.has_converged:
+            self.improve(settings)
+        if self.is_within_tolerance:
+            return
+        self.refine(settings)
+        self.improve(settings)
+        self._back_off(settings, self.numerical.estimate.value, LAST_WIDENINGS)
+        if self.solution is None:
+            with suppress(NoSolution, OutOfTime):
+                self.solution = self.program.solve(settings.part(budget.BACKED_OFF_OPTIMUM), short=True)
+        self._bisect(settings)
+
+    def _bisect(self, settings: Settings) -> None:
+        """Between an exact solution that is far off, and the solver's optimum."""
+        low = self.numerical.estimate.value
+        for _ in range(BISECTIONS):
+            if self.value is None or self.value - low <= allowance(low, max(self.tolerance, FAR_OFF)):
+                return
+            third = (self.value - low) / 3
+            middle = shortest_between(low + third, self.value - third)
+            if not self._attains(middle, settings.part(budget.GUESSED_OPTIMUM)):
+                low = middle
+
+    def refine(self, settings: Settings) -> None:
+        """Solve again in high precision, if the program is small enough."""
+        other = precise_minimum(self.program, self.objective, settings, self.tolerance, self.numerical.sizes)
+        if other is None:
+            return
+        if other.has_converged or other.numerical.estimate.error < self.numerical.estimate.error:
+            self.numerical = other.numerical
+        if other.value is not None and (self.value is None or other.value < self.value):
+            self.solution = other.solution
+
+    def _back_off(self, settings: Settings, optimum: Fraction, widenings: Sequence[int]) -> None:
+        for widening in widenings:
+            tolerance = self.tolerance * widening
+            if self.value is not None and self.value <= optimum + allowance(optimum, tolerance):
                 return
             # The constraints may leave the objective less room than it was backed off by.
             for exactly in (True, False) if widening == 1 else (True,):
-                if self._attains(value, settings.part(budget.BACKED_OFF_OPTIMUM), exactly):
+                part = settings.part(budget.BACKED_OFF_OPTIMUM)
+                if self._attains(backed_off(optimum, tolerance), part, exactly):
                     return
 
     def _attains(self, value: Fraction, settings: Settings, exactly: bool = True) -> bool:
-        if self.value is not None and self.value <= value:
+        if (self.value is not None and self.value <= value) or (value, exactly) in self._tried:
             return False
+        self._tried.add((value, exactly))
         with suppress(NoSolution, OutOfTime):
             settings.clock.require_time()
             fixed = self.program.copy()
@@ -107,6 +149,19 @@ class Minimum:
             self.solution = fixed.solve(settings, short=True)
             return True
         return False
+
+
+def precise_minimum(
+    program: SosProgram, objective: Polynomial, settings: Settings, tolerance: Fraction, sizes: list[int]
+) -> Minimum | None:
+    """In high precision, for a program whose blocks have these `sizes`. A user's choice of solver stands."""
+    if len(settings.solvers.backends) > 1 and precise.is_small(sizes):
+        with suppress(NoSolution, OutOfTime):
+            found = program.minimise(
+                objective, settings.part(budget.PRECISE_OPTIMUM), tolerance, precise.find_precise_optimum
+            )
+            return Minimum(program, objective, tolerance, *found)
+    return None
 
 
 def short_values(estimate: Fraction, distance: Fraction) -> Iterator[Fraction]:

@@ -43,6 +43,10 @@ class NoSolution(Exception):
         self.sizes, self.cut_short, self.late = sizes or [], cut_short, late
 
 
+class Infeasible(NoSolution):
+    """The solver's evidence says that there is no point at all. Nothing proves that."""
+
+
 class Unbounded(NoSolution):
     def __init__(self) -> None:
         super().__init__("the objective seems to be unbounded")

@@ -9,7 +9,7 @@ import numpy as np
 
 from polycert.algebra.flint_bridge import to_fmpq, to_fraction
 from polycert.rounding.embedding import Embedding
-from polycert.rounding.gram_system import ExactPoint, GramSystem, NoSolution, Unbounded
+from polycert.rounding.gram_system import ExactPoint, GramSystem, Infeasible, NoSolution, Unbounded
 from polycert.rounding.linear import UNIT, LinearForm, Rational, evaluate
 from polycert.rounding.projection import round_point
 from polycert.runtime import budget
@@ -23,6 +23,8 @@ FIRST_ORDER_PENALTY = 3
 ROUGH_TOLERANCE, TRIAL_STEPS = 1e-4, 300
 RESIDUAL, LEAST_RESIDUAL = 1e-8, 1e-13
 MOST_SHIFTS = 2
+# With no interior, residuals move the optimum by a root of their size, so by more than to first order.
+SINGULAR_DOUBT = 4
 HUGE = Fraction(10**100)
 
 
@@ -83,7 +85,7 @@ def find_optimum(
     if estimate is None:
         clock.require_time()
         raise NoSolution(posed.reason)
-    return Optimum(estimate, best)
+    return Optimum(estimate if best else replace(estimate, error=estimate.error * SINGULAR_DOUBT), best)
 
 
 def _answers(posed: "_Posed", solvers: Solvers, tolerance: Fraction) -> Iterator[tuple[ConicSolution, float]]:
@@ -94,15 +96,19 @@ def _answers(posed: "_Posed", solvers: Solvers, tolerance: Fraction) -> Iterator
     """
     clock, gap = posed.clock, posed.gap(tolerance)
     backends = solvers.in_order(posed.problem, clock.work_left * budget.NEXT_SOLVER, budget.SOLVER_TRIAL)
+    has_accurate_answer = False
     for k, backend in enumerate(backends):
         accuracy, steps, own = min(RESIDUAL, max(gap.absolute, LEAST_RESIDUAL)), solvers.max_steps, clock
         if not backend.interior_point:
+            if has_accurate_answer:  # Where an accurate method falls short, this one takes long to do so too.
+                continue
             accuracy = ROUGH_TOLERANCE
             if later := backends[k + 1 :]:
                 own, steps = clock.part(most=later[0].seconds(posed.problem)), min(steps, TRIAL_STEPS)
         solution, shift = posed.solve(backend, own, accuracy, steps, gap), 0.0
         if solution is None or (own is not clock and solution.status is not Status.SOLVED):
             continue
+        has_accurate_answer |= backend.interior_point
         yield solution, shift
         for _ in range(MOST_SHIFTS):
             room = gap.at(float(posed.problem.c @ solution.x)) / (posed.dual_trace(solution) or 1)
@@ -156,7 +162,7 @@ class _Posed:
         with clock.stage("solve"):
             solution = run_within(clock, backend, replace(self.problem, b=b), accuracy, start, max_steps, gap)
         if solution.status is Status.PRIMAL_INFEASIBLE:
-            raise NoSolution(f"the solver found no feasible point ({solution.detail})")
+            raise Infeasible(f"the solver found no feasible point ({solution.detail})")
         if solution.status is Status.DUAL_INFEASIBLE:
             raise Unbounded
         if solution.status is not Status.FAILED and solution.x[0] > 0.5:

@@ -6,7 +6,7 @@ import numpy as np
 
 from polycert.rounding.embedding import Embedding
 from polycert.rounding.face import Face
-from polycert.rounding.gram_system import ExactPoint, GramSystem, NoSolution
+from polycert.rounding.gram_system import ExactPoint, GramSystem, Infeasible, NoSolution
 from polycert.rounding.projection import round_point
 from polycert.rounding.recovery import (
     LEAST_MARGIN,
@@ -23,7 +23,7 @@ from polycert.sdp.conic import ConicProblem, ConicSolution, Status
 
 # Blocks are asked to be at least I, so a residual well below 1 can be absorbed.
 ROUGH_TOLERANCES = (0.3, 0.1, 0.03, 0.01, 1e-3, 1e-4)
-INTERIOR_TOLERANCE = 1e-9
+INTERIOR_TOLERANCE, CLEAR_MARGIN = 1e-9, 1e-6
 
 
 def find_exact_point(system: GramSystem, solvers: Solvers, clock: Clock, short: bool = False) -> ExactPoint:
@@ -41,7 +41,8 @@ def find_exact_point(system: GramSystem, solvers: Solvers, clock: Clock, short: 
         if centre and centre.margin <= LEAST_MARGIN:
             if exact := recover(face, backends[0], clock, most_solves, centre):
                 return exact
-            raise NoSolution("the solver found no strictly feasible point")
+            kind = Infeasible if centre.margin < -CLEAR_MARGIN else NoSolution
+            raise kind("the solver found no strictly feasible point")
         with clock.stage("round"):
             if centre and (exact := face.round(centre)):
                 return exact
@@ -58,7 +59,7 @@ def find_exact_point(system: GramSystem, solvers: Solvers, clock: Clock, short: 
         clock.require_time()
         infeasible = solution.status is Status.PRIMAL_INFEASIBLE
         if infeasible and _excludes_boundary_too(embedding, problem, solution):
-            raise NoSolution("the solver found the program infeasible")
+            raise Infeasible("the solver found the program infeasible")
         if infeasible or (backend.interior_point and solution.status is not Status.FAILED):
             break  # Where an accurate method fails, the others will too.
     # Clarabel copes best with a problem that has no interior.

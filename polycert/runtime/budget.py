@@ -9,6 +9,7 @@ starts with as many units as its time limit has seconds. Each share is of the wo
 OPERATION = 7e-5  # a step that polls the clock, such as a product of polynomials
 LOOP_STEP = 3e-6  # an item of a polled loop, such as one term
 FLOATING_OPERATION, PRECISE_OPERATION = 1e-9, 2e-6  # in doubles, and in numbers of many digits
+PRECISE_PRODUCT = 4e-8  # of two such numbers, inside a product of matrices
 LINEAR_PROGRAM, LINEAR_ENTRY = 3e-3, 1e-6
 PIECE, COEFFICIENT = 3e-4, 3e-6  # of a subdivision
 CHECKED_FACTOR = 2e-5  # a factor of a term of its proof, when the checker multiplies it in
@@ -67,6 +68,8 @@ PROOF_FIRST_PASS, FIRST_PASS_ATTEMPT, SECOND_PASS_ATTEMPT = 0.8, 0.6, 0.8
 # Optima, lower bounds and sums of squares
 LOCAL_SEARCH, BOUND_SEARCH, BOUND_STEP = 0.25, 0.85, 0.8
 FIRST_OPTIMUM, GUESSED_OPTIMUM, BACKED_OFF_OPTIMUM = 0.7, 0.3, 0.5
+PRECISE_OPTIMUM = 0.8  # in high precision, once floating point has fallen short
+ONE_PATTERN = 0.8  # a sparse form of a program, which a denser one may have to follow
 NICER_OPTIMUM = 1  # units of work, not a share: for an exact optimum, once one within the tolerance is known
 SQUARES, MOMENTS = 0.6, 0.8
 SIDE_QUESTION = 3  # units of work, not a share: for proving a guessed bound, or finding a negative point

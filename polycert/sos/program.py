@@ -14,7 +14,7 @@ from polycert.errors import InputError
 from polycert.rounding.embedding import Embedding
 from polycert.rounding.gram_system import GramSystem, NoSolution, Unbounded
 from polycert.rounding.linear import UNIT, LinearForm
-from polycert.rounding.optimum import estimate_optimum, find_optimum
+from polycert.rounding.optimum import Optimum, estimate_optimum, find_optimum
 from polycert.rounding.search import find_exact_point
 from polycert.runtime.clock import polled
 from polycert.sdp.backend import Solvers
@@ -164,7 +164,11 @@ class SosProgram:
         return self._with_fallback(attempt, settings, [form], HUGE_BLOCK)
 
     def minimise(
-        self, objective: Polynomial, settings: Settings, tolerance: Fraction
+        self,
+        objective: Polynomial,
+        settings: Settings,
+        tolerance: Fraction,
+        find: Callable[..., Optimum] = find_optimum,
     ) -> tuple[Numerical, Solution | None]:
         """The solver's optimum and, if the program has an interior, mostly an exact solution near it."""
         form = self._coefficients(objective).get((), {})
@@ -172,7 +176,7 @@ class SosProgram:
         def attempt(
             program: GramProgram, system: GramSystem, solvers: Solvers
         ) -> tuple[Numerical, Solution | None]:
-            found = find_optimum(system, program.elimination.reduce(form), solvers, settings.clock, tolerance)
+            found = find(system, program.elimination.reduce(form), solvers, settings.clock, tolerance)
             return Numerical(program, system, found.estimate), Solution(
                 program, found.point
             ) if found.point else None

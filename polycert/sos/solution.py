@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
-from itertools import combinations_with_replacement
+from itertools import combinations, combinations_with_replacement
 from math import inf
 from typing import Any
 
@@ -86,6 +86,12 @@ class Numerical(Values):
         return {
             monomial: value * float(value_at(monomial, program.units)) for monomial, value in found.items()
         }
+
+    def between_blocks(self, constraint: int) -> set[Monomial]:
+        """Products across a constraint's blocks, if none is also within one. Their moments may then be 0."""
+        bases = self._program.identities[constraint].bases
+        across = {multiply(m, n) for one, other in combinations(bases, 2) for m in one for n in other}
+        return across if across.isdisjoint(self.moments(constraint)) else set()
 
 
 class Solution(Values):

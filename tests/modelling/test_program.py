@@ -1,6 +1,7 @@
 import json
 import re
 from fractions import Fraction
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -88,12 +89,65 @@ def test_a_block_matrix_on_a_set_with_an_equation():
 
 
 def test_the_degree_is_the_users_choice():
-    def solved(degree):
+    def solved(*degree):
         program = Program()
-        program.nonnegative("1 - x^2", ["x^4 <= 1"], degree=degree)
+        program.nonnegative("x*y*z", ["x >= 0", "y >= 0", "z >= 0", "x*y*z = 1"], *degree)
         return program.solve().verdict
 
-    assert [solved(2), solved(None), solved(6)] == ["unknown", "proved", "proved"]
+    assert [solved(3), solved(), solved(6)] == ["proved"] * 3
+    with pytest.raises(InputError, match=r"constraint 0: degree: 2 is too low.* reach 3"):
+        solved(2)
+
+
+def test_a_higher_degree_gives_a_better_bound():
+    def bound(degree):
+        program = Program()
+        c = program.scalar("c")
+        program.nonnegative("x*y + y*z + x*z" - c, ["x^2 = 1", "y^2 = 1", "z^2 = 1"], degree)
+        program.maximize(c)
+        return program.solve().objective
+
+    assert (bound(2), bound(4)) == (sympy.Rational(-3, 2), -1)
+
+
+def test_sums_of_squares_as_unknowns():
+    program = Program()
+    s, c = program.polynomial("s", [x], 2, sos=True), program.scalar("c")
+    P = program.matrix("P", 2, sos=True)
+    program.sos(x**3 - c - s * (1 - x**2))
+    program.equal(P[0, 1], 3)
+    program.maximize(c - P.trace())
+    result = program.solve()
+    assert result.objective == -7 and result[P] == 3 * sympy.ones(2)
+    assert sympy.discriminant(result[s]) <= 0 < result[s].coeff(x, 2)
+
+
+def test_the_multipliers_of_equations_complete_the_identity():
+    program, given = Program(), [x >= 0, sympy.Eq(x**2 + y**2, 1), "y = x"]
+    program.sos(1)
+    k = program.nonnegative(1000 * (2 * x * y + x - 1), given)
+    result = program.solve()
+    factors = [x, x**2 + y**2 - 1, y - x]
+    squares = sum(
+        (basis.T * Q * basis)[0] * sympy.prod(factors[i] for i in times)
+        for times, basis, Q in result.grams[k]
+    )
+    rest = sum(multiplier * factors[i] for i, multiplier in result.multipliers[k].items())
+    assert result.multipliers[0] == {} and list(result.multipliers[k]) == [1, 2]
+    assert sympy.expand(squares + rest) == 1000 * (2 * x * y + x - 1)
+
+
+def test_a_large_constraint_is_posed_sparsely():
+    xs, program = sympy.symbols("x:80"), Program()
+    c = program.scalar("c")
+    chain = sum((a * b - 1) ** 2 + (a - 1) ** 2 for a, b in pairwise(xs)) + 5
+    program.nonnegative(chain - c, [*(a**2 <= 4 for a in xs), "x0 = 1", "0 = 0"])
+    program.maximize(c)
+    result = program.solve(tolerance=1e-4)
+    assert 5 - 5e-4 <= result.objective <= 5 and max(result.blocks) <= 6
+    assert "correlative sparsity" in result.warnings[0]
+    with pytest.raises(polycert.LimitError, match=r"constraint 0.* limit on terms"):
+        program.solve(reductions="none")
 
 
 @pytest.mark.parametrize(
@@ -160,7 +214,8 @@ def test_no_optimum(constraints, word):
     for constraint in constraints:
         program.nonnegative(constraint)
     result = program.solve()
-    assert result.verdict == "unknown" and word in result.message and result.grams == []
+    assert result.verdict == "unknown" and word in result.message and result.grams == result.multipliers == []
+    assert (result.numerical, result.within_tolerance) == (None, False)
     with pytest.raises(InputError, match=word):
         result["c"]
 
@@ -184,6 +239,19 @@ def test_no_optimum(constraints, word):
         (lambda p, c, V, M: M + 1, "2×2 and 1×1"),
         (lambda p, c, V, M: M * np.eye(2), "with @"),
         (lambda p, c, V, M: M[2, 0], "within 2×2"),
+        (lambda p, c, V, M: M[2:], "within 2×2"),
+        (lambda p, c, V, M: M["a"], "within 2×2"),
+        (lambda p, c, V, M: M[0, 0, 0], "within 2×2"),
+        (lambda p, c, V, M: V(1), "name each value"),
+        (lambda p, c, V, M: V.diff(x, -1), "order of a derivative"),
+        (lambda p, c, V, M: V.diff(2), "expected a variable"),
+        (lambda p, c, V, M: V.integrate(x, 0, 1), "integrate: expected"),
+        (lambda p, c, V, M: V.integrate((x, 0, c)), "range of x"),
+        (lambda p, c, V, M: V.coefficient(2 * x), "expected a monomial"),
+        (lambda p, c, V, M: c == 1, "program.equal"),
+        (lambda p, c, V, M: c != 1, "program.equal"),
+        (lambda p, c, V, M: x == c, "program.equal"),
+        (lambda p, c, V, M: np.eye(2) == M, "program.equal"),
         (lambda p, c, V, M: V / x, "nonzero number"),
         (lambda p, c, V, M: 1 / c, "divisor"),
         (lambda p, c, V, M: V.diff("c"), "a variable"),
