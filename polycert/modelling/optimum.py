@@ -155,7 +155,7 @@ def precise_minimum(
     program: SosProgram, objective: Polynomial, settings: Settings, tolerance: Fraction, sizes: list[int]
 ) -> Minimum | None:
     """In high precision, for a program whose blocks have these `sizes`. A user's choice of solver stands."""
-    if len(settings.solvers.backends) > 1 and precise.is_small(sizes):
+    if len(settings.solvers.backends) > 1 and sizes and precise.is_small(sizes):
         with suppress(NoSolution, OutOfTime):
             found = program.minimise(
                 objective, settings.part(budget.PRECISE_OPTIMUM), tolerance, precise.find_precise_optimum

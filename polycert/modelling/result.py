@@ -23,8 +23,8 @@ class ProgramResult(Result):
     Attributes
     ----------
     solver_status
-        With an objective, "optimal", or "inaccurate" if the solver did not converge; without, "feasible".
-        Otherwise "infeasible" or "unbounded", if the program seems so, or else "unsolved".
+        "optimal"; "inaccurate" if the solver did not converge; "feasible" if it found a point but no optimum,
+        as when there is no objective; "infeasible" or "unbounded" if the program seems so; or "unsolved".
     numerical
         The solver's optimum, values, moments and duals, even if no exact values were found near them.
         None if there is no objective, or the solver gave no point.

@@ -3,6 +3,7 @@
 from fractions import Fraction
 from math import floor
 
+from polycert.algebra import Polynomial
 from polycert.algebra.scaling import magnitude
 from polycert.checker import NotACertificate
 from polycert.modelling.affine import Unknowns
@@ -16,6 +17,7 @@ from polycert.runtime import budget
 from polycert.runtime.clock import Clock, OutOfTime
 from polycert.runtime.files import FilePath
 from polycert.sos import sdpa
+from polycert.sos.program import SosProgram
 from polycert.sos.settings import Settings
 from polycert.sos.solution import Solution
 
@@ -45,26 +47,40 @@ def _result(
     program, objective, clock = posed.program, posed.minimised, settings.clock
     try:
         first = settings if file is None else sdpa.answered_by(file, program, objective, settings)
-        if objective is None:
-            result = _certified(posed, unknowns, program.solve(first, short=True), clock)
-            result.solver_status = "feasible"
-            return result
-        try:
-            minimum = Minimum.of(program, objective, first.part(budget.FIRST_OPTIMUM), tolerance)
-        except Infeasible:
-            raise
-        except NoSolution as failure:
-            # In floating point, a huge optimum looks like none.
-            again = failure.sizes and precise_minimum(program, objective, first, tolerance, failure.sizes)
-            if not (again and again.has_converged):
-                raise
-            minimum = again
+        if objective is not None and (minimum := _minimum(program, objective, first, tolerance)):
+            minimum.pursue(settings)
+            return _optimised(posed, unknowns, minimum, clock)
+        solution = program.solve(first if objective is None else settings, short=True)
     except NoSolution as failure:
         return _failed(failure, posed.model.sign, file is not None, clock)
     except OutOfTime:
         return ProgramResult.unknown(OUT_OF_TIME, clock)
-    minimum.pursue(settings)
-    return _optimised(posed, unknowns, minimum, clock)
+    result = _certified(posed, unknowns, solution, clock)
+    result.solver_status = "feasible"
+    if result and objective is not None:
+        result.within_tolerance = False
+        _warn(result, "The solver found no optimum, so these values may be far from optimal.")
+    return result
+
+
+def _minimum(
+    program: SosProgram, objective: Polynomial, settings: Settings, tolerance: Fraction
+) -> Minimum | None:
+    """None if the solver fails, or would take too long. Raises Infeasible or Unbounded."""
+    try:
+        return Minimum.of(program, objective, settings.part(budget.FIRST_OPTIMUM), tolerance)
+    except OutOfTime:
+        settings.clock.require_time()
+    except Infeasible:
+        raise
+    except NoSolution as failure:
+        # In floating point, a huge optimum looks like none.
+        again = precise_minimum(program, objective, settings, tolerance, failure.sizes)
+        if again and again.has_converged:
+            return again
+        if isinstance(failure, Unbounded):
+            raise
+    return None
 
 
 def _certified(posed: Posed, unknowns: Unknowns, solution: Solution, clock: Clock) -> ProgramResult:
@@ -89,8 +105,11 @@ def _optimised(posed: Posed, unknowns: Unknowns, minimum: Minimum, clock: Clock)
     result.numerical = numerical = NumericalAnswer(unknowns, posed, minimum)
     result.solver_status = "optimal" if numerical.converged else "inaccurate"
     result.within_tolerance = bool(result) and minimum.is_within_tolerance
-    if numerical.converged:
-        result.message += f" The numerical optimum is about {_sure_digits(minimum, posed.model.sign)}."
+    optimum = _sure_digits(minimum, posed.model.sign)
+    if result.within_tolerance:
+        result.message += f" The numerical optimum is about {optimum}."
+    elif numerical.converged:
+        result.message += f" The solver reports an optimum of about {optimum}, which nothing exact confirms."
     else:
         result.message += f" The solver did not converge to an optimum ({numerical.detail})."
     if result and not result.within_tolerance:
@@ -103,7 +122,7 @@ def _sure_digits(minimum: Minimum, sign: int) -> str:
     """The numerical optimum, without the digits that are in doubt."""
     estimate = minimum.numerical.estimate
     doubt = max(estimate.error, allowance(estimate.value, minimum.tolerance / 10))
-    if abs(estimate.value) <= doubt:
+    if abs(estimate.value) <= minimum.tolerance:
         return "0"
     digits = floor(magnitude(estimate.value)) - floor(magnitude(doubt))
     return approximate(estimate.value * sign, max(digits, 1))

@@ -7,6 +7,7 @@ Newton system need many digits: in the basis R each step is well conditioned, so
 
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -14,25 +15,32 @@ import flint
 import numpy as np
 
 from polycert.algebra.flint_bridge import to_fmpq, to_fraction
-from polycert.algebra.short_numbers import power_of_ten_below
+from polycert.algebra.short_numbers import power_of_ten_below, shortest_between
 from polycert.rounding.embedding import Embedding
-from polycert.rounding.face import Face
+from polycert.rounding.face import QUICK_ENTRIES, Face
 from polycert.rounding.gram_system import ExactPoint, GramSystem, Infeasible, NoSolution, Unbounded
-from polycert.rounding.linear import LinearForm, Rational, evaluate
+from polycert.rounding.linear import UNIT, Elimination, LinearForm, Rational, evaluate
 from polycert.rounding.optimum import Estimate, Optimum, allowance
+from polycert.rounding.search import find_exact_point
+from polycert.rounding.witness import Squares
 from polycert.runtime import budget
-from polycert.runtime.clock import Clock, poll, polled
+from polycert.runtime.clock import Clock, OutOfTime, poll, polled
+from polycert.runtime.isolation import call_in_time
 from polycert.sdp.backend import Solvers
 from polycert.sdp.conic import Floats, Status, positions, triangle
 
 BITS = 320
 MOST_ENTRIES = 4_000  # of all Gram blocks together
-START = 1e3  # the first eigenvalues, in the units of the embedding
-TYPICAL_STEPS, MOST_STEPS, SHORT_STEPS, SHORT_STEP = 25, 200, 12, 0.02
+LARGEST_MATRIX = 600_000  # equations times variables
+START, RUNAWAY = 1e3, 1e40  # the first eigenvalues, and an objective with no bound, in scaled units
+TYPICAL_STEPS, MOST_STEPS, SHORT_STEPS, SHORT_STEP = 40, 200, 12, 0.02
 GAP_SHARE = Fraction(1, 10)  # of the tolerance
 # With no interior, a residual r moves the optimum by about r^(1/2ᵏ): 2ᵏ times its first-order effect.
 RESIDUAL_WEIGHT = 16
+# A small residual can hide a better point far away, so the first ones must vanish, or fall to this share.
+LEAST_RESIDUAL = 1e-30
 MOST_DIGITS = 100
+SLACKS = (Fraction(1), Fraction(1, 100))  # how far from the optimum a face is looked for
 
 Precise = Any  # a FLINT matrix of balls, of which only the midpoints count
 
@@ -42,12 +50,42 @@ def is_small(sizes: list[int]) -> bool:
 
 
 def find_precise_optimum(
-    system: GramSystem, objective: LinearForm, _: Solvers, clock: Clock, tolerance: Fraction
+    system: GramSystem, objective: LinearForm, solvers: Solvers, clock: Clock, tolerance: Fraction
 ) -> Optimum:
-    """As `find_optimum`, but it needs no solver. The point is None if the system has no interior."""
+    """As `find_optimum`. A face is only guessed, so the estimate always comes from the whole cone."""
+    with clock.stage("reduce"):
+        embedding = Embedding(system)
+    whole = _on_face(Face(embedding), objective, clock, tolerance)
+    if whole.point is None and whole.estimate.status is Status.SOLVED:
+        for slack in SLACKS:
+            with suppress(NoSolution, OutOfTime):
+                part, value = clock.part(budget.BACKED_OFF_OPTIMUM), whole.estimate.value
+                value = shortest_between(value + allowance(value, slack / 2), value + allowance(value, slack))
+                face = _face_at(embedding, objective, value, solvers, part)
+                return replace(whole, point=_on_face(face, objective, clock, tolerance).point)
+    return whole
+
+
+def _face_at(
+    embedding: Embedding, objective: LinearForm, value: Fraction, solvers: Solvers, clock: Clock
+) -> Face:
+    """The solutions' face. Far from the optimum, floating point can tell a kernel from a thin margin."""
+    clock.require_time()
+    fixed = Elimination()
+    fixed.add(objective | {UNIT: objective.get(UNIT, 0) - to_fmpq(value)})
+    system = [replace(part, targets=list(map(fixed.reduce, part.targets))) for part in embedding.system]
+    blocks, spans = find_exact_point(system, solvers, clock).blocks, {}
+    for (i, k), size in zip(embedding.places, embedding.sizes, strict=True):
+        if blocks[i][k] != Squares([]):
+            spans[i, k] = np.array(blocks[i][k].span or np.eye(size), dtype=np.intp)
+    return Face(embedding, spans)
+
+
+def _on_face(face: Face, objective: LinearForm, clock: Clock, tolerance: Fraction) -> Optimum:
+    """The point is None if the face has no interior."""
     with flint.ctx.workprec(BITS):
         with clock.stage("reduce"):
-            form = _Eliminated(Face(Embedding(system)), objective, clock)
+            form = _Eliminated(face, objective, clock)
         with clock.stage("solve"), clock.enforced():
             method = _Method(form, tolerance)
             method.run()
@@ -63,23 +101,22 @@ class _Eliminated:
 
     def __init__(self, face: Face, objective: LinearForm, clock: Clock) -> None:
         self.face, self.objective = face, objective
-        count, first = int(face.starts[-1]), face.decisions
-        # Gram entries are eliminated last, and τ never. The first row defines the objective, in column 0.
-        matrix = flint.fmpq_mat(int(face.embedding.first_row[-1]) + 1, count + 1)
-        if _step_work(max(matrix.nrows() - first, 0), face.sizes) * TYPICAL_STEPS > clock.work_left:
+        height, count, first = int(face.embedding.first_row[-1]), int(face.starts[-1]), face.decisions
+        work = _step_work(max(height - first, 1), face.sizes) * TYPICAL_STEPS
+        if height * count > LARGEST_MATRIX or work > clock.work_left:
             raise NoSolution("the program is too large for high precision")
         if not objective.keys() <= face.embedding.column.keys():
             raise Unbounded
+        # The columns are the decisions, the objective, the Gram entries and τ, in the order of elimination.
+        column = [count, *range(first - 1), *range(first, count)]
         costs = {(j := face.embedding.column[v]): c * face.units[j] for v, c in objective.items()}
-        matrix[0, 0] = -face.units[0]
-        for i, row in enumerate([costs, *face.exact_rows]):
+        matrix = np.zeros((height + 1, count + 1), dtype=object)
+        matrix[0, first - 1] = -face.units[0]
+        for i, row in enumerate(polled([costs, *face.exact_rows])):
             for j, value in row.items():
-                matrix[i, j or count] = value
-        # As a column after the decisions, the objective becomes a function of the Gram entries alone.
-        order = [*range(1, first), 0, *range(first, count + 1)]
-        table = [[row[j] for j in order] for row in polled(matrix.tolist())]
-        reduced, rank = flint.fmpq_mat(table).rref()
-        self._echelon = np.array(reduced.entries(), dtype=object).reshape(-1, count + 1)[:rank]
+                matrix[i, column[j]] = value
+        poll(budget.PRECISE_OPERATION * height * count)
+        self._echelon = call_in_time(_echelon, matrix, quick=matrix.size < QUICK_ENTRIES)
         self._pivots = np.array([np.flatnonzero(row)[0] for row in self._echelon])
         if count in self._pivots:
             raise Infeasible("the coefficient equations have no solution")
@@ -144,16 +181,20 @@ class _Method:
         self.bases = [_precise(np.eye(size)) for size in self.sizes]
         self.spectra = [np.full(size, START) for size in self.sizes]
         self.y = flint.arb_mat(len(form.sides), 1)
+        self.primal_left = self.dual_left = 1.0  # the shares of the first residuals
         self.steps, self.status = 0, Status.STOPPED
 
     def run(self) -> None:
-        short = 0
+        short, unit = 0, _exact(self.cost_unit)
+        furthest = to_fraction(abs(self.form.constant) + unit * int(RUNAWAY))
         while True:
             poll(_step_work(self.y.nrows(), self.sizes))
             self._rescale()
-            if self.error <= allowance(self.value, self.tolerance) * GAP_SHARE:
+            is_feasible = max(0 if self.is_inside else self.primal_left, self.dual_left) <= LEAST_RESIDUAL
+            if is_feasible and self.error <= allowance(self.value, self.tolerance) * GAP_SHARE:
                 self.status = Status.SOLVED
-            if self.status is Status.SOLVED or short == SHORT_STEPS or self.steps == MOST_STEPS:
+                return
+            if short == SHORT_STEPS or self.steps == MOST_STEPS or abs(self.value) > furthest:
                 return
             try:
                 with np.errstate(all="raise", under="ignore"):
@@ -215,6 +256,7 @@ class _Method:
             bases.append((R * _precise(left @ turn.T / np.sqrt(spectrum))).mid())
             spectra.append(spectrum)
         self.bases, self.spectra, self.y = bases, spectra, (self.y + (target.y - self.y) * dual).mid()
+        self.primal_left, self.dual_left = self.primal_left * (1 - primal), self.dual_left * (1 - dual)
         return min(primal, dual)
 
     def _target(self, totals: list[Floats]) -> _Target:
@@ -250,15 +292,28 @@ class _Method:
 
     def estimate(self, entries: list[Rational]) -> Estimate:
         form, face = self.form, self.form.face
-        moments = [np.zeros(len(part.targets)) for part in face.embedding.system]
+        moments = [np.full(len(part.targets), np.nan) for part in face.embedding.system]
         for (i, k), R, own in zip(face.places, self.bases, self.spectra, strict=True):
+            if len(own) < len(face.embedding.system[i].blocks[k]):
+                continue
             inverse = R.solve(_precise(np.eye(len(own))), algorithm="approx")
             unit = face.units[0] / to_fmpq(2) ** int(face.embedding.identity_shift[i]) * self.cost_unit
             dual = inverse.transpose() * _precise(np.diag(own)) * inverse * unit
             moments[i][face.embedding.system[i].blocks[k]] = _array(dual).astype(float)
         detail = f"high precision: {self.status} in {self.steps} steps"
         decisions = form.decisions(form.solution(entries))
-        return Estimate(self.status, detail, self.value, self.error, decisions, moments)
+        # Where it stopped short, its own measure of the error is not to be trusted.
+        error = (
+            self.error
+            if self.status is Status.SOLVED
+            else self.error + allowance(self.value, 2 * self.tolerance)
+        )
+        return Estimate(self.status, detail, self.value, error, decisions, moments)
+
+
+def _echelon(matrix: Any) -> Any:
+    reduced, rank = flint.fmpq_mat(matrix.tolist()).rref()
+    return _array(reduced)[:rank]
 
 
 def _step_work(equations: int, sizes: list[int]) -> float:

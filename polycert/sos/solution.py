@@ -89,8 +89,9 @@ class Numerical(Values):
 
     def between_blocks(self, constraint: int) -> set[Monomial]:
         """Products across a constraint's blocks, if none is also within one. Their moments may then be 0."""
-        bases = self._program.identities[constraint].bases
-        across = {multiply(m, n) for one, other in combinations(bases, 2) for m in one for n in other}
+        identity = self._program.identities[constraint]
+        pairs = () if identity.squares else combinations(identity.bases, 2)  # Those squares join the blocks.
+        across = {multiply(m, n) for one, other in pairs for m in one for n in other}
         return across if across.isdisjoint(self.moments(constraint)) else set()
 
 

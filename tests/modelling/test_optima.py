@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 import sympy
 
-from polycert import InputError, Program
+from polycert import Backend, ConicSolution, InputError, Program
+from polycert.sdp.backend import BACKENDS
 
 x, y, z = sympy.symbols("x y z")
 
@@ -41,10 +42,21 @@ def test_chebyshevs_polynomial_of_degree_20():
         assert result.numerical.dual(0, x**power) == pytest.approx(weights @ extrema**power, rel=1e-4)
 
 
-def test_the_goldstein_price_function():
+def goldstein_price():
+    """Its terms of highest degree have real zeros, so every Gram matrix is singular."""
     s, t = x + y, 2 * x - 3 * y
-    f = (1 + (s + 1) ** 2 * (19 - 14 * s + 3 * s**2)) * (30 + t**2 * (18 - 16 * t + 3 * t**2))
+    return (1 + (s + 1) ** 2 * (19 - 14 * s + 3 * s**2)) * (30 + t**2 * (18 - 16 * t + 3 * t**2))
+
+
+def test_a_badly_conditioned_singular_optimum_that_is_irrational():
+    f = goldstein_price() + x / 7
+    point = sympy.nsolve([f.diff(x), f.diff(y)], [x, y], [0, -1], prec=30)
     result = least_value(f).solve()
+    assert result.within_tolerance and 0 < f.subs({x: point[0], y: point[1]}) - result.objective < 3e-6
+
+
+def test_the_goldstein_price_function():
+    result = least_value(goldstein_price()).solve()
     assert result.objective == 3 and result.numerical.objective == pytest.approx(3, abs=3e-7)
     assert [result.numerical.dual(0, m) for m in (1, x, y)] == pytest.approx([1, 0, -1], abs=1e-4)
 
@@ -64,6 +76,12 @@ def test_the_price_of_an_option_on_the_dearest_of_three_assets():
     # The four duals are the parts of the worst distribution, so their moments add up to the given ones.
     for monomial, value in expected.items():
         assert sum(result.numerical.dual(k, monomial) for k in range(4)) == pytest.approx(value, rel=1e-5)
+
+
+def test_a_far_minimum_is_not_mistaken_for_a_near_one():
+    u = x / 1000  # The value is 1 at u = 0, and 1/2 at u = 1.
+    result = least_value(x**2 * (u - 1) ** 2 + 1 - u**2 + u**4 / 2).solve()
+    assert result.objective == sympy.Rational(1, 2) and result.numerical.objective == pytest.approx(0.5)
 
 
 def test_a_tolerance_beyond_floating_point():
@@ -93,6 +111,22 @@ def test_the_solvers_answer_is_kept_when_nothing_rounds():
     )
     with pytest.raises(InputError, match=r"result\.numerical"):
         result[t]
+
+
+def test_values_are_still_given_if_the_solver_finds_no_optimum():
+    class FeasibleOnly(Backend):
+        name = "feasible only"
+
+        def solve(self, problem, request):
+            return (
+                ConicSolution.failed("no")
+                if problem.c.any()
+                else BACKENDS["clarabel"].solve(problem, request)
+            )
+
+    result = least_value(x**2 - 2 * x).solve(solver=FeasibleOnly())
+    assert result.objective <= -1 and (result.solver_status, result.within_tolerance) == ("feasible", False)
+    assert result.numerical is None and "far from optimal" in result.message
 
 
 def test_the_status_without_an_objective():
@@ -134,6 +168,11 @@ def test_moments_that_symmetry_makes_zero():
         answer.dual(0, x**5)
     with pytest.raises(InputError, match="from 0 to 0, found 1"):
         answer.dual(1)
+
+
+def test_a_moment_that_a_smaller_cone_hides_is_not_made_up():
+    answer = least_value(x**2 - x).solve(reductions="dsos").numerical
+    assert answer.moments(0).get(x, 1) > 0.1
 
 
 @pytest.mark.parametrize("sign", [1, -1])
