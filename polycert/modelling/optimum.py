@@ -10,9 +10,9 @@ from math import inf
 from polycert.algebra import Expression, Polynomial, as_number
 from polycert.algebra.short_numbers import shortest_between, to_digits
 from polycert.errors import InputError
-from polycert.rounding import precise
 from polycert.rounding.gram_system import NoSolution
 from polycert.rounding.optimum import allowance
+from polycert.rounding.precise.optimum import find_precise_optimum, is_small
 from polycert.runtime import budget
 from polycert.runtime.clock import OutOfTime
 from polycert.sos.program import SosProgram
@@ -155,10 +155,10 @@ def precise_minimum(
     program: SosProgram, objective: Polynomial, settings: Settings, tolerance: Fraction, sizes: list[int]
 ) -> Minimum | None:
     """In high precision, for a program whose blocks have these `sizes`. A user's choice of solver stands."""
-    if len(settings.solvers.backends) > 1 and sizes and precise.is_small(sizes):
+    if len(settings.solvers.backends) > 1 and sizes and is_small(sizes):
         with suppress(NoSolution, OutOfTime):
             found = program.minimise(
-                objective, settings.part(budget.PRECISE_OPTIMUM), tolerance, precise.find_precise_optimum
+                objective, settings.part(budget.PRECISE_OPTIMUM), tolerance, find_precise_optimum
             )
             return Minimum(program, objective, tolerance, *found)
     return None

@@ -1,13 +1,11 @@
-"""The optimum of a small Gram system that is too badly conditioned for double precision.
+"""An interior-point method in high precision.
 
-The decisions are eliminated exactly, and an interior-point method solves for the blocks. Its primal and dual
-blocks are X = R Λ Rᵀ and Z = R⁻ᵀ Λ R⁻¹ with Λ diagonal, as in Nesterov and Todd's scaling. Only R and the
-Newton system need many digits: in the basis R each step is well conditioned, so floats serve for the rest.
+Its primal and dual blocks are X = R Λ Rᵀ and Z = R⁻ᵀ Λ R⁻¹ with Λ diagonal, as in Nesterov and Todd's
+scaling. Only R and the Newton system need many digits: in the basis R each step is well conditioned, so
+floats serve for the rest.
 """
 
-from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import replace
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -15,150 +13,22 @@ import flint
 import numpy as np
 
 from polycert.algebra.flint_bridge import to_fmpq, to_fraction
-from polycert.algebra.short_numbers import power_of_ten_below, shortest_between
-from polycert.rounding.embedding import Embedding
-from polycert.rounding.face import QUICK_ENTRIES, Face
-from polycert.rounding.gram_system import ExactPoint, GramSystem, Infeasible, NoSolution, Unbounded
-from polycert.rounding.linear import UNIT, Elimination, LinearForm, Rational, evaluate
-from polycert.rounding.optimum import Estimate, Optimum, allowance
-from polycert.rounding.search import find_exact_point
-from polycert.rounding.witness import Squares
+from polycert.rounding.linear import Rational
+from polycert.rounding.optimum import Estimate, allowance
+from polycert.rounding.precise.eliminated import Eliminated
 from polycert.runtime import budget
-from polycert.runtime.clock import Clock, OutOfTime, poll, polled
-from polycert.runtime.isolation import call_in_time
-from polycert.sdp.backend import Solvers
-from polycert.sdp.conic import Floats, Status, positions, triangle
+from polycert.runtime.clock import poll
+from polycert.sdp.conic import Floats, Status, triangle
 
-BITS = 320
-MOST_ENTRIES = 4_000  # of all Gram blocks together
-LARGEST_MATRIX = 600_000  # equations times variables
 START, RUNAWAY = 1e3, 1e40  # the first eigenvalues, and an objective with no bound, in scaled units
-TYPICAL_STEPS, MOST_STEPS, SHORT_STEPS, SHORT_STEP = 40, 200, 12, 0.02
+MOST_STEPS, SHORT_STEPS, SHORT_STEP = 200, 12, 0.02
 GAP_SHARE = Fraction(1, 10)  # of the tolerance
 # With no interior, a residual r moves the optimum by about r^(1/2ᵏ): 2ᵏ times its first-order effect.
 RESIDUAL_WEIGHT = 16
 # A small residual can hide a better point far away, so the first ones must vanish, or fall to this share.
 LEAST_RESIDUAL = 1e-30
-MOST_DIGITS = 100
-SLACKS = (Fraction(1), Fraction(1, 100))  # how far from the optimum a face is looked for
 
 Precise = Any  # a FLINT matrix of balls, of which only the midpoints count
-
-
-def is_small(sizes: list[int]) -> bool:
-    return sum(size * (size + 1) // 2 for size in sizes) <= MOST_ENTRIES
-
-
-def find_precise_optimum(
-    system: GramSystem, objective: LinearForm, solvers: Solvers, clock: Clock, tolerance: Fraction
-) -> Optimum:
-    """As `find_optimum`. A face is only guessed, so the estimate always comes from the whole cone."""
-    with clock.stage("reduce"):
-        embedding = Embedding(system)
-    whole = _on_face(Face(embedding), objective, clock, tolerance)
-    if whole.point is None and whole.estimate.status is Status.SOLVED:
-        for slack in SLACKS:
-            with suppress(NoSolution, OutOfTime):
-                part, value = clock.part(budget.BACKED_OFF_OPTIMUM), whole.estimate.value
-                value = shortest_between(value + allowance(value, slack / 2), value + allowance(value, slack))
-                face = _face_at(embedding, objective, value, solvers, part)
-                return replace(whole, point=_on_face(face, objective, clock, tolerance).point)
-    return whole
-
-
-def _face_at(
-    embedding: Embedding, objective: LinearForm, value: Fraction, solvers: Solvers, clock: Clock
-) -> Face:
-    """The solutions' face. Far from the optimum, floating point can tell a kernel from a thin margin."""
-    clock.require_time()
-    fixed = Elimination()
-    fixed.add(objective | {UNIT: objective.get(UNIT, 0) - to_fmpq(value)})
-    system = [replace(part, targets=list(map(fixed.reduce, part.targets))) for part in embedding.system]
-    blocks, spans = find_exact_point(system, solvers, clock).blocks, {}
-    for (i, k), size in zip(embedding.places, embedding.sizes, strict=True):
-        if blocks[i][k] != Squares([]):
-            spans[i, k] = np.array(blocks[i][k].span or np.eye(size), dtype=np.intp)
-    return Face(embedding, spans)
-
-
-def _on_face(face: Face, objective: LinearForm, clock: Clock, tolerance: Fraction) -> Optimum:
-    """The point is None if the face has no interior."""
-    with flint.ctx.workprec(BITS):
-        with clock.stage("reduce"):
-            form = _Eliminated(face, objective, clock)
-        with clock.stage("solve"), clock.enforced():
-            method = _Method(form, tolerance)
-            method.run()
-            entries = method.entries()
-            estimate = method.estimate(entries)
-        with clock.stage("round"):
-            slack = allowance(estimate.value, tolerance) * GAP_SHARE
-            return Optimum(estimate, form.rounded(entries, slack) if method.is_inside else None)
-
-
-class _Eliminated:
-    """Minimise cost · x + constant, subject to rows · x = sides. x has the Gram entries, and τ is 1."""
-
-    def __init__(self, face: Face, objective: LinearForm, clock: Clock) -> None:
-        self.face, self.objective = face, objective
-        height, count, first = int(face.embedding.first_row[-1]), int(face.starts[-1]), face.decisions
-        work = _step_work(max(height - first, 1), face.sizes) * TYPICAL_STEPS
-        if height * count > LARGEST_MATRIX or work > clock.work_left:
-            raise NoSolution("the program is too large for high precision")
-        if not objective.keys() <= face.embedding.column.keys():
-            raise Unbounded
-        # The columns are the decisions, the objective, the Gram entries and τ, in the order of elimination.
-        column = [count, *range(first - 1), *range(first, count)]
-        costs = {(j := face.embedding.column[v]): c * face.units[j] for v, c in objective.items()}
-        matrix = np.zeros((height + 1, count + 1), dtype=object)
-        matrix[0, first - 1] = -face.units[0]
-        for i, row in enumerate(polled([costs, *face.exact_rows])):
-            for j, value in row.items():
-                matrix[i, column[j]] = value
-        poll(budget.PRECISE_OPERATION * height * count)
-        self._echelon = call_in_time(_echelon, matrix, quick=matrix.size < QUICK_ENTRIES)
-        self._pivots = np.array([np.flatnonzero(row)[0] for row in self._echelon])
-        if count in self._pivots:
-            raise Infeasible("the coefficient equations have no solution")
-        if first - 1 not in self._pivots:
-            raise Unbounded
-        own, equations = self._echelon[self._pivots == first - 1][0], self._echelon[self._pivots >= first]
-        self.rows, self.sides = equations[:, first:-1], -equations[:, -1]
-        self.cost, self.constant = -own[first:-1], -own[-1]
-
-    def blocks(self, rows: Any) -> Iterator[Any]:
-        """For each block, the symmetric matrices A that write the rows as ⟨A, X⟩."""
-        for start, size in zip(self.face.starts - self.face.decisions, self.face.sizes, strict=False):
-            yield rows[:, start + positions(size)] / np.where(np.eye(size), 1, 2).astype(object)
-
-    def solution(self, entries: list[Rational]) -> list[Rational]:
-        """The face's variables, with those Gram entries that the equations leave free."""
-        first = self.face.decisions
-        values = np.array([0] * first + [*entries, 1], dtype=object)
-        values[self._pivots] = 0
-        values[self._pivots] = -self._echelon.dot(values)
-        return [to_fmpq(1), *(to_fmpq(0) + value for value in (*values[: first - 1], *values[first:-1]))]
-
-    def decisions(self, values: list[Rational]) -> dict[int, Rational]:
-        units, variables = self.face.units, self.face.embedding.variables
-        return {v: value * unit / units[0] for v, value, unit in zip(variables, values, units, strict=False)}
-
-    def rounded(self, entries: list[Rational], slack: Fraction) -> ExactPoint | None:
-        """The point with the fewest decimals that is in the cone, and worse by no more than the `slack`."""
-        units = [unit / self.face.units[0] for unit in self.face.units[self.face.decisions :]]
-        grids = [to_fmpq(power_of_ten_below(to_fraction(unit))) / unit for unit in units]
-        worst = self.cost.dot(entries) + self.constant + to_fmpq(slack)
-        for digits in range(2, MOST_DIGITS, 4):
-            poll(budget.PRECISE_OPERATION * self._echelon.size)
-            steps = (grid / 10**digits for grid in grids)
-            values = self.solution(
-                [(x / step).floor() * step for x, step in zip(entries, steps, strict=True)]
-            )
-            if evaluate(self.objective, self.decisions(values)) <= worst and (
-                point := self.face.exact_point(values, thin=True)
-            ):
-                return point
-        return None
 
 
 class _Target(NamedTuple):
@@ -169,10 +39,10 @@ class _Target(NamedTuple):
     dz: list[Floats]
 
 
-class _Method:
+class Method:
     """Mehrotra's steps. The point's objective is about `value`, and the optimum within `error` of that."""
 
-    def __init__(self, form: _Eliminated, tolerance: Fraction) -> None:
+    def __init__(self, form: Eliminated, tolerance: Fraction) -> None:
         self.form, self.tolerance, self.sizes = form, tolerance, form.face.sizes
         self.sides = _precise(form.sides[:, None])
         self.cost_unit = flint.arb(max(map(abs, form.cost)) or 1).mid()
@@ -188,7 +58,7 @@ class _Method:
         short, unit = 0, _exact(self.cost_unit)
         furthest = to_fraction(abs(self.form.constant) + unit * int(RUNAWAY))
         while True:
-            poll(_step_work(self.y.nrows(), self.sizes))
+            poll(step_work(self.y.nrows(), self.sizes))
             self._rescale()
             is_feasible = max(0 if self.is_inside else self.primal_left, self.dual_left) <= LEAST_RESIDUAL
             if is_feasible and self.error <= allowance(self.value, self.tolerance) * GAP_SHARE:
@@ -294,7 +164,7 @@ class _Method:
         form, face = self.form, self.form.face
         moments = [np.full(len(part.targets), np.nan) for part in face.embedding.system]
         for (i, k), R, own in zip(face.places, self.bases, self.spectra, strict=True):
-            if len(own) < len(face.embedding.system[i].blocks[k]):
+            if len(own) < len(face.embedding.system[i].blocks[k]):  # A smaller face has no dual for the rest.
                 continue
             inverse = R.solve(_precise(np.eye(len(own))), algorithm="approx")
             unit = face.units[0] / to_fmpq(2) ** int(face.embedding.identity_shift[i]) * self.cost_unit
@@ -302,21 +172,13 @@ class _Method:
             moments[i][face.embedding.system[i].blocks[k]] = _array(dual).astype(float)
         detail = f"high precision: {self.status} in {self.steps} steps"
         decisions = form.decisions(form.solution(entries))
-        # Where it stopped short, its own measure of the error is not to be trusted.
-        error = (
-            self.error
-            if self.status is Status.SOLVED
-            else self.error + allowance(self.value, 2 * self.tolerance)
-        )
+        error = self.error
+        if self.status is not Status.SOLVED:  # Its own measure of the error is then not to be trusted.
+            error += allowance(self.value, 2 * self.tolerance)
         return Estimate(self.status, detail, self.value, error, decisions, moments)
 
 
-def _echelon(matrix: Any) -> Any:
-    reduced, rank = flint.fmpq_mat(matrix.tolist()).rref()
-    return _array(reduced)[:rank]
-
-
-def _step_work(equations: int, sizes: list[int]) -> float:
+def step_work(equations: int, sizes: list[int]) -> float:
     entries = (equations + 8) * sum(size**2 + 4 for size in sizes)
     products = entries * (equations + 2 * max(sizes)) + equations**3
     return 2 * budget.PRECISE_OPERATION * entries + budget.PRECISE_PRODUCT * products

@@ -1,0 +1,1 @@
+"""Optima in high precision, for small programs."""
