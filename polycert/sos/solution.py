@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
-from itertools import combinations_with_replacement
+from itertools import combinations, combinations_with_replacement
 from math import inf
 from typing import Any
 
@@ -86,6 +86,13 @@ class Numerical(Values):
         return {
             monomial: value * float(value_at(monomial, program.units)) for monomial, value in found.items()
         }
+
+    def between_blocks(self, constraint: int) -> set[Monomial]:
+        """Products across a constraint's blocks, if none is also within one. Their moments may then be 0."""
+        identity = self._program.identities[constraint]
+        pairs = () if identity.squares else combinations(identity.bases, 2)  # Those squares join the blocks.
+        across = {multiply(m, n) for one, other in pairs for m in one for n in other}
+        return across if across.isdisjoint(self.moments(constraint)) else set()
 
 
 class Solution(Values):
