@@ -89,9 +89,9 @@ def _split_blocks(entries: Integers, part: GramEquations) -> list[Integers]:
 def _place_remainders(grams: list[Integers], part: GramEquations, remainders: Integers) -> None:
     """What an even spread leaves over goes to a diagonal entry or, failing one, in halves to a pair."""
     for gram, block in zip(grams, part.blocks, strict=True):
-        diagonal = block.diagonal()
-        gram[np.diag_indices(len(gram))] += remainders[diagonal]
-        remainders[diagonal] = 0
+        for k, label in enumerate(block.diagonal().tolist()):  # Under a symmetry, labels repeat there.
+            gram[k, k] += remainders[label]
+            remainders[label] = 0
     for gram, block in zip(grams, part.blocks, strict=True):
         labels, first = np.unique(block, return_index=True)
         rows, columns = np.unravel_index(first, block.shape)

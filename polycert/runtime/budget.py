@@ -13,6 +13,7 @@ LINEAR_PROGRAM, LINEAR_ENTRY = 3e-3, 1e-6
 PIECE, COEFFICIENT = 3e-4, 3e-6  # of a subdivision
 CHECKED_FACTOR = 2e-5  # a factor of a term of its proof, when the checker multiplies it in
 TYPICAL_STEPS = 1_000  # of a first-order solver, in its estimate
+ARRAY_ENTRY = 2e-8  # of an array of indices, in one pass
 EVALUATED_NODE = 1e-6  # of an expression, at a few dozen points in floating point
 MATRIX_ENTRY = 5e-8  # one coefficient of a matrix inequality, as it is built
 SHARED_ENTRY = 3e-4  # of two cliques of a matrix inequality; a solver's estimate sees the blocks alone

@@ -7,6 +7,7 @@ from fractions import Fraction
 from functools import lru_cache
 from itertools import combinations_with_replacement, product
 from math import comb
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,8 +17,9 @@ from polycert.algebra.monomials import Monomial, degree, monomials_up_to, multip
 from polycert.checker.core.limits import excess
 from polycert.rounding.gram_system import GramEquations, GramSystem, NoSolution
 from polycert.rounding.linear import UNIT, Elimination, LinearForm
+from polycert.rounding.witness import Positivity
 from polycert.runtime.clock import Clock
-from polycert.sdp.conic import triangle
+from polycert.sdp.conic import Indices, triangle
 
 Keys = NDArray[np.uint64]
 Basis = list[Monomial]
@@ -122,6 +124,19 @@ def _half_degree(support: frozenset[Monomial]) -> tuple[set[str], int]:
     return {name for monomial in support for name, _ in monomial}, max(map(degree, support), default=-1) // 2
 
 
+class Averaged(Protocol):
+    """A smaller Gram system, whose solutions give the program's as their means over a group."""
+
+    @property
+    def sizes(self) -> list[int]: ...
+
+    def to_system(self) -> GramSystem: ...
+
+    def labels(self, constraint: int) -> tuple[int, list[Indices]]: ...
+
+    def mean(self, solved: list[list[Positivity]], constraint: int) -> list[Positivity]: ...
+
+
 @dataclass
 class GramProgram:
     identities: list[Identity]
@@ -131,6 +146,15 @@ class GramProgram:
     observed: list[LinearForm] = field(default_factory=list)
     units: Mapping[str, Fraction] = field(default_factory=dict)
     elimination: Elimination = field(default_factory=Elimination)
+    # The identities' coefficients and the linear equations, before any decision was solved for.
+    stated: list[dict[Monomial, LinearForm]] = field(default_factory=list)
+    equations: Sequence[LinearForm] = ()
+    averaged: Averaged | None = None
+
+    def state(self, equations: Sequence[LinearForm]) -> None:
+        """Impose the program's own equations."""
+        self.stated, self.equations = [identity.coefficients for identity in self.identities], equations
+        self.impose(equations)
 
     def add_square(self, identity: Identity, root: Mapping[Monomial, int]) -> None:
         """Let the identity use the square of a polynomial, with a nonnegative weight."""
@@ -167,11 +191,13 @@ class GramProgram:
     @property
     def sizes(self) -> list[int]:
         """The sizes of the Gram blocks, without the bounds on scalars."""
+        if self.averaged:
+            return self.averaged.sizes
         return [len(basis) for identity in self.identities if not identity.strict for basis in identity.bases]
 
     def to_system(self) -> GramSystem:
         self.impose_unmatched()
-        return [_equations(identity) for identity in self.identities]
+        return self.averaged.to_system() if self.averaged else list(map(_equations, self.identities))
 
 
 def _equations(identity: Identity) -> GramEquations:

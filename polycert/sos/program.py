@@ -138,7 +138,7 @@ class SosProgram:
             units = balancing_units(self._constant_parts, least_gain=6)
             identities = [identity.copy(units) for identity in self._identities]
             program = GramProgram(identities, settings.clock, len(self._labels), list(observed), units)
-            program.impose(self._equations)
+            program.state(self._equations)
             return program
 
     def solve(self, settings: Settings, short: bool = False) -> Solution:

@@ -71,10 +71,11 @@ class Numerical(Values):
 
     def moments(self, constraint: int, highest: float = inf) -> dict[Monomial, float]:
         """The dual's value on each monomial of a constraint's squares, up to this degree."""
-        program, values, found = self._program, self.estimate.moments[constraint].tolist(), {}
-        for basis, labels in zip(
-            program.identities[constraint].bases, self._system[constraint].blocks, strict=True
-        ):
+        program, owner, blocks = self._program, constraint, self._system[constraint].blocks
+        if program.averaged:
+            owner, blocks = program.averaged.labels(constraint)
+        values, found = self.estimate.moments[owner].tolist(), {}
+        for basis, labels in zip(program.identities[constraint].bases, blocks, strict=True):
             low = [(k, monomial, degree(monomial)) for k, monomial in enumerate(basis)]
             for (i, m, a), (j, n, b) in combinations_with_replacement(
                 [own for own in low if own[2] <= highest], 2
@@ -101,7 +102,9 @@ class Solution(Values):
                 {m: value / value_at(m, units) for m, value in terms.items()} if units else terms
             )
 
-        own = zip(identity.bases, self._blocks[constraint], strict=True)
+        averaged = self._program.averaged
+        grams = averaged.mean(self._blocks, constraint) if averaged else self._blocks[constraint]
+        own = zip(identity.bases, grams, strict=True)
         blocks = [([element({monomial: 1}) for monomial in basis], block) for basis, block in own]
         blocks += [
             ([element(root)], block) for weight, root in identity.squares for block in self._blocks[weight]

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
 
 from polycert.errors import InputError
@@ -15,14 +15,26 @@ from polycert.sos.reductions.dsos import DSOS
 from polycert.sos.reductions.facial import Facial
 from polycert.sos.reductions.guarded import Guarded
 from polycert.sos.reductions.newton import Newton
+from polycert.sos.reductions.permutation import Permutation
 from polycert.sos.reductions.sdsos import SDSOS
 from polycert.sos.reductions.sign import Sign
 from polycert.sos.reductions.term import Term
 
-# In the order in which they run. A user's own come after these.
+PERMUTATION = Permutation()
+# In the order in which they run. A user's own come before the last, which no other can follow.
 REDUCTIONS: dict[str, Reduction] = {
     reduction.name: reduction
-    for reduction in (Correlative(), Newton(), Diagonal(), Sign(), Facial(), Term(), SDSOS(), DSOS())
+    for reduction in (
+        Correlative(),
+        Newton(),
+        Diagonal(),
+        Sign(),
+        Facial(),
+        Term(),
+        SDSOS(),
+        DSOS(),
+        PERMUTATION,
+    )
 }
 # One that can lose solutions is kept only if it divides the solver's work by this.
 LEAST_SAVING = 4
@@ -36,6 +48,7 @@ class Selection:
 
     reductions: tuple[Reduction, ...]
     optional: frozenset[Reduction] = frozenset()
+    names_permutation: bool = False  # If not, it too is applied only where it pays.
 
     @classmethod
     def of(cls, choice: Choice) -> "Selection":
@@ -59,16 +72,17 @@ class Selection:
             reduction for name, reduction in REDUCTIONS.items() if name in names or "all" in names
         )
         optional = frozenset(r for r in built_in if not r.lossless and r.name not in names)
-        return cls(built_in + own, optional)
+        return cls(built_in + own, optional, PERMUTATION.name in names)
 
     def without_optional(self) -> "Selection":
-        return Selection(tuple(reduction for reduction in self.reductions if reduction not in self.optional))
+        kept = tuple(reduction for reduction in self.reductions if reduction not in self.optional)
+        return replace(self, reductions=kept, optional=frozenset())
 
     def without_sparsity(self) -> "Selection":
         """For a caller that chooses the sparsity itself, and wants no other optional loss."""
-        kept = self.without_optional().reductions
-        return Selection(
-            tuple(reduction for reduction in kept if not isinstance(reduction, Correlative | Term))
+        sure = self.without_optional()
+        return replace(
+            sure, reductions=tuple(r for r in sure.reductions if not isinstance(r, Correlative | Term))
         )
 
     def has(self, name: str) -> bool:
@@ -83,6 +97,8 @@ class Selection:
         """Reduce the program. `used` gets the optional reductions' names, also if this raises NoSolution."""
         needs_facial = False
         for reduction in self.reductions:
+            if reduction is PERMUTATION:
+                continue
             if reduction not in self.optional:
                 reduction.apply(program)
             elif reduction.name in dropped or reduction.narrows in dropped:
@@ -95,6 +111,8 @@ class Selection:
         # Smaller cones can leave the program without an interior again.
         if needs_facial and REDUCTIONS["facial"] in self.reductions:
             REDUCTIONS["facial"].apply(program)
+        if PERMUTATION in self.reductions:
+            PERMUTATION.apply(program, only_if_it_pays=not self.names_permutation)
 
 
 def _apply_if_it_pays(reduction: Reduction, program: GramProgram, least_size: int) -> bool:

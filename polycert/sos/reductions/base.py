@@ -11,8 +11,8 @@ class Reduction(ABC):
     name: str
     # Whether every program that has a solution still has one afterwards.
     lossless: bool = False
-    # The rest is for the built-in ones that can lose solutions. `all` tries one only on programs with a Gram
-    # block of at least this size, and not after the failure of one whose cone holds its own.
+    # The rest is for the built-in ones. `all` tries one only on programs with a Gram block of at least this
+    # size, and not after the failure of one whose cone holds its own.
     pays_from: float = 0
     narrows: str | None = None
 
