@@ -131,7 +131,8 @@ class _Search:
 
     def _singled_out(self, colours: Colours, vertices: Indices) -> Colours:
         colours = colours.copy()
-        colours[vertices] = _mixed(colours[vertices] + np.arange(1, len(vertices) + 1, dtype=np.uint64))
+        colours[vertices] += np.arange(1, len(vertices) + 1, dtype=np.uint64)
+        colours[vertices] = _mixed(colours[vertices])
         return self._refined(colours)
 
     def _refined(self, colours: Colours) -> Colours:

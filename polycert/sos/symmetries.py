@@ -22,8 +22,22 @@ class Symmetry(NamedTuple):
 def symmetries_of(program: GramProgram) -> list[Symmetry]:
     """Generators of the group. The equations count as they were stated, since solving them for some of the
     decisions hides the symmetry. The bases count as the other reductions left them."""
+    if _variables_plainly_differ(program):
+        return []
     graph = _ProgramGraph(program)
     return list(map(graph.symmetry, automorphisms(graph.arrays(), graph.variables)))
+
+
+def _variables_plainly_differ(program: GramProgram) -> bool:
+    """Most programs have no symmetry, and their few terms in one or two variables show it."""
+    bases = (basis for identity in program.identities for basis in identity.bases)
+    terms: dict[str, list[tuple[int, str]]] = {x: [] for basis in bases for m in basis for x, _ in m}
+    for stated in polled(program.stated):
+        for monomial in [m for m in stated if len(m) <= 2]:
+            constant = str(stated[monomial].get(UNIT, 0))
+            for name, exponent in monomial:
+                terms.setdefault(name, []).append((exponent, constant))
+    return len({tuple(sorted(own)) for own in terms.values()}) == len(terms)
 
 
 class _ProgramGraph:

@@ -19,7 +19,7 @@ MOST_LEFT, MOST_LEFT_IF_SMALL, LARGE = 0.6, 0.15, 170
 
 
 class Permutation(Reduction):
-    name, lossless, pays_from = "permutation", True, 25
+    name, lossless, pays_from = "permutation", True, 20
 
     def apply(self, program: GramProgram, only_if_it_pays: bool = False) -> None:
         if only_if_it_pays and max(program.sizes, default=0) < self.pays_from:
