@@ -9,13 +9,14 @@ from itertools import product, starmap
 from math import comb, gcd, lcm, prod
 from typing import Any
 
-import symengine
-
 from polycert.algebra import flint_bridge
 from polycert.algebra.monomials import Monomial, degree, multiply
 from polycert.algebra.printing import format_terms
 from polycert.runtime.budget import LOOP_STEP
 from polycert.runtime.clock import poll, polled
+from polycert.runtime.installation import OnFirstUse
+
+symengine = OnFirstUse("symengine")  # Small polynomials do without it.
 
 Scalar = int | Fraction
 

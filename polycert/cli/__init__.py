@@ -1,22 +1,28 @@
 """The `polycert` command."""
 
+import atexit
+import gc
 import os
 import sys
 from collections.abc import Sequence
 
 from polycert.runtime import isolation
 
+OBJECTS_PER_COLLECTION = 50_000
+
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command and return its exit code."""
     try:
         words = list(sys.argv[1:] if arguments is None else arguments)
-        if arguments is None:  # Our matrices are small: more threads only wait for each other.
-            os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-        if words[:1] in (["stabilize"], ["analyze"], ["prove"], ["smt"]):
+        if arguments is None:
+            _tune_this_process()
+        if arguments is None and words[:1] in (["prove"], ["coq-tactic"]) and "--sos" not in words:
+            isolation.stay_cold()
+        elif words[:1] in (["stabilize"], ["analyze"], ["prove"], ["minimize"], ["smt"]):
             isolation.prepare()  # The solvers' process loads while this one does.
         # Imported here so that Ctrl-C is quiet while the libraries load, too.
-        from polycert.cli.app import run
+        from polycert.cli.running import run
 
         return run(words)
     except KeyboardInterrupt:
@@ -25,3 +31,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
         # CPython takes an interrupt that passed through `exec` for unhandled, and `python -m` then ends by
         # the signal. Another `exec` clears that mark.
         exec("")
+
+
+def _tune_this_process() -> None:
+    # Our matrices are small: more threads only wait for each other.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Loading makes many objects and little garbage. Nor is a search for garbage of any use at the exit.
+    gc.set_threshold(OBJECTS_PER_COLLECTION)
+    atexit.register(gc.freeze)

@@ -1,25 +1,36 @@
-"""The list of commands, and what becomes of their errors."""
+"""The commands as Typer sees them: for their help, and for a line that `plain_call` does not read."""
 
-import traceback
-from itertools import takewhile
-from typing import Annotated
+from collections.abc import Callable
+from functools import wraps
+from inspect import signature
+from typing import Annotated, Any, get_args
 
 import typer
 
 from polycert import __version__
 from polycert.cli import output
-from polycert.cli.bench import bench
-from polycert.cli.check import check
-from polycert.cli.coq import coq_library, coq_tactic
-from polycert.cli.examples import examples
-from polycert.cli.export import export
-from polycert.cli.fit import fit
-from polycert.cli.plot import plot
-from polycert.cli.prove import minimize, prove, shield_expressions
-from polycert.cli.serve import serve
-from polycert.cli.smt import smt
-from polycert.cli.stability import ANALYZE, STABILIZE, command
+from polycert.cli.commands import HOMES, command
+from polycert.cli.options import Argument, Option
 from polycert.errors import InputError
+
+
+def _for_typer(function: Callable[..., int]) -> Callable[..., int]:
+    """The same command, with its parameters declared by Typer's classes."""
+
+    def translated(annotation: Any) -> Any:
+        kind, declared = get_args(annotation)
+        if isinstance(declared, Option):
+            declared = typer.Option(*declared.flags, **declared.for_help)
+        elif isinstance(declared, Argument):
+            declared = typer.Argument(**declared.for_help)
+        return Annotated[kind, declared]
+
+    own, same = signature(function), wraps(function)(lambda **values: function(**values))
+    parameters = [p.replace(annotation=translated(p.annotation)) for p in own.parameters.values()]
+    vars(same)["__signature__"] = own.replace(parameters=parameters)
+    same.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return same
+
 
 # Plain help: as Rich markup, a table's name such as [template] would vanish.
 app = typer.Typer(
@@ -28,20 +39,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-app.command("stabilize", help=STABILIZE)(command("stabilize", "Designing a controller"))
-app.command("analyze", help=ANALYZE)(command("analyze", "Analysing stability"))
-app.command()(fit)
-app.command()(prove)
-app.command()(minimize)
-app.command()(smt)
-app.command()(check)
-app.command()(export)
-app.command()(plot)
-app.command()(coq_library)
-app.command(hidden=True)(coq_tactic)
-app.command()(serve)
-app.command()(bench)
-app.command()(examples)
+for name in HOMES:
+    app.command(name, hidden=name == "coq-tactic")(_for_typer(command(name)))
 
 
 def _print_version(asked: bool) -> None:
@@ -67,24 +66,12 @@ def _polycert(
     """
 
 
-def run(arguments: list[str]) -> int:
-    output.tolerate_any_encoding()
-    # A usage error stops the parser before it has told us about --json.
-    as_json = "--json" in takewhile(lambda word: word != "--", arguments)
+def run_with_typer(arguments: list[str]) -> int:
     try:
         with output.printing_help():
-            code = app(
-                shield_expressions(arguments) or ["--help"], prog_name="polycert", standalone_mode=False
-            )
-        return code if arguments else output.EXIT_CODES["error"]
+            code = app(arguments or ["--help"], prog_name="polycert", standalone_mode=False)
     except typer.TyperException as error:
         context = getattr(error, "ctx", None)
-        command = context.command_path if context else "polycert"
-        output.show_error(f"{error.format_message()}\nTry '{command} --help'.", as_json)
-    except InputError as error:
-        output.show_error(str(error), as_json)
-    except Exception as error:
-        traceback.print_exc()
-        output.show_error(f"this is a bug in polycert {__version__}: {error!r}", as_json)
-        return output.EXIT_BUG
-    return output.EXIT_CODES["error"]
+        path = context.command_path if context else "polycert"
+        raise InputError(f"{error.format_message()}\nTry '{path} --help'.") from None
+    return code if arguments else output.EXIT_CODES["error"]

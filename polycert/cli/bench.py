@@ -12,7 +12,7 @@ import typer
 
 import polycert
 from polycert.cli import options, output
-from polycert.cli.prove import SHIELD
+from polycert.cli.commands import SHIELD
 from polycert.cli.search import problem_files, require_not_an_input
 
 Words = list[str] | None

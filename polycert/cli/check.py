@@ -2,17 +2,16 @@
 
 from typing import Annotated
 
-import typer
-
 import polycert
 from polycert.cli import options, output
+from polycert.cli.options import Argument, Option
 
 
 def check(
-    certificate: Annotated[str, typer.Argument(metavar="CERT", help="The certificate, in JSON.")],
+    certificate: Annotated[str, Argument(metavar="CERT", help="The certificate, in JSON.")],
     problem: Annotated[
         str | None,
-        typer.Option("--problem", metavar="PROBLEM", help="Require the claim to be about this problem file."),
+        Option("--problem", metavar="PROBLEM", help="Require the claim to be about this problem file."),
     ] = None,
     as_json: options.Json = False,
 ) -> int:

@@ -4,14 +4,13 @@ import shlex
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 from polycert.cli import options, output
+from polycert.cli.options import Argument
 from polycert.runtime.files import write_whole
 
 
 def coq_library(
-    parent: Annotated[str, typer.Argument(metavar="DIR", help="The library goes in DIR/Polycert.")],
+    parent: Annotated[str, Argument(metavar="DIR", help="The library goes in DIR/Polycert.")],
 ) -> int:
     """Build the Coq library that holds the tactic `polycert`.
 
@@ -31,10 +30,10 @@ def coq_library(
     return 0
 
 
-def coq_tactic(folder: Path, time_limit: options.TimeLimit = 60) -> int:
+def coq_tactic(folder: Annotated[str, Argument()], time_limit: options.TimeLimit = 60) -> int:
     """Answer FOLDER/request in FOLDER/reply. Only the tactic uses this."""
     from polycert.control.logs.decoding import decode, read_bytes
     from polycert.export.coq.tactic import reply
 
-    write_whole(folder / "reply", reply(decode(read_bytes(folder / "request")), time_limit))
+    write_whole(Path(folder, "reply"), reply(decode(read_bytes(Path(folder, "request"))), time_limit))
     return 0

@@ -4,9 +4,8 @@ import os
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 from polycert.cli import output
+from polycert.cli.options import Argument
 from polycert.errors import InputError
 from polycert.runtime.files import write_whole
 from polycert.runtime.installation import EXAMPLES
@@ -16,7 +15,7 @@ SUFFIXES = (".toml", ".csv", ".md", ".py", ".c")
 
 
 def examples(
-    folder: Annotated[str, typer.Argument(metavar="DIR", help="The folder, which is made if need be.")],
+    folder: Annotated[str, Argument(metavar="DIR", help="The folder, which is made if need be.")],
 ) -> int:
     """Copy the example problems into a folder.
 

@@ -4,24 +4,23 @@ import os
 from collections.abc import Callable
 from typing import Annotated
 
-import typer
-
 import polycert
 from polycert.cli import output
+from polycert.cli.options import Argument, Option
 from polycert.cli.search import same_file
 from polycert.control.design.checked import InvalidCertificate
 from polycert.errors import InputError
 from polycert.export.formats import FORMATS
 from polycert.runtime.files import require_writable, write_whole
 
-CertificateFile = Annotated[str, typer.Argument(metavar="CERT", help="The certificate, in JSON.")]
+CertificateFile = Annotated[str, Argument(metavar="CERT", help="The certificate, in JSON.")]
 
 
 def export(
     certificate: CertificateFile,
-    to: Annotated[str, typer.Option("--to", metavar="FORMAT", help=f"One of {', '.join(FORMATS)}.")],
+    to: Annotated[str, Option("--to", metavar="FORMAT", help=f"One of {', '.join(FORMATS)}.")],
     path: Annotated[
-        str | None, typer.Option("-o", "--output", metavar="FILE", help="Write here, not to standard output.")
+        str | None, Option("-o", "--output", metavar="FILE", help="Write here, not to standard output.")
     ] = None,
 ) -> int:
     """Verify a certificate, and write it as code or as a document.

@@ -3,10 +3,9 @@
 import json
 from typing import Annotated
 
-import typer
-
 import polycert
 from polycert.cli import options, output
+from polycert.cli.options import Option
 from polycert.cli.search import problem_files, require_not_an_input
 
 
@@ -14,9 +13,7 @@ def fit(
     problem: options.ProblemFile,
     path: Annotated[
         str | None,
-        typer.Option(
-            "--plot", metavar="FILE", help="Draw the fitted model over the log: .png, .svg or .pdf."
-        ),
+        Option("--plot", metavar="FILE", help="Draw the fitted model over the log: .png, .svg or .pdf."),
     ] = None,
     as_json: options.Json = False,
 ) -> int:

@@ -3,25 +3,22 @@
 import warnings
 from typing import Annotated
 
-import typer
-
 import polycert
 from polycert.cli import output
 from polycert.cli.export import CertificateFile, run_export
+from polycert.cli.options import Option
 
 
 def plot(
     certificate: CertificateFile,
-    path: Annotated[str, typer.Option("-o", "--output", metavar="FILE", help="A .png, .svg or .pdf file.")],
+    path: Annotated[str, Option("-o", "--output", metavar="FILE", help="A .png, .svg or .pdf file.")],
     starts: Annotated[
         list[str] | None,
-        typer.Option(
-            "--start", metavar="X1,X2,...", help="Start here, in the states' order. May be repeated."
-        ),
+        Option("--start", metavar="X1,X2,...", help="Start here, in the states' order. May be repeated."),
     ] = None,
     duration: Annotated[
         float | None,
-        typer.Option("--duration", metavar="TIME", help="Simulate this long, not until settled."),
+        Option("--duration", metavar="TIME", help="Simulate this long, not until settled."),
     ] = None,
 ) -> int:
     """Verify a certificate, and draw its closed loop.

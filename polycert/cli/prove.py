@@ -1,41 +1,26 @@
 """polycert prove and polycert minimize"""
 
-import re
 from collections.abc import Callable
 from typing import Annotated
 
-import typer
-
 import polycert
 from polycert.cli import options
+from polycert.cli.commands import SHIELD
+from polycert.cli.options import Argument, Option
 from polycert.cli.search import run_search
 from polycert.result import Result
 
-# Put before a goal that begins with a minus sign, so that the option parser passes it by.
-SHIELD = "\0"
-
 Given = Annotated[
     list[str] | None,
-    typer.Option("--given", metavar="H", help="A hypothesis, or @FILE with one on each line."),
+    Option("--given", metavar="H", help="A hypothesis, or @FILE with one on each line."),
 ]
 
 
-def shield_expressions(arguments: list[str]) -> list[str]:
-    if arguments[:1] not in (["prove"], ["minimize"], ["bench"]):
-        return arguments
-    # An objective such as -x or -x-y has no operator that tells it from an option, but it starts with a name.
-    name = r"|(?![oh]$|o\S*\.)[^\W\d]|\(" if arguments[0] == "minimize" else ""
-    pattern = re.compile(rf"-(?!-[a-z-]+(=|$))(.*[<>=^*+ ]{name})", re.DOTALL)
-    return [SHIELD + word if pattern.match(word) else word for word in arguments]
-
-
 def prove(
-    goal: Annotated[
-        str, typer.Argument(metavar="GOAL", help="A comparison or a formula, or @FILE to read one.")
-    ],
+    goal: Annotated[str, Argument(metavar="GOAL", help="A comparison or a formula, or @FILE to read one.")],
     given: Given = None,
     sos: Annotated[
-        bool, typer.Option("--sos", help="GOAL is a polynomial: decide if it is a sum of squares.")
+        bool, Option("--sos", help="GOAL is a polynomial: decide if it is a sum of squares.")
     ] = False,
     path: options.Output = None,
     time_limit: options.TimeLimit = 60,
@@ -65,15 +50,13 @@ def prove(
 
 
 def minimize(
-    objective: Annotated[
-        str, typer.Argument(metavar="OBJECTIVE", help="A polynomial, or @FILE to read one.")
-    ],
+    objective: Annotated[str, Argument(metavar="OBJECTIVE", help="A polynomial, or @FILE to read one.")],
     given: Given = None,
     degree: Annotated[
-        int | None, typer.Option("--degree", metavar="D", help="Solve the relaxation of this degree alone.")
+        int | None, Option("--degree", metavar="D", help="Solve the relaxation of this degree alone.")
     ] = None,
     tolerance: Annotated[
-        float, typer.Option("--tolerance", metavar="T", help="The gap at which to stop; relative beyond 1.")
+        float, Option("--tolerance", metavar="T", help="The gap at which to stop; relative beyond 1.")
     ] = 1e-6,
     path: options.Output = None,
     time_limit: options.TimeLimit = 60,
@@ -130,6 +113,8 @@ def _run(
 
 
 def _text(word: str) -> str:
+    if not word.startswith("@"):
+        return word
     from polycert.control.logs.decoding import decode, read_bytes
 
-    return decode(read_bytes(word[1:])) if word.startswith("@") else word
+    return decode(read_bytes(word[1:]))

@@ -4,9 +4,8 @@ import sys
 from io import BufferedReader, TextIOWrapper
 from typing import Annotated, cast
 
-import typer
-
 from polycert.cli import options, output
+from polycert.cli.options import Argument
 from polycert.cli.search import require_not_an_input
 from polycert.errors import InputError
 
@@ -14,7 +13,7 @@ from polycert.errors import InputError
 def smt(
     file: Annotated[
         str,
-        typer.Argument(metavar="FILE", help="The script. Without one, or with -, standard input is read."),
+        Argument(metavar="FILE", help="The script. Without one, or with -, standard input is read."),
     ] = "-",
     path: options.Output = None,
     time_limit: options.TimeLimit = 60,

@@ -30,7 +30,7 @@ Example:
 """
 
 
-def command(name: str, activity: str) -> Callable[..., int]:
+def _command(name: str, activity: str, description: str) -> Callable[..., int]:
     """The command for the public function of this name."""
 
     def run(
@@ -54,4 +54,9 @@ def command(name: str, activity: str) -> Callable[..., int]:
         )
         return run_search(search, activity, reads=problem_files(problem), path=path, as_json=as_json)
 
+    run.__doc__ = description
     return run
+
+
+stabilize = _command("stabilize", "Designing a controller", STABILIZE)
+analyze = _command("analyze", "Analysing stability", ANALYZE)

@@ -13,6 +13,7 @@ from polycert.inequality.statement import has_sign
 
 MOST_PRODUCTS = 400
 HIGHEST_COST, PLAIN_COST = 3e6, 500
+FIRST_ROUND_COST = 300
 MOST_EXTRA_DEGREES = 12
 BOX = 0  # In the place of a size of products: single facts, and the two bounds of one variable.
 
@@ -52,7 +53,8 @@ def _priced(ladder: Iterator[Ansatz], weight: float) -> Iterator[Priced]:
             cost = min(cost, 4 * len(ansatz.case.facts[goal[0]].polynomial.terms) or cost)
             # The searches for a point grow with the goal too, so the first plain try always precedes them.
             if len(goal) == 1 and not ansatz.power and ansatz.degree == ansatz.degree_of(goal):
-                cost = min(cost, PLAIN_COST)
+                # So does the search for a tree, which has little to work on if there is no hypothesis.
+                cost = min(cost, PLAIN_COST if len(ansatz.case.facts) > 1 else FIRST_ROUND_COST)
         if cost > HIGHEST_COST:
             return
         yield weight * cost, ansatz

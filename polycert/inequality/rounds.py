@@ -1,12 +1,14 @@
 """The course of `prove`: cheap reasoning first, then rounds of rising effort."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
 from math import inf
 
 from polycert.certificate import Certificate
 from polycert.checker import NotACertificate
+from polycert.inequality.ansatzes import FIRST_ROUND_COST
 from polycert.inequality.cases.branch import Branch
 from polycert.inequality.cases.search import Case, Context, Effort, Found, essence
 from polycert.inequality.cases.subdivision import Allowance
@@ -18,13 +20,14 @@ from polycert.inequality.formulas import Formulas
 from polycert.inequality.plain import PlainSearch, decide, proved_by_steps, refuted_at, what_was_tried
 from polycert.inequality.proof import Proof
 from polycert.inequality.undefined import fails_at, undefined_at
-from polycert.runtime import budget
+from polycert.runtime import budget, isolation
 from polycert.runtime.clock import OutOfTime
+from polycert.sdp.backend import BACKENDS, Solvers
 from polycert.sos.settings import Settings
 
 EFFORTS = (
     Effort(most_cost=0),  # No SDP.
-    Effort(most_cost=300, subdivision=Allowance(terms=600, depth=12, free=1)),
+    Effort(most_cost=FIRST_ROUND_COST, subdivision=Allowance(terms=600, depth=12, free=1)),
     Effort(
         most_cost=DESCENT_COST - 1, subdivision=Allowance(terms=2_500, depth=16, free=4), point_work=30_000
     ),
@@ -32,6 +35,7 @@ EFFORTS = (
     Effort(most_cost=inf),
     Effort(most_cost=None),  # The attempts that were cut short.
 )
+SHORT_TEXT = 1_000  # characters. A longer statement is seldom settled before a child could have started.
 
 
 def in_rounds(formulas: Formulas, settings: Settings) -> Proof:
@@ -42,16 +46,23 @@ def in_rounds(formulas: Formulas, settings: Settings) -> Proof:
 
 
 def _decide(formulas: Formulas, settings: Settings) -> Proof:
+    if isolation.is_cold() and (proof := _without_a_child(formulas, settings)) is not None:
+        return proof
+    isolation.warm_up()
     if formulas.plain and formulas.is_very_long:
         return decide(formulas.plain, settings)
     search = _Search(formulas, settings)
-    try:
-        for effort, share in zip(EFFORTS, budget.PROOF_ROUNDS, strict=True):
-            if (proof := search.round(effort, settings.part(share))) is not None:
-                return proof
-    except Found as found:
-        return search.refuted(found.point)
-    return search.unknown()
+    proof = search.rounds(zip(EFFORTS, budget.PROOF_ROUNDS, strict=True))
+    return search.unknown() if proof is None else proof
+
+
+def _without_a_child(formulas: Formulas, settings: Settings) -> Proof | None:
+    """The first rounds, with the one solver that is quick to load. If they fail, the search begins anew."""
+    schur = BACKENDS["schur"]
+    if schur not in settings.solvers.backends or sum(map(len, (formulas.goal, *formulas.given))) > SHORT_TEXT:
+        return None
+    own = replace(settings, solvers=Solvers([schur])).part(budget.COLD_ROUNDS, budget.CHILD_START)
+    return _Search(formulas, own).rounds((effort, 1) for effort in EFFORTS[:2])
 
 
 class _Search:
@@ -62,6 +73,16 @@ class _Search:
         self.plain = formulas.plain and PlainSearch(formulas.plain, self.tried)
         self.root: Case | None = None
         self.obstacle: str | None = None
+
+    def rounds(self, efforts: Iterable[tuple[Effort, float]]) -> Proof | None:
+        """Each effort comes with its share of the work."""
+        try:
+            for effort, share in efforts:
+                if (proof := self.round(effort, self.settings.part(share))) is not None:
+                    return proof
+        except Found as found:
+            return self.refuted(found.point)
+        return None
 
     def round(self, effort: Effort, settings: Settings) -> Proof | None:
         """Raises Found.

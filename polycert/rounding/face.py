@@ -19,7 +19,7 @@ from polycert.rounding.gram_system import ExactPoint
 from polycert.rounding.linear import Rational
 from polycert.rounding.witness import LARGEST_LDL, Positivity, Squares, exact_squares, show_semidefinite
 from polycert.runtime.clock import poll, polled
-from polycert.runtime.isolation import call_in_time
+from polycert.runtime.isolation import call_in_time, is_cold
 from polycert.sdp.conic import ConicProblem, ConicSolution, Floats, Indices, positions, triangle, unpack
 from polycert.sdp.sparse import Sparse
 
@@ -236,17 +236,35 @@ class Face:
 
 def _independent(equations: Floats) -> tuple[list[int], list[int]]:
     """As many independent rows and columns as the equations' rank. Sparse columns keep numbers short."""
-    from scipy.linalg import qr
-
     dense = equations / np.maximum(np.abs(equations).max(axis=1, keepdims=True), 1e-300)
     preference = 1 / np.maximum(
         np.linalg.norm(dense, axis=0) * np.count_nonzero(dense, axis=0) ** 0.5, 1e-300
     )
     preference[0] *= 1e-4  # τ is solved for only if it has to be zero.
-    triangular, columns = qr(dense * preference, mode="r", pivoting=True)
-    rank = int(np.count_nonzero(np.abs(triangular.diagonal()) > 1e-12))
-    rows = qr(dense[:, columns[:rank]].T, mode="r", pivoting=True)[1] if rank else np.empty(0)
+    lengths, columns = _pivoted_qr(dense * preference)
+    rank = int(np.count_nonzero(lengths > 1e-12))
+    rows = _pivoted_qr(dense[:, columns[:rank]].T)[1] if 0 < rank < len(dense) else np.arange(rank)
     return rows[:rank].tolist(), columns[:rank].tolist()
+
+
+def _pivoted_qr(matrix: Floats) -> tuple[Floats, Indices]:
+    """The sizes on R's diagonal, and the order of the columns."""
+    if not is_cold():
+        from scipy.linalg import qr
+
+        triangular, order = qr(matrix, mode="r", pivoting=True)
+        return np.abs(triangular.diagonal()), order
+    # Gram and Schmidt's way is slower, but not by the time that SciPy takes to load.
+    rest, order, lengths = matrix.T.copy(), np.arange(matrix.shape[1]), np.zeros(min(matrix.shape))
+    for k in range(len(lengths)):
+        left = np.linalg.norm(rest[k:], axis=1)
+        longest, lengths[k] = k + int(left.argmax()), left.max()
+        if not lengths[k]:
+            break
+        rest[[k, longest]], order[[k, longest]] = rest[[longest, k]], order[[longest, k]]
+        direction = rest[k] / lengths[k]
+        rest[k + 1 :] -= np.outer(rest[k + 1 :] @ direction, direction)
+    return lengths, order
 
 
 def _evaluate(row: dict[int, Rational], values: list[Rational]) -> Rational:

@@ -59,6 +59,8 @@ FIRST_RUNG_OPTIMUM, ALL_ESTIMATES, ONE_ESTIMATE = 0.25, 0.5, 1 / 3
 
 # prove
 PROOF_ROUNDS = (0.4, 0.2, 0.35, 0.5, 0.7, 1)  # of rising effort
+# A cold process first tries without a child: for this share, and at most the work of starting one.
+COLD_ROUNDS, CHILD_START = 0.1, 0.5
 PLAIN_ROUND = 0.5  # of a round, for identities about the facts as they were given
 SIGN_LEMMA = 0.3  # units of work, not a share
 ONE_CASE, SUBDIVISION = 0.6, 0.4

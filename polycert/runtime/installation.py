@@ -1,10 +1,11 @@
-"""What came with this copy of polycert: its examples, and the extras that may be missing."""
+"""What came with this copy of polycert: its examples, its libraries, and the extras that may be missing."""
 
 import json
 import shlex
 import sys
 from importlib import import_module
 from pathlib import Path
+from typing import Any
 
 from polycert.errors import InputError
 
@@ -19,6 +20,17 @@ EXTRAS = {
     "excel": ("openpyxl", "reading xlsx needs openpyxl"),
     "plot": ("matplotlib", "plots need Matplotlib"),
 }
+
+
+class OnFirstUse:
+    """Stands for a library that is slow to load, and loads it when one of its names is first used."""
+
+    def __init__(self, module: str) -> None:
+        self._module = module
+
+    def __getattr__(self, name: str) -> Any:
+        setattr(self, name, value := getattr(import_module(self._module), name))
+        return value
 
 
 def require_extra(extra: str) -> None:

@@ -1,6 +1,7 @@
 """Native code runs in a child process, so that it can be stopped on time and its crash is only an error.
 
-The child is started ahead of its first call, and is kept for the next.
+The child is started ahead of its first call, and is kept for the next. But it takes longer to start than a
+small proof takes, so a command that asks one question begins *cold*: with no child, and without SciPy.
 """
 
 import atexit
@@ -13,7 +14,17 @@ from typing import Any, TypeVar
 from polycert.runtime.clock import OutOfTime, poll, time_left
 from polycert.runtime.process import Child, Crashed, Overran, preload
 
-__all__ = ["Crashed", "Overran", "call", "call_in_time", "end_idle", "prepare"]
+__all__ = [
+    "Crashed",
+    "Overran",
+    "call",
+    "call_in_time",
+    "end_idle",
+    "is_cold",
+    "prepare",
+    "stay_cold",
+    "warm_up",
+]
 
 Value = TypeVar("Value")
 
@@ -23,16 +34,36 @@ ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
 LONGEST_START = 60.0
 
 _idle: list[Child] = []
+_cold = False
+
+
+def stay_cold() -> None:
+    """Start no child before a `call` or `warm_up`."""
+    global _cold
+    _cold = True
+
+
+def is_cold() -> bool:
+    return _cold
+
+
+def warm_up() -> None:
+    """The question has turned out not to be small."""
+    global _cold
+    if _cold:
+        _cold = False
+        prepare()
 
 
 def prepare() -> None:
     """Start a child now, so that it loads its libraries while this process does other work."""
-    if not any(child.is_alive() for child in _idle) and (child := _start()):
+    if not _cold and not any(child.is_alive() for child in _idle) and (child := _start()):
         _idle.append(child)
 
 
 def call(function: Callable[..., Value], *arguments: Any, seconds: float) -> Value:
     """A module-level function's result, computed in a child. Raises as it does, or Crashed or Overran."""
+    warm_up()
     child = _take_idle() or _start()
     if child is None:
         return function(*arguments)

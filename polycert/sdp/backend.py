@@ -9,7 +9,7 @@ import numpy as np
 from polycert.checker.core.limits import excess, limit
 from polycert.errors import InputError
 from polycert.runtime import isolation
-from polycert.runtime.budget import TYPICAL_STEPS
+from polycert.runtime.budget import CHILD_START, TYPICAL_STEPS
 from polycert.runtime.clock import Clock, OutOfTime
 from polycert.sdp.clarabel import Clarabel
 from polycert.sdp.conic import MAX_STEPS, Backend, ConicProblem, ConicSolution, Gap, Request, Status
@@ -79,8 +79,7 @@ def run(backend: Backend, problem: ConicProblem, request: Request) -> ConicSolut
         return ConicSolution.failed("the program's numbers are beyond the range of floating point")
     seconds = max(request.time_limit, 0) + GRACE
     try:
-        # A user's own backend may hold state, or be defined where no other process can import it.
-        if backend in BACKENDS.values():
+        if _needs_a_child(backend, problem):
             solution = isolation.call(backend.solve, problem, request, seconds=seconds)
         else:
             solution = backend.solve(problem, request)
@@ -92,3 +91,11 @@ def run(backend: Backend, problem: ConicProblem, request: Request) -> ConicSolut
     if has_point and not (np.isfinite(solution.x).all() and np.isfinite(solution.y).all()):
         return ConicSolution.failed(f"{backend.name} returned no finite point")
     return solution
+
+
+def _needs_a_child(backend: Backend, problem: ConicProblem) -> bool:
+    # Our own solver looks at the time after each step, and those of a small problem are short.
+    if backend is BACKENDS["schur"] and isolation.is_cold():
+        return backend.seconds(problem) > CHILD_START
+    # A user's own backend may hold state, or be defined where no other process can import it.
+    return backend in BACKENDS.values()

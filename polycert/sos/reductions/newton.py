@@ -8,7 +8,7 @@ from polycert.algebra.monomials import Monomial, count_up_to, degree, graded_ord
 from polycert.runtime.clock import Clock, polled
 from polycert.sdp import lp
 from polycert.sdp.conic import Floats, Indices
-from polycert.sos.gram_program import Basis, GramProgram, keys, require_gram_size
+from polycert.sos.gram_program import Basis, GramProgram, Keys, keys, require_gram_size
 from polycert.sos.reductions.base import Reduction
 
 CANDIDATES_PER_MONOMIAL = 50
@@ -64,7 +64,7 @@ def _inside(points: Indices, corners: Indices, names: list[str], clock: Clock) -
     """Those of the points that lie in the corners' convex hull."""
     weights = keys([((name, 1),) for name in names])
     own, known = points.astype(np.uint64) @ weights, corners.astype(np.uint64) @ weights
-    inside = np.isin(own, known)
+    inside = _among(own, known)
     if inside.all():
         return points
     possible = np.ones(len(points), dtype=bool)
@@ -79,7 +79,7 @@ def _inside(points: Indices, corners: Indices, names: list[str], clock: Clock) -
         ends, found = own[inside], np.zeros_like(inside)
         for start in polled(range(0, len(ends), ROWS_AT_ONCE)):
             found |= (
-                np.isin(own + own, np.add.outer(ends[start : start + ROWS_AT_ONCE], ends[start:])) & ~inside
+                _among(own + own, np.add.outer(ends[start : start + ROWS_AT_ONCE], ends[start:])) & ~inside
             )
         inside |= found
         undecided = np.flatnonzero(possible & ~inside)
@@ -89,6 +89,12 @@ def _inside(points: Indices, corners: Indices, names: list[str], clock: Clock) -
             clock.require_time()
             cut(_separating_direction(points[undecided[0]], corners, clock)[:, None])
             inside[undecided[0]] = possible[undecided[0]]
+
+
+def _among(own: Keys, others: Keys) -> np.ndarray:
+    """As `np.isin`, which loads `numpy.ma`: that takes longer than a small proof."""
+    ordered = np.sort(others, axis=None)
+    return ordered[np.searchsorted(ordered, own) % len(ordered)] == own
 
 
 def _separating_direction(point: Indices, corners: Indices, clock: Clock) -> Floats:
