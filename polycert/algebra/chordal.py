@@ -42,5 +42,7 @@ def variable_cliques(groups: Iterable[Collection[str]], clock: Clock) -> list[li
     for group in distinct:
         members = {number[name] for name in group}
         for member in members:
-            neighbours[member] |= members - {member}
+            neighbours[member] |= members
+    for member, own in enumerate(neighbours):
+        own.discard(member)
     return [[names[k] for k in clique] for clique in chordal_cliques(neighbours, clock)]

@@ -21,7 +21,7 @@ def degree(monomial: Monomial) -> int:
 
 
 def multiply(left: Monomial, right: Monomial) -> Monomial:
-    if not right or (left and left[-1][0] < right[0][0]):
+    if not right or (left[-1][0] < right[0][0] if left else len(right) == 1):
         return left + right
     exponents = dict(left)
     for name, exponent in right:

@@ -12,8 +12,12 @@ Floats = NDArray[np.float64]
 
 
 def exponent_matrix(monomials: Sequence[Monomial], variables: Sequence[str]) -> NDArray[np.intp]:
-    rows = [[powers.get(name, 0) for name in variables] for powers in map(dict, monomials)]
-    return np.array(rows, dtype=np.intp).reshape(len(monomials), len(variables))
+    column, width = {name: j for j, name in enumerate(variables)}, len(variables)
+    exponents = np.zeros((len(monomials), width + 1), dtype=np.intp)  # The last column takes other variables.
+    rows = np.repeat(np.arange(len(monomials)), [len(monomial) for monomial in monomials])
+    columns = [column.get(name, width) for monomial in monomials for name, _ in monomial]
+    exponents[rows, columns] = [k for monomial in monomials for _, k in monomial]
+    return exponents[:, :width].copy()
 
 
 def monomial_values(exponents: NDArray[np.intp], points: Floats) -> Floats:

@@ -6,12 +6,13 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache, reduce
 from math import comb
 from typing import NamedTuple
 
 from polycert.algebra import sizes
 from polycert.algebra.monomials import Monomial, count_up_to, multiply
-from polycert.algebra.polynomial import Polynomial
+from polycert.algebra.polynomial import Polynomial, Scalar
 from polycert.algebra.quotient import Quotient
 from polycert.checker.core.limits import EXPANSION_PER_CHARACTER, excess, limit
 from polycert.checker.core.names import is_name
@@ -82,6 +83,13 @@ def exact_decimal(value: Decimal) -> Fraction:
     return Fraction(value)
 
 
+@lru_cache(maxsize=1 << 14)
+def _plain_power(text: str) -> Monomial:
+    """Such as x or x^2. No text stands for 1."""
+    name, _, power = text.partition("^")
+    return ((name, exponent),) if name and (exponent := int(power or 1)) else ()
+
+
 class _Parser:
     """Recursive descent. Every value is a Quotient, whose denominator is 1 unless `quotients` is set."""
 
@@ -129,7 +137,7 @@ class _Parser:
         if self.work_left[0] < 0:
             self.within("work", limit("work") + 1, token)
 
-    def add_term(self, terms: dict[Monomial, Fraction], monomial: Monomial, value: Fraction) -> None:
+    def add_term(self, terms: dict[Monomial, Scalar], monomial: Monomial, value: Scalar) -> None:
         if monomial in terms:
             value += terms[monomial]
             if (bits := value.denominator.bit_length()) > 1_000:
@@ -138,7 +146,7 @@ class _Parser:
         terms[monomial] = value
 
     def total(self, parts: list[Polynomial]) -> Polynomial:
-        terms: dict[Monomial, Fraction] = {}
+        terms: dict[Monomial, Scalar] = {}
         for part in parts:
             self.spend(len(part.terms) // 2, self.next)
             for monomial, value in part.terms.items():
@@ -171,14 +179,13 @@ class _Parser:
         return total
 
     def plain_terms(self) -> Quotient | None:
-        terms: dict[Monomial, Fraction] = {}
+        terms: dict[Monomial, Scalar] = {}
         position = self.next.start
         while (match := PLAIN_TERM.match(self.text, position)) and (match[1] or not terms):
             sign, number, first, rest = match.groups("")
             poll()
-            powers = (factor.partition("^") for factor in (first + rest).split("*") if factor)
-            monomial = multiply((), tuple((name, k) for name, _, power in powers if (k := int(power or 1))))
-            value = Fraction(int(sign + number)) if number.isdigit() else Fraction(sign + (number or "1"))
+            monomial = reduce(multiply, map(_plain_power, (first + rest).split("*")))
+            value = int(sign + number) if number.isdigit() else Fraction(sign + (number or "1"))
             self.add_term(terms, monomial, value)
             position = match.end()
         if not terms:

@@ -220,7 +220,7 @@ class Polynomial:
 
     def __neg__(self) -> Polynomial:
         if self._terms is not None:
-            return self._from_terms({monomial: -value for monomial, value in polled(self._terms.items())})
+            return self._from_terms({monomial: _negative(c) for monomial, c in polled(self._terms.items())})
         return self * -1
 
     def __sub__(self, other: Polynomial | Scalar) -> Polynomial:
@@ -307,6 +307,11 @@ class Polynomial:
 def _fraction(numerator: Scalar, denominator: int = 1) -> Fraction:
     """A few small coefficients make up most polynomials, and a Fraction is slow to make."""
     return Fraction(numerator, denominator)
+
+
+def _negative(value: Fraction) -> Fraction:
+    top, bottom = value.as_integer_ratio()
+    return _fraction(-top) if bottom == 1 else -value
 
 
 def _product(

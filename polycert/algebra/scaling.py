@@ -47,7 +47,8 @@ class AffineChange:
 
 def magnitude(value: Fraction) -> float:
     """log₁₀ of a nonzero value's size, also beyond the range of floats."""
-    return log10(abs(value.numerator)) - log10(value.denominator)
+    top, bottom = value.as_integer_ratio()
+    return log10(abs(top)) - log10(bottom)
 
 
 def balancing_powers(exponents: Floats, magnitudes: Floats, damping: Floats) -> Floats:

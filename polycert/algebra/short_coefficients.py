@@ -7,7 +7,7 @@ from math import log10
 import flint
 import numpy as np
 
-from polycert.algebra.flint_bridge import from_flint, to_flint, to_fmpq_mat, to_fraction
+from polycert.algebra.flint_bridge import from_flint, to_flint, to_fmpq, to_fmpq_mat, to_fraction
 from polycert.algebra.numeric import exponent_matrix
 from polycert.algebra.polynomial import Polynomial
 from polycert.algebra.scaling import AffineChange
@@ -108,7 +108,8 @@ def _may_shorten(polynomials: Sequence[Polynomial]) -> bool:
 def square_factor(polynomial: Polynomial) -> tuple[Polynomial, Polynomial]:
     """s and r with polynomial = s² r, where s takes all repeated factors but monomials."""
     names = sorted(polynomial.variables)
-    if not 0 < len(names) <= MOST_VARIABLES or polynomial.degree() > HIGHEST_DEGREE:
+    within_reach = 0 < len(names) <= MOST_VARIABLES and polynomial.degree() <= HIGHEST_DEGREE
+    if not within_reach or any(_is_squarefree_along(polynomial, x) for x in names):
         return Polynomial.constant(1), polynomial
     (whole,) = to_flint([polynomial.terms], names)
     root = whole.context().constant(1)
@@ -116,3 +117,10 @@ def square_factor(polynomial: Polynomial) -> tuple[Polynomial, Polynomial]:
         if len(factor) > 1:
             root *= factor ** (power // 2)
     return Polynomial(from_flint(root)), Polynomial(from_flint(whole / root**2))
+
+
+def _is_squarefree_along(polynomial: Polynomial, axis: str) -> bool:
+    """If the polynomial keeps its degree on the axis then so does each factor, and a repeated one shows."""
+    powers = [(), *(((axis, k),) for k in range(1, polynomial.degree() + 1))]
+    along = flint.fmpq_poly([to_fmpq(polynomial.terms.get(power, 0)) for power in powers])
+    return bool(along.degree() == polynomial.degree() and along.gcd(along.derivative()).degree() == 0)

@@ -63,6 +63,9 @@ def _priced(ladder: Iterator[Ansatz], weight: float) -> Iterator[Priced]:
 def _selections(case: PresolvedCase, failure: int) -> Iterator[tuple[tuple[int, ...], float]]:
     """Sets of facts to use, so that an irrelevant hypothesis does no harm, each with a weight on its cost."""
     facts = case.facts
+    if len(facts) == 1:
+        yield (failure,), 1
+        return
     # A constant that is true says nothing, and neither does a repeat.
     distinct = {
         fact: i

@@ -175,4 +175,5 @@ def _times(block: dict[str, Any], factor: Fraction) -> dict[str, Any]:
 
 
 def is_homogeneous(polynomial: Polynomial) -> bool:
-    return len({*map(degree, polynomial.terms)}) <= 1
+    highest = polynomial.degree()
+    return all(degree(monomial) == highest for monomial in polynomial.terms)

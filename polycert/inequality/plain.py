@@ -27,7 +27,8 @@ def decide(statement: Statement, settings: Settings) -> Proof:
 
 class PlainSearch:
     def __init__(self, statement: Statement, tried: Tried) -> None:
-        self.statement, self.cases = statement, [Attempts(facts, tried) for facts in statement.cases()]
+        self.statement, self.facts = statement, statement.cases()
+        self.cases = [Attempts(facts, tried) for facts in self.facts]
 
     def advance(self, most_cost: float | None, settings: Settings) -> Proof | None:
         """With no cost, the attempts that were cut short are made again."""
@@ -44,7 +45,7 @@ class PlainSearch:
 
     def by_products(self, clock: Clock, of_any_degree: bool) -> Proof | None:
         """From products of at most two facts, with no SDP. The shortest kind of proof is tried first."""
-        for case, given in zip(self.cases, self.statement.cases(), strict=True):
+        for case, given in zip(self.cases, self.facts, strict=True):
             facts = [Known(*fact) for fact in given]
             for degree in (inf,) if of_any_degree else (0, own_degree(facts)):
                 if case.outcome is None and (leaf := linear_contradiction(facts, degree=degree)):

@@ -108,5 +108,5 @@ class PresolvedCase:
 def _size(polynomial: Polynomial) -> Fraction:
     """A divisor that leaves the same short coefficients whatever factor the polynomial came with."""
     whole, content = polynomial.primitive()
-    largest = max(map(abs, whole.terms.values()), default=Fraction(1))
+    largest = Fraction(max([abs(value.numerator) for value in whole.terms.values()], default=1))
     return content if largest < 100 else content * power_of_ten_below(largest / 10)

@@ -22,7 +22,7 @@ from polycert.inequality.proof import Proof
 from polycert.inequality.undefined import fails_at, undefined_at
 from polycert.runtime import budget, isolation
 from polycert.runtime.clock import OutOfTime
-from polycert.sdp.backend import BACKENDS, Solvers
+from polycert.sdp.backend import BACKENDS
 from polycert.sos.settings import Settings
 
 EFFORTS = (
@@ -58,10 +58,10 @@ def _decide(formulas: Formulas, settings: Settings) -> Proof:
 
 def _without_a_child(formulas: Formulas, settings: Settings) -> Proof | None:
     """The first rounds, with the one solver that is quick to load. If they fail, the search begins anew."""
-    schur = BACKENDS["schur"]
-    if schur not in settings.solvers.backends or sum(map(len, (formulas.goal, *formulas.given))) > SHORT_TEXT:
+    if not settings.solvers.is_auto or sum(map(len, (formulas.goal, *formulas.given))) > SHORT_TEXT:
         return None
-    own = replace(settings, solvers=Solvers([schur])).part(budget.COLD_ROUNDS, budget.CHILD_START)
+    solvers = replace(settings.solvers, backends=[BACKENDS["schur"]])
+    own = replace(settings, solvers=solvers).part(budget.COLD_ROUNDS, budget.CHILD_START)
     return _Search(formulas, own).rounds((effort, 1) for effort in EFFORTS[:2])
 
 

@@ -9,12 +9,16 @@ from typing import Any, NamedTuple
 
 from polycert.algebra import Expression, Polynomial, as_number, as_polynomial, format_number
 from polycert.algebra.convert import as_text, formula_text
-from polycert.algebra.parser import RELATIONS, TOKEN, one_budget, parse_relation
+from polycert.algebra.parser import TOKEN, one_budget, parse_relation
 from polycert.checker import NotACertificate, Rejected
 from polycert.checker.core import parser as checker_parser
 from polycert.checker.core.names import appearance
 from polycert.errors import InputError
 from polycert.runtime.isolation import call_in_time
+
+# Long input is mostly of this form, which the checker reads as it stands.
+PLAIN_TERM = checker_parser.PLAIN_TERM.pattern
+PLAIN_SUM = re.compile(rf"-?(?>{PLAIN_TERM})(?> [-+] {PLAIN_TERM})*")
 
 
 def has_sign(value: Any, relation: str) -> bool:
@@ -51,15 +55,11 @@ class Relation:
             left, relation, right = parse_relation(text)
         except InputError as error:
             raise error.at(place) from None
-        tokens = [(match.lastgroup, match.group()) for match in TOKEN.finditer(text)]
-        middle = next(i for i, (_, token) in enumerate(tokens) if token in RELATIONS)
-        written = {
-            "left": _side(tokens[:middle], left),
-            "relation": relation,
-            "right": _side(tokens[middle + 1 :], right),
-        }
+        before, after = re.split("[<>=]=?", text)
+        (left_text, left_names), (right_text, right_names) = _side(before, left), _side(after, right)
+        written = {"left": left_text, "relation": relation, "right": right_text}
         difference = right - left if relation in ("<=", "<") else left - right
-        names = dict.fromkeys(token for kind, token in tokens if kind == "name")
+        names = dict.fromkeys([*left_names, *right_names])
         return cls(Fact(difference, relation.replace("<", ">")), written, tuple(names))
 
     @property
@@ -123,7 +123,15 @@ def polynomial_text(value: Expression) -> str:
     return text
 
 
-def _side(tokens: list[tuple[str | None, str]], value: Polynomial) -> str:
+def _side(text: str, value: Polynomial) -> tuple[str, list[str]]:
+    """One side in the certificate's syntax, and the names in it."""
+    if PLAIN_SUM.fullmatch(text := text.strip()):
+        return text, re.findall("[A-Za-z_][A-Za-z0-9_]*", text)
+    tokens = [(match.lastgroup, match.group()) for match in TOKEN.finditer(text)]
+    return _respelled(tokens, value), [token for kind, token in tokens if kind == "name"]
+
+
+def _respelled(tokens: list[tuple[str | None, str]], value: Polynomial) -> str:
     """The user's own grouping if the checker's stricter syntax reads it alike, else the expansion."""
     parts: list[str] = []
     for i, (kind, token) in enumerate(tokens):

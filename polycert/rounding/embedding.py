@@ -100,13 +100,17 @@ class Embedding:
         return replace(interior, c=c, A=A, b=np.eye(1, A.shape[0])[0], zero=interior.zero + 1), power
 
     def point(self, x: Floats) -> FloatPoint:
-        """The solver's answer, moved orthogonally onto the equations: each residual is spread evenly."""
-        decisions, packed = x[: len(self.variables)], x[len(self.variables) :]
+        """The solver's answer, moved onto the equations."""
+        decisions = x[: len(self.variables)]
+        blocks = self.projected(decisions, x[len(self.variables) :])
+        return FloatPoint(decisions, blocks, min(np.linalg.eigvalsh(block)[0] for block in blocks.values()))
+
+    def projected(self, decisions: Floats, packed: Floats) -> dict[tuple[int, int], Floats]:
+        """The nearest blocks that meet the equations: each residual is spread evenly."""
         counts = np.bincount(self.sums.row, self.sums.data**2)
         packed = packed + self.sums.T @ ((self.targets @ decisions - self.sums @ packed) / counts)
         parts = np.split(packed, np.cumsum([size * (size + 1) // 2 for size in self.sizes[:-1]], dtype=int))
-        blocks = dict(zip(self.places, map(unpack, parts, self.sizes), strict=True))
-        return FloatPoint(decisions, blocks, min(np.linalg.eigvalsh(block)[0] for block in blocks.values()))
+        return dict(zip(self.places, map(unpack, parts, self.sizes), strict=True))
 
 
 def _split(values: Iterable[Rational]) -> tuple[Floats, Indices]:

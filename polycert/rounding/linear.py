@@ -3,6 +3,7 @@
 from collections import defaultdict
 from typing import Any
 
+from polycert.algebra.flint_bridge import to_fmpq
 from polycert.runtime.clock import poll, polled
 
 Rational = Any  # flint.fmpq
@@ -10,6 +11,7 @@ LinearForm = dict[int, Rational]  # nonzero coefficients, by variable
 
 # Every constant term is multiplied by this variable, τ > 0. That makes all equations homogeneous.
 UNIT = 0
+ZERO = to_fmpq(0)
 
 
 class Elimination:
@@ -56,7 +58,10 @@ def add_multiple(target: LinearForm, form: LinearForm, factor: Rational) -> None
 
 
 def evaluate(form: LinearForm, values: dict[int, Rational]) -> Rational:
-    return sum(value * values.get(variable, 0) for variable, value in form.items())
+    total = ZERO
+    for variable, value in form.items():  # Most forms have one term, for which a generator is slow.
+        total += value * values.get(variable, 0)
+    return total
 
 
 def _choose_pivot(form: LinearForm) -> int:

@@ -54,7 +54,7 @@ def _complete(
     """Exact Gram blocks for one identity, near `unit` times the floating ones."""
     if not blocks:
         return []
-    targets = [to_fmpq(0) + evaluate(form, decisions) for form in part.targets]
+    targets = [evaluate(form, decisions) for form in part.targets]
     labels = np.concatenate([block.ravel() for block in part.blocks])
     counts = np.bincount(labels)
     # Integers over a common denominator. The targets are even, so that a pair of entries can share one.

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from polycert.rounding.alternation import by_alternation
 from polycert.rounding.embedding import Embedding
 from polycert.rounding.face import Face
 from polycert.rounding.gram_system import ExactPoint, GramSystem, NoSolution
@@ -34,6 +35,12 @@ def find_exact_point(system: GramSystem, solvers: Solvers, clock: Clock, short: 
     backends = solvers.in_order(problem, most_work)
     if not backends:
         raise NoSolution(too_large())
+    if solvers.is_auto and not is_readable(embedding):
+        with clock.stage("solve"), clock.enforced():
+            point = by_alternation(embedding)
+        with clock.stage("round"):
+            if point and (exact := round_point(embedding, point)):
+                return exact
     centre, most_solves = None, solves_for(solvers.max_steps)
     # A small identity is mostly singular or infeasible, and one solve for its centre shows which.
     if short and is_readable(embedding) and backends[0].interior_point and backends[0] in BACKENDS.values():

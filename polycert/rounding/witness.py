@@ -83,8 +83,18 @@ def _dominant_remainder(gram: Integers, denominator: int) -> Factored | None:
     # Rounding to a grid of this step changes a row's sum by well under the diagonal that was set aside.
     step = math.floor(math.log2(least * lengths.min() ** 2 / (4 * lengths.sum())))
     factor, weight = to_integers(np.ldexp(cholesky, -step)), Fraction(2) ** (2 * step + shift)
-    exact = flint.fmpz_mat(factor.tolist())
-    rest = flint.fmpz_mat(gram.tolist()) * weight.denominator - exact * exact.transpose() * weight.numerator
-    if all(2 * row[i] >= sum(map(abs, row)) for i, row in enumerate(rest.tolist())):
+    rest = gram * weight.denominator - _times_transpose(factor) * weight.numerator
+    if (2 * rest.diagonal() >= np.abs(rest).sum(axis=1)).all():
         return Factored(gram, denominator, factor, weight)
     return None
+
+
+def _times_transpose(matrix: Integers) -> Integers:
+    values = matrix.astype(float)
+    product = values @ values.T
+    if product.max() < 2**52:  # No partial sum exceeds the largest diagonal entry, so none was rounded.
+        return to_integers(product)
+    exact = flint.fmpz_mat(matrix.tolist())
+    return np.array(list(map(int, (exact * exact.transpose()).entries())), dtype=object).reshape(
+        product.shape
+    )

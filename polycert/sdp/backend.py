@@ -29,13 +29,14 @@ class Solvers:
     backends: Sequence[Backend]
     # Unlike a limit on time, one on steps gives the same answer on every machine.
     max_steps: int = MAX_STEPS
+    is_auto: bool = False  # A user who names a solver gets that solver, and no short cut.
 
     @classmethod
     def named(cls, name: str | Backend) -> "Solvers":
         if isinstance(name, Backend):
             return cls((name,))
         if name == "auto":
-            return cls(tuple(BACKENDS.values()))
+            return cls(tuple(BACKENDS.values()), is_auto=True)
         if not isinstance(name, str) or name not in BACKENDS:
             raise InputError(f"solver: {name!r} is not one of auto, {', '.join(BACKENDS)}")
         return cls((BACKENDS[name],))

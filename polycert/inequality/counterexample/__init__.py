@@ -4,6 +4,8 @@ The last fact should be the hardest to meet: the failure of a goal. Each search 
 returns a point only after testing it exactly. None is no evidence that there is no such point.
 """
 
+from functools import partial
+
 import numpy as np
 
 from polycert.checker.claims.meaning import Meaning
@@ -19,11 +21,13 @@ __all__ = ["by_descent", "by_extended_search", "by_sampling", "in_formulas"]
 
 # Beyond a search's own work, so that large facts can at least be read and sampled.
 WORK_PER_ENTRY = 100
+# Long facts get few points at first, so as not to delay a proof. The later searches sample again.
+FIRST_SAMPLE_ENTRIES = 200_000
 
 
 def by_sampling(facts: Facts, settings: Settings) -> Point | None:
     """Short numbers, diagonals, corners of the box, and far and tiny scales. Takes milliseconds."""
-    return _run(facts, sample, 100_000, settings)
+    return _run(facts, partial(sample, most_entries=FIRST_SAMPLE_ENTRIES), 100_000, settings)
 
 
 def by_descent(facts: Facts, settings: Settings) -> Point | None:

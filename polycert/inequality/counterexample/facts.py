@@ -18,7 +18,7 @@ def variables_of(facts: Facts) -> list[str]:
 
 def size_of(facts: Facts) -> int:
     """The number of coefficients and powers."""
-    return sum(1 + len(monomial) for fact in facts for monomial in fact.polynomial.terms)
+    return sum(len(p.terms) + sum(map(len, p.terms)) for p, _ in facts)
 
 
 def all_hold(facts: Facts, point: Point) -> bool:

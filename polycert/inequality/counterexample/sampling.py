@@ -63,9 +63,9 @@ class ShortPoints:
         return points
 
 
-def sample(facts: Facts, budget: Budget, count: int = 512) -> Point | None:
+def sample(facts: Facts, budget: Budget, count: int = 512, most_entries: int = MOST_ENTRIES) -> Point | None:
     table = TermTable(facts)
-    count = max(16, min(count, MOST_ENTRIES // table.powers.size))
+    count = max(16, min(count, most_entries // table.powers.size))
     budget.spend(300 + 3 * size_of(facts) + count * table.powers.size / 50)
     points = ShortPoints(table.names, facts, count)
     values = table.relative_values(points.logs, points.signs < 0)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
+from operator import itemgetter
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,11 +22,14 @@ class TermTable:
     def __init__(self, facts: Facts, names: Sequence[str] = ()) -> None:
         self.names = list(names) or variables_of(facts)
         column = {name: j for j, name in enumerate(self.names)}
-        by_fact = [sorted(fact.polynomial.terms.items()) or [((), Fraction(0))] for fact in facts]
+        in_order = (sorted(fact.polynomial.terms.items(), key=itemgetter(0)) for fact in facts)
+        by_fact = [own or [((), Fraction(0))] for own in in_order]
         terms = [term for own in by_fact for term in own]
         width = max(len(monomial) for monomial, _ in terms) or 1
-        factors = np.array([[(column[x], k) for x, k in m] + [(0, 0)] * (width - len(m)) for m, _ in terms])
-        self.columns, self.powers = factors[..., 0], factors[..., 1]
+        is_factor = np.arange(width) < np.array([len(monomial) for monomial, _ in terms])[:, None]
+        self.columns, self.powers = np.zeros((2, len(terms), width), dtype=np.intp)
+        self.columns[is_factor] = [column[x] for monomial, _ in terms for x, _ in monomial]
+        self.powers[is_factor] = [k for monomial, _ in terms for _, k in monomial]
         self.logs = np.array([magnitude(value) if value else LOG_OF_ZERO for _, value in terms])
         self.signs = np.array([1.0 if value.numerator > 0 else -1.0 for _, value in terms])
         self.counts = np.array([len(own) for own in by_fact])

@@ -24,7 +24,7 @@ class Correlative(Reduction):
 def _by_clique(identity: Identity, clock: Clock) -> list[Rows]:
     # The rows of a matrix, and the vector that it acts on, belong to every group.
     def own(monomial: Monomial) -> tuple[str, ...]:
-        return tuple(name for name, _ in monomial if not name.startswith(("@v", "@y")))
+        return tuple([name for name, _ in monomial if name[:2] not in ("@v", "@y")])
 
     cliques = list(map(set, variable_cliques(map(own, identity.coefficients), clock)))
     if len(cliques) <= 1:

@@ -23,8 +23,11 @@ class _Parities:
 
     def of(self, identity: int, monomial: Monomial) -> int:
         """Each identity holds on its own, so each may change its variables' signs in its own way."""
-        odd = (name for name, exponent in monomial if exponent % 2)
-        return sum(1 << self.bits.setdefault((identity, name), len(self.bits)) for name in odd)
+        parity = 0
+        for name, exponent in monomial:  # Generators would take twice as long.
+            if exponent % 2:
+                parity |= 1 << self.bits.setdefault((identity, name), len(self.bits))
+        return parity
 
     def remainder(self, parity: int) -> int:
         while shared := parity & self.leading_bits:
