@@ -49,6 +49,10 @@ class Poly:
     def __mul__(self, other: Poly | Number) -> Poly:
         other = as_poly(other)
         spend(1 + self.cost * other.cost)
+        if other.cost == 1 and self.cost == len(self.terms) < 0xFFF:
+            # One term keeps distinct monomials distinct. These are few and short: `add_term` would only copy.
+            ((right, b),) = other.terms.items()
+            return Poly({tuple(sorted(m + right)) if right else m: a * b for m, a in self.terms.items()})
         terms: dict[Monomial, Number] = {}
         for right, b in other.terms.items():
             for left, a in self.terms.items():

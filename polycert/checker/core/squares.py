@@ -54,11 +54,11 @@ def _lower_triangle(rows: Any, place: str, size: int) -> list[list[int]]:
 def _require_semidefinite(gram: list[list[int]], factor: list[list[int]], weight: Number, place: str) -> None:
     """G = w C Cᵀ + R. The first part is semidefinite as w > 0, and so is R if, in each row, its diagonal
     entry is at least the sum of the other entries' sizes (Gershgorin)."""
-    slack = [0] * len(gram)
+    slack, top, bottom = [0] * len(gram), weight.numerator, weight.denominator
     for i, row in enumerate(gram):
         for j, entry in enumerate(row):
             # Row j of C ends at column j, and `map` stops there.
-            rest = weight.denominator * entry - weight.numerator * sum(map(mul, factor[i], factor[j]))
+            rest = bottom * entry - top * sum(map(mul, factor[i], factor[j]))
             if i == j:
                 slack[i] += rest
             else:
