@@ -63,7 +63,7 @@ class Comparison:
             scs = [helped, *([self.drake.time(job | {"solver": "SCS"}, SHORT_LIMIT)] if size <= 16 else [])]
             self._program(name, ours, *scs, *(self._slower_peers(job) if size == 12 else ()))
             scs = [timing for timing in scs if timing.answered] or [helped]
-            self._ratio(name, "2 times as fast as Drake with SCS", ours, scs, 2)
+            self._ratio(name, "3 times as fast as Drake with SCS", ours, scs, 3)
 
     def example2(self) -> None:
         ours, (job, bases) = self.polycert.time(_example(2), OUR_LIMIT), _largest_program(2)

@@ -32,7 +32,7 @@ def prove(
     time_limit : float
         In seconds.
     solver : str or Backend
-        "auto", "scs" or "clarabel".
+        "auto", "scs", "clarabel" or "schur".
     reductions : str or list
         "all", "none", or the names of some.
 
