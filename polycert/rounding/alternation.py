@@ -7,7 +7,7 @@ eigendecomposition. A polynomial well inside the cone needs a few, which are qui
 import numpy as np
 
 from polycert.rounding.embedding import Embedding, FloatPoint
-from polycert.runtime.budget import FLOATING_OPERATION
+from polycert.runtime.budget import DECOMPOSED_BLOCK, DECOMPOSED_CUBE
 from polycert.runtime.clock import poll
 from polycert.sdp.conic import Floats, pack
 
@@ -25,7 +25,7 @@ def by_alternation(embedding: Embedding) -> FloatPoint | None:
     tau = np.ones(1)
     blocks = embedding.projected(tau, np.zeros(len(embedding.identity)))
     for _ in range(MOST_STEPS):
-        poll(FLOATING_OPERATION * sum(size**3 for size in embedding.sizes))
+        poll(sum(DECOMPOSED_BLOCK + DECOMPOSED_CUBE * size**3 for size in embedding.sizes))
         spectra = [np.linalg.eigh(block) for block in blocks.values()]
         every = np.concatenate([values for values, _ in spectra])
         if every.min() > LEAST_MARGIN * every.mean() > 0:

@@ -9,6 +9,7 @@ starts with as many units as its time limit has seconds. Each share is of the wo
 OPERATION = 7e-5  # a step that polls the clock, such as a product of polynomials
 LOOP_STEP = 3e-6  # an item of a polled loop, such as one term
 FLOATING_OPERATION, PRECISE_OPERATION = 1e-9, 2e-6  # in doubles, and in numbers of many digits
+DECOMPOSED_BLOCK, DECOMPOSED_CUBE = 6e-5, 3e-10  # for eigenvectors: each block, and the cube of its size
 LINEAR_PROGRAM, LINEAR_ENTRY = 3e-3, 1e-6
 PIECE, COEFFICIENT = 3e-4, 3e-6  # of a subdivision
 CHECKED_FACTOR = 2e-5  # a factor of a term of its proof, when the checker multiplies it in
