@@ -10,6 +10,7 @@ OPERATION = 7e-5  # a step that polls the clock, such as a product of polynomial
 LOOP_STEP = 3e-6  # an item of a polled loop, such as one term
 FLOATING_OPERATION, PRECISE_OPERATION = 1e-9, 2e-6  # in doubles, and in numbers of many digits
 PRECISE_PRODUCT = 4e-8  # of two such numbers, inside a product of matrices
+DECOMPOSED_BLOCK, DECOMPOSED_CUBE = 6e-5, 3e-10  # for eigenvectors: each block, and the cube of its size
 LINEAR_PROGRAM, LINEAR_ENTRY = 3e-3, 1e-6
 PIECE, COEFFICIENT = 3e-4, 3e-6  # of a subdivision
 CHECKED_FACTOR = 2e-5  # a factor of a term of its proof, when the checker multiplies it in
@@ -61,6 +62,8 @@ FIRST_RUNG_OPTIMUM, ALL_ESTIMATES, ONE_ESTIMATE = 0.25, 0.5, 1 / 3
 
 # prove
 PROOF_ROUNDS = (0.4, 0.2, 0.35, 0.5, 0.7, 1)  # of rising effort
+# A cold process first tries without a child: for this share, and at most the work of starting one.
+COLD_ROUNDS, CHILD_START = 0.1, 0.5
 PLAIN_ROUND = 0.5  # of a round, for identities about the facts as they were given
 SIGN_LEMMA = 0.3  # units of work, not a share
 ONE_CASE, SUBDIVISION = 0.6, 0.4
