@@ -14,7 +14,9 @@ import operator
 import os
 import re
 import resource
+import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Callable
 from itertools import zip_longest
@@ -30,7 +32,66 @@ def polycert(job: Job) -> Callable[[], str]:
     options = {"time_limit": job["time_limit"]}
     if "file" in job:
         return lambda: str(polycert.stabilize(job["file"], **options).verdict)
+    if "objective" in job:
+        return lambda: _tightness(polycert.lower_bound(job["objective"], **options))
     return lambda: str(polycert.prove(job["goal"], job.get("given", ()), **options).verdict)
+
+
+def _tightness(result: Any) -> str:
+    is_loose = result and (result.gap is None or result.gap > 1e-6 * max(1, abs(result.bound)))
+    return "a loose bound" if is_loose else str(result.verdict)
+
+
+def floating(job: Job) -> Callable[[], str]:
+    """A solver alone, on the largest t for which a polynomial less t is a sum of squares.
+
+    `rows` is the Gram matrix of the numbers of its monomials, and `sides` has their coefficients.
+    """
+    import numpy as np
+    from scipy import sparse
+
+    rows, sides, accuracy = np.array(job["rows"]), np.array(job["sides"], dtype=float), job["accuracy"]
+    i, j = (np.tril_indices if job["solver"] == "Clarabel" else np.triu_indices)(size := len(rows))
+    sums = sparse.csc_matrix((np.where(i == j, 1, 2**0.5), (rows[i, j], np.arange(len(i)))))
+    A = sparse.bmat([[sparse.eye(len(sides), 1), sums], [None, -sparse.eye(len(i))]], format="csc")
+    b, c = np.r_[sides, np.zeros(len(i))], np.r_[-1, np.zeros(len(i))]
+
+    def by_scs() -> float:
+        import scs
+
+        data, cone = {"A": A, "b": b, "c": c}, {"z": len(sides), "s": [size]}
+        return scs.solve(data, cone, eps_abs=accuracy, eps_rel=accuracy, verbose=False)["x"][0]
+
+    def by_clarabel() -> float:
+        import clarabel
+
+        settings = clarabel.DefaultSettings()
+        settings.verbose, settings.tol_feas, settings.tol_gap_abs, settings.tol_gap_rel = (
+            False,
+            *[accuracy] * 3,
+        )
+        cones = [clarabel.ZeroConeT(len(sides)), clarabel.PSDTriangleConeT(size)]
+        return (
+            clarabel.DefaultSolver(sparse.csc_matrix((len(c), len(c))), c, A, b, cones, settings).solve().x[0]
+        )
+
+    # For CSDP, t is the constant term less the first Gram entry.
+    lines = [len(sides) - 1, 1, size, " ".join(map(str, sides[1:])), "0 1 1 1 -1"]
+    lines += [f"{rows[k, m]} 1 {k + 1} {m + 1} 1" for k, m in zip(i[1:], j[1:], strict=True)]
+    text = "".join(f"{line}\n" for line in lines)
+
+    def by_csdp() -> float:
+        with tempfile.NamedTemporaryFile("w") as file:
+            print(text, file=file, flush=True)
+            said = subprocess.run(
+                ["csdp", file.name], capture_output=True, text=True, timeout=job["time_limit"]
+            )
+        return sides[0] + float(re.findall(r"Primal objective value: (\S+)", said.stdout)[0])
+
+    solve = {"SCS": by_scs, "Clarabel": by_clarabel, "CSDP": by_csdp}[job["solver"]]
+    return lambda: (
+        "solved" if abs(solve() - job["least"]) <= 2e-6 * max(1, abs(job["least"])) else "inaccurate"
+    )
 
 
 def _names(program: list[Any]) -> tuple[list[str], list[str]]:
@@ -139,7 +200,7 @@ def z3(job: Job) -> Callable[[], str]:
 
 
 def main() -> None:
-    tool = {f.__name__: f for f in (polycert, drake, sumofsquares, triples, z3)}[sys.argv[1]]
+    tool = {f.__name__: f for f in (polycert, floating, drake, sumofsquares, triples, z3)}[sys.argv[1]]
     if sys.platform == "linux":
         resource.setrlimit(resource.RLIMIT_AS, (MOST_BYTES, MOST_BYTES))
     replies = os.fdopen(os.dup(1), "w")

@@ -173,9 +173,14 @@ class Polynomial:
 
     def evaluate(self, point: Mapping[str, Scalar]) -> Fraction:
         """The exact value at a point that names every variable."""
-        power = _powers_at(point)
-        values = (c * v for m, c in polled(self.terms.items()) if (v := prod(starmap(power, m))))
-        return sum(values, Fraction(0))
+        # In integers, with one fraction for each denominator: each step on fractions would take a gcd.
+        power, sums = cache(lambda name, k: (point[name] ** k).as_integer_ratio()), dict[int, int]()
+        for monomial, coefficient in polled(self.terms.items()):
+            above, below = coefficient.as_integer_ratio()
+            for top, bottom in starmap(power, monomial):
+                above, below = above * top, below * bottom
+            sums[below] = sums.get(below, 0) + above
+        return sum((Fraction(above, below) for below, above in polled(sums.items())), Fraction(0))
 
     def select(self, keep: Callable[[Monomial], bool]) -> Polynomial:
         """The terms whose monomial passes the test."""

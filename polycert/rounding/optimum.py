@@ -20,7 +20,7 @@ from polycert.sdp.conic import Backend, ConicSolution, Floats, Gap, Status
 # An optimum costs a first-order method many more steps than an interior point does.
 FIRST_ORDER_PENALTY = 3
 # Where a first-order method is quick at all, it gets this near in so few steps.
-ROUGH_TOLERANCE, TRIAL_STEPS = 1e-4, 300
+ROUGH_TOLERANCE, TRIAL_STEPS = 1e-3, 200
 RESIDUAL, LEAST_RESIDUAL = 1e-8, 1e-13
 MOST_SHIFTS = 2
 # With no interior, residuals move the optimum by a root of their size, so by more than to first order.

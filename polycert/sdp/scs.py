@@ -9,6 +9,10 @@ from polycert.sdp.conic import Backend, ConicProblem, ConicSolution, Request, St
 # By SCS's `status_val`. An "inaccurate" infeasibility (-6, -7) is a guess, and comes without a point.
 STATUSES = {1: Status.SOLVED, 2: Status.STOPPED, -2: Status.PRIMAL_INFEASIBLE, -1: Status.DUAL_INFEASIBLE}
 INTERRUPTED = -5
+# Against SCS's own settings, which estimates keep, each takes about a third of the steps.
+FOR_ANY_POINT = {"scale": 1e-3}
+FOR_A_GAP = {"scale": 2.0, "acceleration_interval": 1}
+FOR_AN_ESTIMATE = {"scale": 0.1}
 
 
 class SCS(Backend):
@@ -32,6 +36,8 @@ class SCS(Backend):
             "c": problem.c.astype(float),
         }
         cone = {"z": problem.zero, "l": problem.nonnegative, "s": list(problem.semidefinite)}
+        settings = FOR_A_GAP if request.gap else FOR_AN_ESTIMATE if problem.c.any() else FOR_ANY_POINT
+        settings = settings | ({"scale": start.restart} if start else {})
         try:
             solver = scs.SCS(
                 data,
@@ -41,9 +47,8 @@ class SCS(Backend):
                 eps_rel=tolerance * (1 if problem.c.any() else 1e-6),
                 max_iters=request.max_steps,
                 time_limit_secs=0 if math.isinf(time_limit) else max(time_limit, 1e-3),  # 0 means none
-                # With no objective, a small scale reaches a feasible point in about a third of the steps.
-                scale=start.restart if start else 0.1 if problem.c.any() else 1e-3,
                 linear_solver="qdldl",
+                **settings,
             )
             answer = solver.solve(x=start.x, y=start.y, s=start.s) if start else solver.solve()
         except (ValueError, MemoryError) as error:

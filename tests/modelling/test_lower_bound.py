@@ -1,3 +1,5 @@
+from random import Random
+
 import pytest
 import sympy
 
@@ -62,3 +64,68 @@ def test_bad_input(p):
     for function in (lower_bound, polycert.sum_of_squares):
         with pytest.raises(polycert.InputError, match="the polynomial"):
             function(p)
+
+
+def rosenbrock(size):
+    links = (f"100*(x{i} - x{i - 1}^2)^2 + (x{i} - 1)^2" for i in range(1, size))
+    return str(sympy.expand(" + ".join(["1", *links])))
+
+
+@pytest.mark.parametrize(
+    "p, given",
+    [
+        ("x^4 + x + (y - x)^2", []),
+        ("x + 2*y", ["x^2 + y^2 <= 1"]),
+        ("x + 2*y", ["x^2 + y^2 = 1"]),
+        ("x*y - z", ["x + y + z = 1", "x^2 + 2*y^2 + z^2 <= 3"]),
+    ],
+)
+def test_the_point_meets_the_hypotheses_and_has_the_value(p, given):
+    result = lower_bound(p, given)
+    at = {sympy.Symbol(x): value for x, value in result.point.items()}
+    assert all(sympy.sympify(h.replace(" = ", " - ")).subs(at) in (0, True) for h in given)
+    assert result.violation == 0 and result.value == sympy.sympify(p).subs(at)
+    assert 0 <= result.gap == result.value - result.bound <= 1e-6 * max(1, abs(result.bound))
+
+
+def test_a_point_that_cannot_be_rational_says_by_how_much_it_misses():
+    result = lower_bound("x", ["x^2 = 2"])
+    assert 0 < result.violation == abs(result.point["x"] ** 2 - 2) < 1e-9
+    assert "misses a hypothesis by" in result.message
+
+
+def test_a_degree_gives_that_relaxation_alone():
+    p, given = "x*y + y*z + x*z", ["x^2 = 1", "y^2 = 1", "z^2 = 1"]
+    first, second = (lower_bound(p, given, degree=degree) for degree in (2, 3))
+    assert (first.degree, second.degree, second.bound) == (2, 4, -1)
+    assert -1.500002 <= first.bound <= -1.5 and first.value == -1 and "may not be the best" in first.message
+
+
+@pytest.mark.parametrize("degree", [2, -4, 4.5, "4", True])
+def test_a_degree_that_cannot_hold_the_problem_is_refused(degree):
+    with pytest.raises(polycert.InputError, match="degree"):
+        lower_bound("x^4 + x", degree=degree)
+
+
+def test_a_long_chain_gets_small_blocks_and_its_minimiser():
+    result = lower_bound(rosenbrock(120))
+    assert 1 - 1e-6 <= result.bound <= result.value == 1 and max(result.blocks) <= 6
+
+
+@pytest.mark.parametrize("reductions, largest", [("all", 6), ("newton,term", 25), ("newton,correlative", 6)])
+def test_each_hypothesis_gets_its_multiplier_in_a_clique(reductions, largest):
+    size = 12
+    p = " + ".join(f"x{i}^2*x{i + 1}^2 - x{i}^2 - x{i + 1}^2" for i in range(0, size, 2))
+    given = [f"x{i}^2 + x{i + 1}^2 <= 1" for i in range(size - 1)]
+    result = lower_bound(p, given, reductions=reductions)
+    assert -6 - 1e-5 <= result.bound <= -6 and max(result.blocks) <= largest
+
+
+@pytest.mark.parametrize("solver", ["auto", "scs", "clarabel", "schur"])
+def test_a_dense_quartic_by_every_solver(solver):
+    random, x = Random(0), sympy.symbols("x:5")
+    lower = sorted(sympy.itermonomials(x, 3), key=str)
+    result = lower_bound(
+        sum(100 * v**4 for v in x) + sum(random.randint(-9, 9) * m for m in lower), solver=solver
+    )
+    assert result.degree == 4 and 0 <= result.gap <= 1e-6 * max(1, abs(result.bound))
