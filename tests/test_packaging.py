@@ -76,6 +76,8 @@ def test_the_imports_are_the_declared_dependencies():
                 modules |= {alias.name for alias in node.names}
             elif isinstance(node, ast.ImportFrom) and not node.level:
                 modules.add(node.module)
+            elif isinstance(node, ast.Call) and getattr(node.func, "id", "") == "OnFirstUse":
+                modules.add(node.args[0].value)
     foreign = {module.partition(".")[0] for module in modules} - sys.stdlib_module_names - {"polycert"}
     providers, extras = importlib.metadata.packages_distributions(), PROJECT["optional-dependencies"]
     assert extras.keys() - {"dev"} == EXTRAS.keys()

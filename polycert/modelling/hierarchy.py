@@ -17,7 +17,7 @@ from polycert.inequality.plain import decide
 from polycert.inequality.statement import Statement
 from polycert.modelling.best_point import VALUE_ERROR, BestPoint, Lowest
 from polycert.modelling.on_set import least_degree
-from polycert.modelling.optimum import Minimum, backed_off, short_values
+from polycert.modelling.optimum import Minimum, backed_off, short_values, work_for_exactness
 from polycert.modelling.relaxation import Frame, Relaxation, Shape
 from polycert.modelling.sparsity import patterns
 from polycert.result import Result
@@ -154,6 +154,8 @@ class Hierarchy(Generic[Checked]):
         if self.is_empty or (
             minimum and minimum.solution and self._is_loose(minimum) and not self._is_only_degree
         ):
+            return
+        if self.is_tight and not work_for_exactness(shape.pattern.sizes):
             return
         # Around its minimum a polynomial is better conditioned, though it has more terms.
         centred = cache(lambda: self.plain if "term" in shape.pattern.sparsity else self._centred())

@@ -24,6 +24,7 @@ ESTIMATE_ERROR = Fraction(1, 10**6)
 SHORT_DENOMINATOR, SHORT_DIGITS = 256, 4
 WIDENINGS = (1, 30, 1000)  # of the tolerance, since a worse value is better than none
 LAST_WIDENINGS = (30_000, 10**6)
+MOST_ENTRIES_FOR_EXACTNESS = 2_000
 BISECTIONS, FAR_OFF = 6, Fraction(1, 30)
 
 
@@ -75,8 +76,8 @@ class Minimum:
 
     def guess(self, settings: Settings, near: Fraction, distance: Fraction) -> bool:
         """Fix the objective at a short rational, and solve again. That finds singular Gram matrices too."""
-        most = budget.NICER_OPTIMUM if self.is_within_tolerance else inf
-        return any(
+        most = work_for_exactness(self.numerical.sizes) if self.is_within_tolerance else inf
+        return most > 0 and any(
             self._attains(guess, settings.part(budget.GUESSED_OPTIMUM, most))
             for guess in short_values(near, distance)
         )
@@ -162,6 +163,11 @@ def precise_minimum(
             )
             return Minimum(program, objective, tolerance, *found)
     return None
+
+
+def work_for_exactness(sizes: Sequence[int]) -> float:
+    """For an exact optimum, once one within the tolerance is known. A large face takes long to recover."""
+    return budget.NICER_OPTIMUM if sum(size**2 for size in sizes) <= MOST_ENTRIES_FOR_EXACTNESS else 0
 
 
 def short_values(estimate: Fraction, distance: Fraction) -> Iterator[Fraction]:

@@ -6,9 +6,9 @@ products of a multiplier and its inequality must be among those of the plain squ
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import combinations, islice
+from itertools import combinations, islice, takewhile
 from math import prod
 
 import numpy as np
@@ -73,10 +73,12 @@ def patterns(
         if max(sizes(cliques)) > max(largest, LARGEST_TO_SPLIT if splits else 0):
             return
         pattern = _by_clique(cliques, given, degree)
-        for split in islice(_by_terms(pattern, support, given, clock), TERM_STEPS if splits else 0):
-            if not pays("term", split.sizes, pattern.sizes) or max(split.sizes, default=0) > largest:
-                break
-            yield split
+
+        def fits(split: Pattern, whole: Pattern = pattern) -> bool:
+            return pays("term", split.sizes, whole.sizes) and max(split.sizes, default=0) <= largest
+
+        if splits:
+            yield from _term_patterns(pattern, support, given, degree, clock, fits)
         if max(sizes(cliques)) > largest or reductions.requires("term"):
             return
         yield pattern
@@ -120,6 +122,28 @@ def _by_clique(cliques: list[list[str]], given: Sequence[Fact], degree: int) -> 
                 squares.setdefault(times, []).append(basis)
     sparsity = ("correlative",) if len(cliques) > 1 else ()
     return Pattern(sparsity, squares, {i: list(own) for i, own in multiples.items()})
+
+
+def _term_patterns(
+    pattern: Pattern,
+    support: Collection[Monomial],
+    given: Sequence[Fact],
+    degree: int,
+    clock: Clock,
+    fits: Callable[[Pattern], bool],
+) -> Iterator[Pattern]:
+    """The first step is often a little loose, and the second far larger. So where it costs little more, the
+    first also admits every monomial in the variables of any one term."""
+    steps = takewhile(fits, islice(_by_terms(pattern, support, given, clock), TERM_STEPS))
+    if first := next(steps, None):
+        groups = {frozenset(dict(monomial)) for monomial in support}
+        if sum(count_up_to(len(group), degree) for group in groups) <= _entries(pattern.sizes):
+            filled = {monomial for group in groups for monomial in monomials_up_to(group, degree)}
+            wider = next(_by_terms(pattern, filled, given, clock))
+            if fits(wider) and _entries(wider.sizes) < LEAST_SAVING * _entries(first.sizes):
+                first = wider
+        yield first
+        yield from steps
 
 
 def _by_terms(

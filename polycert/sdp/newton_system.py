@@ -7,11 +7,12 @@ import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from polycert.sdp.blocks import Scaling, Stack, schur_parts
-from polycert.sdp.conic import Floats
+from polycert.sdp.conic import Floats, Indices
 from polycert.sdp.sparse import Sparse
 
 Solve = Callable[[Floats], Floats]
@@ -40,6 +41,7 @@ class NewtonSystem:
         if self.is_sparse:
             distinct, self._places = np.unique(self._places, return_inverse=True)
             self._columns, self._rows = np.divmod(distinct, size)
+            self._sparse_factors = SparseFactoriser(self._rows, self._columns, size, not free.shape[1])
 
     def factorised(self, scaling: Scaling) -> Solve:
         """Raises LinAlgError."""
@@ -85,18 +87,32 @@ class NewtonSystem:
             factors = linalg.lu_factor(matrix.T, overwrite_a=True, check_finite=False)
         return partial(linalg.lu_solve, factors, check_finite=False)
 
-    def _sparse_factors(self, values: Floats) -> Solve:
+
+class SparseFactoriser:
+    """For matrices with one symmetric pattern. Ordering takes as long as factorising, so it is done once."""
+
+    def __init__(self, rows: Indices, columns: Indices, size: int, is_definite: bool) -> None:
+        """The entries are listed by columns, and each diagonal one is among them."""
         from scipy.sparse import csc_matrix
+
+        self._pivot_threshold = 0 if is_definite else 1e-3
+        starts = np.searchsorted(columns, np.arange(size + 1))
+        dominant = csc_matrix((np.where(rows == columns, size, 1.0), rows, starts))
+        self._new_places = self._factors(dominant, "MMD_AT_PLUS_A").perm_c
+        self._order = np.argsort(self._new_places)
+        self._matrix = csc_matrix((np.arange(len(rows)), rows, starts))[self._order][:, self._order]
+        self._matrix.sort_indices()
+        self._sources = self._matrix.data
+
+    def __call__(self, values: Floats) -> Solve:
+        self._matrix.data = values[self._sources]
+        factors = self._factors(self._matrix, "NATURAL")
+        return lambda right: factors.solve(right[self._order])[self._new_places]
+
+    def _factors(self, matrix: Any, ordering: str) -> Any:
         from scipy.sparse.linalg import splu
 
-        starts = np.searchsorted(self._columns, np.arange(self.size + 1))
-        try:
-            factors = splu(
-                csc_matrix((values, self._rows, starts)),
-                permc_spec="MMD_AT_PLUS_A",
-                diag_pivot_thresh=1e-3 if self.free.shape[1] else 0,
-                options={"SymmetricMode": True},
-            )
+        try:  # The blocks make dense columns as they are: merging others into them only adds zeros.
+            return splu(matrix, ordering, self._pivot_threshold, relax=1, options={"SymmetricMode": True})
         except RuntimeError as error:
             raise np.linalg.LinAlgError(error) from None
-        return factors.solve

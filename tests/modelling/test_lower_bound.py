@@ -129,3 +129,10 @@ def test_a_dense_quartic_by_every_solver(solver):
         sum(100 * v**4 for v in x) + sum(random.randint(-9, 9) * m for m in lower), solver=solver
     )
     assert result.degree == 4 and 0 <= result.gap <= 1e-6 * max(1, abs(result.bound))
+
+
+def test_term_sparsity_keeps_the_variables_of_each_term_together():
+    """With the problem's own terms alone, the blocks are too poor, and the next step is far larger."""
+    balls = [" + ".join(f"x{i}^2" for i in range(first, first + 12)) + " <= 1" for first in (0, 12)]
+    result = lower_bound(rosenbrock(24), balls)
+    assert result.gap <= 1e-6 * result.bound and max(result.blocks) <= 14
