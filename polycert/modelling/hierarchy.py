@@ -149,6 +149,8 @@ class Hierarchy(Generic[Checked]):
 
     def _attempt(self, shape: Shape, settings: Settings) -> None:
         settings = Settings(settings.clock, settings.solvers, settings.reductions.without_sparsity())
+        if self._confirms_lowest(shape, settings):
+            return
         relaxation = Relaxation(self.plain, shape)
         minimum = self._minimise(relaxation, settings)
         if self.is_empty or (
@@ -176,6 +178,16 @@ class Hierarchy(Generic[Checked]):
         else:
             minimum.improve(settings)
         self._offer(relaxation, minimum.solution)
+
+    def _confirms_lowest(self, shape: Shape, settings: Settings) -> bool:
+        """If the lowest point is the one minimiser, it gives the kernel that a solver would search for."""
+        is_one_block = not (self.given or shape.pattern.sparsity)
+        is_large = not work_for_exactness(shape.pattern.sizes)
+        if self.lowest and is_one_block and is_large and settings.solvers.is_auto:
+            with suppress(NoSolution, OverflowError):
+                relaxation = Relaxation(self.plain, shape, -backed_off(-self.lowest.value, self.tolerance))
+                self._offer(relaxation, relaxation.program.solve_around(self.lowest.point, settings))
+        return self.is_tight
 
     def _minimise(self, relaxation: Relaxation, settings: Settings) -> Minimum | None:
         try:

@@ -24,7 +24,7 @@ ESTIMATE_ERROR = Fraction(1, 10**6)
 SHORT_DENOMINATOR, SHORT_DIGITS = 256, 4
 WIDENINGS = (1, 30, 1000)  # of the tolerance, since a worse value is better than none
 LAST_WIDENINGS = (30_000, 10**6)
-MOST_ENTRIES_FOR_EXACTNESS = 2_000
+MOST_ENTRIES_FOR_EXACTNESS = 1_500
 BISECTIONS, FAR_OFF = 6, Fraction(1, 30)
 
 

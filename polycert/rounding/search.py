@@ -1,10 +1,10 @@
 """Drive the solvers until an answer rounds to an exact point."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from polycert.rounding.alternation import by_alternation
+from polycert.rounding.alternation import around_a_zero, by_alternation
 from polycert.rounding.embedding import Embedding
 from polycert.rounding.face import Face
 from polycert.rounding.gram_system import ExactPoint, GramSystem, Infeasible, NoSolution
@@ -25,6 +25,14 @@ from polycert.sdp.conic import ConicProblem, ConicSolution, Status
 # Blocks are asked to be at least I, so a residual well below 1 can be absorbed.
 ROUGH_TOLERANCES = (0.3, 0.1, 0.03, 0.01, 1e-3, 1e-4)
 INTERIOR_TOLERANCE, CLEAR_MARGIN = 1e-9, 1e-6
+
+
+def find_around_a_zero(system: GramSystem, at_zero: Sequence[float], clock: Clock) -> ExactPoint | None:
+    """With no solver: see `around_a_zero`."""
+    with clock.stage("solve"), clock.enforced():
+        point = around_a_zero(embedding := Embedding(system), np.array(at_zero))
+    with clock.stage("round"):
+        return round_point(embedding, point) if point else None
 
 
 def find_exact_point(system: GramSystem, solvers: Solvers, clock: Clock, short: bool = False) -> ExactPoint:

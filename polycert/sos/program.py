@@ -1,6 +1,6 @@
 """SOS programs: scalar and matrix constraints that are affine in the decisions."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from itertools import combinations_with_replacement
 from operator import itemgetter
@@ -8,14 +8,14 @@ from typing import TypeVar
 
 from polycert.algebra import Monomial, PolyMatrix, Polynomial
 from polycert.algebra.flint_bridge import to_fmpq
-from polycert.algebra.monomials import multiply
+from polycert.algebra.monomials import multiply, value_at
 from polycert.algebra.scaling import balancing_units
 from polycert.errors import InputError
 from polycert.rounding.embedding import Embedding
 from polycert.rounding.gram_system import GramSystem, NoSolution, Unbounded
 from polycert.rounding.linear import UNIT, LinearForm
 from polycert.rounding.optimum import Optimum, estimate_optimum, find_optimum
-from polycert.rounding.search import find_exact_point
+from polycert.rounding.search import find_around_a_zero, find_exact_point
 from polycert.runtime.clock import polled
 from polycert.sdp.backend import Solvers
 from polycert.sdp.conic import ConicProblem
@@ -151,6 +151,20 @@ class SosProgram:
             return Solution(program, find_exact_point(system, solvers, settings.clock, short))
 
         return self._with_fallback(attempt, settings)
+
+    def solve_around(self, zero: Mapping[str, Fraction], settings: Settings) -> Solution | None:
+        """A short cut for one dense constraint, which is least at this point, and all but 0 there."""
+        program = self.reduced(settings)
+        _, identity = program.identities
+        if len(identity.bases) != 1 or identity.squares or program.averaged:
+            return None
+        with settings.clock.stage("reduce"):
+            system = program.to_system()
+        settings.clock.note_equations(sum(len(part.targets) for part in system))
+        settings.clock.note_blocks(program.sizes)
+        at_zero = [float(value_at(m, zero) / value_at(m, program.units)) for m in identity.bases[0]]
+        point = find_around_a_zero(system, at_zero, settings.clock)
+        return Solution(program, point) if point else None
 
     def estimate(self, objective: Polynomial, settings: Settings, tolerance: float = 1e-4) -> Values:
         """Values that about minimise the objective, and about meet the constraints."""

@@ -1,6 +1,9 @@
+from random import Random
+
 import pytest
 
 import polycert
+from polycert.algebra import Polynomial, monomials_up_to
 from polycert.bench.families import members
 from polycert.sdp import backend
 
@@ -29,3 +32,19 @@ def test_a_thin_margin_is_left_to_a_solver(solvers_run):
 
 def test_a_false_goal_is_still_refuted():
     assert polycert.prove(f"{DENSE} >= {DENSE.constant_term} + 1").verdict == "refuted"
+
+
+def quartic(seed):
+    random, names = Random(seed), [f"x{i + 1}" for i in range(8)]
+    lower = {monomial: random.randint(-9, 9) for monomial in monomials_up_to(names, 3)}
+    return str(Polynomial(lower | {((x, 4),): 100 for x in names}))
+
+
+@pytest.mark.parametrize("seed, is_found_first", [(1, True), (2, True), (0, False)])
+def test_a_minimiser_spares_the_solver_and_a_local_minimum_misleads_nothing(
+    solvers_run, seed, is_found_first
+):
+    result = polycert.lower_bound(quartic(seed))
+    assert bool(solvers_run) != is_found_first and result.blocks == [45]
+    by_solver = polycert.lower_bound(quartic(seed), solver="schur")
+    assert abs(result.bound - by_solver.bound) <= 1e-6 * abs(result.bound) >= result.gap

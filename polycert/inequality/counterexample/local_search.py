@@ -83,7 +83,7 @@ class LocalSearch:
         if self.dense and self._constraint.any():
             return self.maximise(start)
         x, bounds = np.clip(start, self._low, self._high), Bounds(self._low, self._high)
-        options = {"maxiter": steps, "maxfun": 2 * steps, "ftol": 0, "gtol": 1e-12}
+        options = {"maxiter": steps, "maxfun": 2 * steps, "ftol": 1e-15, "gtol": 1e-12}
         penalty, margins, worst = PENALTIES[0], np.zeros(len(self.facts)), np.inf
         for _ in range(MULTIPLIER_UPDATES):
             with warnings.catch_warnings(action="ignore"):
