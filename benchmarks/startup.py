@@ -1,6 +1,5 @@
 """Whole processes of small commands, beside what any such program must pay. Prints a Markdown table."""
 
-import compileall
 import json
 import os
 import statistics
@@ -8,9 +7,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from pathlib import Path
 
-import polycert
 from benchmarks.measure import machine, markdown_table
 from benchmarks.tool import ONE_THREAD
 
@@ -31,7 +28,9 @@ GOALS = {"prove": (NUMPY, 3), "check": (CHECKER, 2)}
 
 
 def output_of(arguments: tuple[str, ...], folder: str) -> bytes:
-    return subprocess.check_output([sys.executable, *arguments], cwd=folder, env=os.environ | ONE_THREAD)
+    # Without its bytecode, a library is compiled in each run, and the yardstick is too long as well.
+    settings = os.environ | ONE_THREAD | {"PYTHONDONTWRITEBYTECODE": ""}
+    return subprocess.check_output([sys.executable, *arguments], cwd=folder, env=settings)
 
 
 def median_seconds(folder: str) -> dict[str, float]:
@@ -46,8 +45,6 @@ def median_seconds(folder: str) -> dict[str, float]:
 
 
 def main() -> int:
-    # As pip does when it installs. In a checkout, each run might otherwise compile the sources again.
-    compileall.compile_dir(Path(polycert.__file__).parent, quiet=1)
     with tempfile.TemporaryDirectory() as folder:
         answer = json.loads(output_of((*PROVE, QUARTIC, "-o", "proof.json", "--json"), folder))
         if not answer["seconds"]["solve"]:
