@@ -11,7 +11,6 @@ from polycert import checker
 from polycert.certificate import Certificate, text_to_check
 from polycert.runtime import isolation
 from polycert.runtime.clock import Clock, OutOfTime, Run
-from polycert.runtime.symbols import one_problem
 
 # Checking more characters than this can take seconds, so it is done where the time limit can stop it.
 LONG_CERTIFICATE = 600_000
@@ -134,7 +133,7 @@ def entry_point(kind: type[Answer]) -> Callable[[Callable[Options, Answer]], Cal
         def guarded(*arguments: Options.args, **options: Options.kwargs) -> Answer:
             run = Run()
             try:
-                with run, one_problem({}):
+                with run:
                     return search(*arguments, **options)
             except OutOfTime:
                 cause = "The time limit passed. Try a longer time limit, or"

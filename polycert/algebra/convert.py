@@ -129,6 +129,8 @@ def _tree_text(node: Any, depth: int, seen: dict[Any, str], pi: str | None, func
     Branches may be shared, so a small object can stand for a huge text. Each is written once, in `seen`.
     """
     if getattr(node, "is_Poly", False):
+        if node.domain.is_FiniteField:
+            raise ExpressionError(f"{str(node)[:60]} has a modulus, so it is no polynomial over the reals")
         return _tree_text(node.as_expr(), depth, seen, pi, functions)
     base = node.base.label if getattr(node, "is_Indexed", False) else node
     if getattr(base, "is_Symbol", False) and not getattr(base, "is_Dummy", False):
@@ -145,6 +147,8 @@ def _tree_text(node: Any, depth: int, seen: dict[Any, str], pi: str | None, func
     # A user's own Function("sin") is of another module, and is no sine.
     is_function = kind.lower() in functions and _is_symbolic(node)
     if not operator and not is_function:
+        if getattr(node, "is_symbol", False) or kind in ("MatrixSymbol", "UnevaluatedExpr"):
+            raise ExpressionError(f"{str(node)[:60]} is a {kind}, and not a plain symbol for a real number")
         wanted = (
             f"made of numbers and {', '.join(functions)}"
             if functions
@@ -174,12 +178,18 @@ def _symbol_name(symbol: Any) -> str:
         raise ExpressionError(f"the symbol {symbol.name!r} is not a name of letters, digits and '_'{hint}")
     if getattr(symbol, "is_commutative", True) is False:
         raise ExpressionError(f"the symbol {symbol.name!r} is not commutative, so it is no real number")
+    if symbols is None or not symbols.admits_complex:
+        require_real(symbol)
     if symbols is None and indexed:
         raise ExpressionError(f"the symbol {symbol.name} may not have an index here: use one called {name}")
-    other = symbol if symbols is None else symbols.setdefault(name, symbol)
-    if (known := getattr(other, "name", other)) != symbol.name:
-        raise ExpressionError(f"{known} and {symbol.name} would both be called {name}: rename one")
-    return name
+    return name if symbols is None else symbols.add(name, symbol)
+
+
+def require_real(symbol: Any) -> None:
+    """A symbol with no assumptions is taken to be real. One that is declared complex, and no more, is not."""
+    assumed = getattr(symbol, "assumptions0", {})
+    if not assumed.get("real", not assumed.get("complex")):
+        raise ExpressionError(f"the symbol {symbol.name!r} is declared with values that are not real numbers")
 
 
 def _grouped(text: str) -> str:

@@ -31,7 +31,12 @@ PLAIN_TERM = re.compile(
     r"(?: ?(?=[-+)<>=])|\Z)"
 )
 RELATIONS = {">=": ">=", "<=": "<=", ">": ">", "<": "<", "=": "=", "==": "="}
-SPELLINGS = {"−": "-", "–": "-", "×": "*", "·": "*", "≥": ">=", "≤": "<=", "[": "(", "]": ")", ",": "."}
+SPELLINGS = {"−": "-", "–": "-", "×": "*", "·": "*", "≥": ">=", "≤": "<=", "]": ")"}
+# What to say of a character that is not of the language.
+HINTS = {typed: f" (write {meant!r})" for typed, meant in SPELLINGS.items()} | {
+    "[": " (a name has no index: x[1] is written x1. Terms are grouped with '(')",
+    ",": " (write '.' in a decimal. A list's items are given one by one)",
+}
 
 
 # The work that is left, where several expressions draw on one budget.
@@ -121,8 +126,8 @@ class _Parser:
     def unexpected(self, wanted: str) -> InputError:
         token = self.next
         cause = f"expected {wanted}, found {repr(token.text[:20]) if token.text else 'the end'}"
-        if token.text in SPELLINGS:
-            cause += f" (write {SPELLINGS[token.text]!r})"
+        if token.text in HINTS:
+            cause += HINTS[token.text]
         elif token.kind in ("name", "number") or token.text == "(":
             cause += " (a product needs '*')"
         return self.error(token, cause)

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from polycert.algebra import Expression
 from polycert.algebra.convert import formula_text
-from polycert.algebra.parser import SPELLINGS, one_budget
+from polycert.algebra.parser import HINTS, one_budget
 from polycert.checker import NotACertificate, Rejected
 from polycert.checker.claims.meaning import Meaning
 from polycert.checker.core.formulas import CONNECTIVES, TOKEN, parse_formula
@@ -20,7 +20,7 @@ from polycert.checker.core.outcome import at_most
 from polycert.errors import ExpressionError, InputError, LimitError
 from polycert.inequality.statement import Relation, Statement, as_listed, note_spellings
 
-TYPED = SPELLINGS | {"≠": "!=", "&": "and", "∧": "and", "∨": "or", "¬": "not", "~": "not", "!": "not"}
+TYPED = {"≠": "!=", "&": "and", "∧": "and", "∨": "or", "¬": "not", "~": "not", "!": "not"}
 MOST_TERMS_IF_PLAIN, MOST_WORK_IF_PLAIN = 3_000, 200_000
 
 
@@ -135,7 +135,7 @@ def _hint(cause: str) -> str:
         return " (write 'or', or abs(...))"
     if slip[1] == ">" and re.search("[-=]>", cause):
         return " (write an implication as 'not (a) or (b)', and a comparison as '>=')"
-    return f" (write {TYPED[slip[1]]!r})" if slip[1] in TYPED else ""
+    return f" (write {TYPED[slip[1]]!r})" if slip[1] in TYPED else HINTS.get(slip[1], "")
 
 
 @contextmanager

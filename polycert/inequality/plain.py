@@ -1,5 +1,7 @@
 """A comparison of polynomials, decided by identities alone. Its certificate is of format 1."""
 
+import re
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from math import inf
 from typing import Any
@@ -22,7 +24,10 @@ def decide(statement: Statement, settings: Settings) -> Proof:
     search = PlainSearch(statement, tried := Tried())
     proof = search.advance(inf, settings.part(budget.PROOF_FIRST_PASS))
     proof = search.advance(None, settings) if proof is None else proof
-    return Proof.unknown(what_was_tried(tried), settings.clock, tried.sizes) if proof is None else proof
+    if proof is not None:
+        return proof
+    message = what_was_tried(tried, statement.variables, [relation.text for relation in statement.given])
+    return Proof.unknown(message, settings.clock, tried.sizes)
 
 
 class PlainSearch:
@@ -68,11 +73,20 @@ def proved_by_steps(statement: Statement, cases: list[list[Step]], clock: Clock)
     return Proof.certified(Certificate(statement.claim("inequality"), witness), clock, sizes)
 
 
-def what_was_tried(tried: Tried) -> str:
+def bounding(variables: Sequence[str], given: Iterable[str]) -> str:
+    """An item of advice. Whether hypotheses bound a variable is hard to tell, unless none mentions it."""
+    held = {name for text in given for name in re.findall(r"\w+", text)}
+    free = [name for name in variables if name not in held]
+    if len(free) > 3 or (free and not held):
+        return "bounding the variables, "
+    return f"bounding {' and '.join(free)}, " if free else ""
+
+
+def what_was_tried(tried: Tried, variables: Sequence[str], given: Iterable[str]) -> str:
     longer = "Try a longer time limit, or" if tried.unfinished else "Try"
     return (
         f"No proof and no counterexample was found. Tried {tried.identities} forms of identity, up to degree "
-        f"{tried.highest_degree}. {longer} bounding the variables, leaving a little slack in the goal, "
+        f"{tried.highest_degree}. {longer} {bounding(variables, given)}leaving a little slack in the goal, "
         "or giving a known intermediate fact as a hypothesis. "
         "A goal that fails only at irrational points cannot be refuted."
     )

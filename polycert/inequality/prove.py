@@ -3,10 +3,13 @@
 from collections.abc import Iterable, Sequence
 
 from polycert.algebra import Expression
+from polycert.inequality.assumptions import held_to_assumptions
 from polycert.inequality.formulas import Formulas
 from polycert.inequality.proof import Proof
 from polycert.inequality.rounds import in_rounds
+from polycert.inequality.statement import as_listed
 from polycert.result import entry_point
+from polycert.runtime.symbols import Symbols, one_problem
 from polycert.sos.settings import Settings
 
 
@@ -51,4 +54,12 @@ def prove(
     {'x': 1/2}
     """
     settings = Settings.start(time_limit, solver, reductions)
-    return in_rounds(Formulas.read(goal, given), settings)
+    given = as_listed(given)
+    symbols = Symbols([goal, *given], admits_complex=True)
+
+    def search(assumed: list[str]) -> Proof:
+        with one_problem(symbols):
+            formulas = Formulas.read(goal, [*given, *assumed])
+        return in_rounds(formulas, settings)
+
+    return held_to_assumptions(search, symbols, settings.clock)

@@ -149,5 +149,5 @@ class _Search:
         return refuted_at(point, claim, self.settings.clock)
 
     def unknown(self) -> Proof:
-        message = self.obstacle or what_was_tried(self.tried)
+        message = self.obstacle or what_was_tried(self.tried, self.formulas.variables, self.formulas.given)
         return Proof.unknown(message, self.settings.clock, self.tried.sizes)

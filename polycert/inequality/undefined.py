@@ -31,10 +31,10 @@ def undefined_at(meaning: Meaning, point: Point) -> str | None:
             if term.kind in PARTIAL and Values(inner, point).surely(definition(named).parts[0]):
                 at = ", ".join(f"{x} = {format_number(value)}" for x, value in point.items())
                 needed = f"{text(term.parts[-1])} {PARTIAL[term.kind]} 0"
+                advice = f" To leave such points out, assume {needed}." if at else ""
                 return (
                     f"{text(term)} is undefined{f' at {at}' if at else ''}, where the goal may depend "
-                    f"on its value. A proof must hold whatever that is. "
-                    f"To leave such points out, assume {needed}."
+                    f"on its value. A proof must hold whatever that is.{advice}"
                 )
             inner.named[term] = named
     return None

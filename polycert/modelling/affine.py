@@ -30,7 +30,7 @@ class Unknowns:
         self.named: dict[str, Affine] = {}
         self.owners: dict[str, str] = {}  # for each decision, the unknown of which it is a coefficient
         self._spellings: dict[str, str] = {}
-        self._symbols: Symbols = {}
+        self._symbols = Symbols()
 
     def declare(self, name: str, make: Callable[[SosProgram], PolyMatrix]) -> Affine:
         if not is_name(name):

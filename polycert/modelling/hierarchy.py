@@ -12,7 +12,6 @@ from polycert.algebra.short_numbers import shortest_between, to_digits
 from polycert.certificate import Certificate
 from polycert.checker import NotACertificate
 from polycert.checker.core.limits import limit
-from polycert.inequality.counterexample.facts import box_of
 from polycert.inequality.plain import decide
 from polycert.inequality.statement import Statement
 from polycert.modelling.best_point import VALUE_ERROR, BestPoint, Lowest
@@ -72,11 +71,6 @@ class Hierarchy(Generic[Checked]):
     @property
     def runs_away(self) -> bool:
         return self.points.lowest is not None and self.points.lowest.runs_away
-
-    @property
-    def is_boxed(self) -> bool:
-        box = box_of(self.given)
-        return all(None not in box.get(x, (None,)) for x in self.p.variables)
 
     @property
     def is_tight(self) -> bool:

@@ -7,8 +7,10 @@ from types import MappingProxyType
 from typing import Any
 
 from polycert.algebra import Expression, Polynomial, as_number, format_number
+from polycert.inequality.assumptions import misfit, signs, with_remarks
+from polycert.inequality.plain import bounding
 from polycert.inequality.proof import Proof
-from polycert.inequality.statement import Statement, polynomial_text
+from polycert.inequality.statement import Statement, as_listed, polynomial_text
 from polycert.modelling.best_point import violation
 from polycert.modelling.hierarchy import Hierarchy
 from polycert.modelling.on_set import read_degree
@@ -16,6 +18,7 @@ from polycert.modelling.optimum import approximate, read_tolerance
 from polycert.result import entry_point
 from polycert.rounding.optimum import allowance
 from polycert.runtime.clock import OutOfTime, without_deadline
+from polycert.runtime.symbols import Symbols, one_problem
 from polycert.sos.settings import Settings
 
 SHOWN_VARIABLES = 12
@@ -110,7 +113,12 @@ def lower_bound(
     (-1/4, {'x': 1/2, 'y': 1/2}, 0)
     """
     settings, allowed = Settings.start(time_limit, solver, reductions), read_tolerance(tolerance)
-    statement = Statement.read(f"{polynomial_text(polynomial)} >= 0", given)
+    given = as_listed(given)
+    with one_problem(Symbols([polynomial, *given])) as symbols:
+        goal = f"{polynomial_text(polynomial)} >= 0"
+        statement = Statement.read(goal, given)
+        if assumed := signs(symbols):
+            statement = Statement.read(goal, [*given, *assumed])
     if degree is not None:
         degree = read_degree(degree, [part.fact.polynomial for part in (statement.goal, *statement.given)])
         degree += degree % 2
@@ -118,15 +126,18 @@ def lower_bound(
     with suppress(OutOfTime):  # The best bound so far stands.
         reason = hierarchy.run(degree)
     with without_deadline():
-        return _result(hierarchy, reason)
+        result = _result(hierarchy, reason)
+    if symbols and (cause := misfit(result.point or {}, symbols)):
+        result.warnings.append(f"The point has {cause}. The search was over real values.")
+    return with_remarks(result, symbols, assumed)
 
 
 def _result(hierarchy: Hierarchy[Bound], reason: str) -> Bound:
     clock, bound, result = hierarchy.settings.clock, hierarchy.bound, hierarchy.best
     fields, found = _best_point(hierarchy)
     if result is None or bound is None:
-        boxed = "" if hierarchy.is_boxed else "bounding the variables, "
-        advice = f"Try {boxed}a larger tolerance or a longer time limit."
+        free = bounding(hierarchy.statement.variables, [own.text for own in hierarchy.statement.given])
+        advice = f"Try {free}a larger tolerance or a longer time limit."
         message = f"No bound was found up to degree {hierarchy.degree}, and {reason}. {found} {advice}"
         if hierarchy.runs_away:
             message = f"The polynomial seems unbounded below. {found} Bound the variables."

@@ -17,6 +17,7 @@ from polycert.checker.claims.sos import possible_monomials
 from polycert.checker.core.limits import WORK_PER_CHARACTER, limit
 from polycert.checker.core.outcome import WORK_LEFT
 from polycert.checker.core.parser import parse
+from polycert.inequality.assumptions import with_remarks
 from polycert.inequality.plain import decide
 from polycert.inequality.proof import LONGEST_IDENTITY, Proof
 from polycert.inequality.statement import Statement, polynomial_text
@@ -25,6 +26,7 @@ from polycert.rounding.gram_system import NoSolution
 from polycert.runtime import budget
 from polycert.runtime.clock import OutOfTime
 from polycert.runtime.isolation import call_in_time
+from polycert.runtime.symbols import Symbols, one_problem
 from polycert.sos.grams import GramBlock, monomial_grams
 from polycert.sos.program import SosProgram
 from polycert.sos.settings import Settings
@@ -85,7 +87,9 @@ def sum_of_squares(
     refuted
     """
     settings = Settings.start(time_limit, solver, reductions)
-    text = polynomial_text(polynomial)
+    # Squares are an identity, whatever values the symbols have.
+    with one_problem(Symbols([polynomial], admits_complex=True)) as symbols:
+        text = polynomial_text(polynomial)
     searches, reasons = Searches(Statement.read(f"{text} >= 0"), settings), []
     for search, share in (
         (searches.by_squares, budget.SQUARES),
@@ -93,7 +97,7 @@ def sum_of_squares(
         (searches.by_point, 1),
     ):
         try:
-            return search(settings.part(share))
+            return with_remarks(search(settings.part(share)), symbols)
         except OutOfTime:
             reasons.append("the time limit passed")
         except (NoSolution, NotACertificate) as failure:

@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 
 from polycert.algebra import Expression, format_number
 from polycert.algebra.convert import as_text
-from polycert.algebra.parser import SPELLINGS
+from polycert.algebra.parser import HINTS
 from polycert.checker import NotACertificate, Rejected
 from polycert.checker.core.enclosures import Encloser
 from polycert.checker.core.expressions import SYNONYMS, TOKEN, Node, derivative, named, parse_expression
@@ -28,7 +28,7 @@ def as_input_errors() -> Iterator[None]:
     except Rejected as error:
         cause = str(error).rpartition(" [rule: ")[0]
         slip = re.search("found '(.)'$", cause)
-        hint = f" (write {SPELLINGS[slip[1]]!r})" if slip and slip[1] in SPELLINGS else ""
+        hint = HINTS.get(slip[1], "") if slip else ""
         raise ExpressionError(cause + hint) from None
     except NotACertificate as error:
         raise LimitError(str(error).replace("the certificate", "this expression")) from None
