@@ -29,7 +29,7 @@ class Result:
 
     `blocks` holds the sizes of the Gram blocks, `equations` the number of equations in the largest program
     that was solved, and `seconds` the time spent in each stage. `warnings` lists signs that the problem may
-    not describe what was meant. They never change the verdict.
+    not describe what was meant, or that the time limit could not be enforced. They never change the verdict.
     """
 
     def __init__(self, message: str, clock: Clock, blocks: Iterable[int] = ()) -> None:
@@ -94,6 +94,7 @@ class Result:
             **self._json_fields(),
             "blocks": list(self.blocks),
             "seconds": {stage: round(spent, 4) for stage, spent in self.seconds.items()},
+            "warnings": list(self.warnings),
         }
 
     def _json_fields(self) -> dict[str, Any]:
@@ -133,25 +134,32 @@ def entry_point(kind: type[Answer]) -> Callable[[Callable[Options, Answer]], Cal
         @wraps(search)
         def guarded(*arguments: Options.args, **options: Options.kwargs) -> Answer:
             run = Run()
-            try:
-                with run, one_problem({}):
-                    return search(*arguments, **options)
-            except OutOfTime:
-                cause = "The time limit passed. Try a longer time limit, or"
-            except MemoryError:
-                cause = "The search ran out of memory. Try"
-            except RecursionError:
-                cause = "The search went deeper than Python's recursion limit. Try"
-            except isolation.Crashed as error:
-                cause = f"A computation crashed: {error}. Try"
-            except KeyboardInterrupt:
-                isolation.end_idle()
-                raise
-            return kind.unknown(f"{cause} fewer variables or lower degrees.", run.clock)
+            result = _answer(kind, run, lambda: search(*arguments, **options))
+            if run.why_no_child is not None:
+                result.warnings.append(isolation.no_child_warning(run.why_no_child))
+            return result
 
         return guarded
 
     return guard
+
+
+def _answer(kind: type[Answer], run: Run, search: Callable[[], Answer]) -> Answer:
+    try:
+        with run, one_problem({}):
+            return search()
+    except OutOfTime:
+        cause = "The time limit passed. Try a longer time limit, or"
+    except MemoryError:
+        cause = "The search ran out of memory. Try"
+    except RecursionError:
+        cause = "The search went deeper than Python's recursion limit. Try"
+    except isolation.Crashed as error:
+        cause = f"A computation crashed: {error}. Try"
+    except KeyboardInterrupt:
+        isolation.end_idle()
+        raise
+    return kind.unknown(f"{cause} fewer variables or lower degrees.", run.clock)
 
 
 def preformatted(heading: str, text: str) -> str:

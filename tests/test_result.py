@@ -32,5 +32,6 @@ def test_unknown():
         "verdict": "unknown",
         "message": "Tried <b>&.",
         "blocks": [],
+        "warnings": [],
         "seconds": {"reduce": 0, "solve": 0, "round": 0, "check": 0},
     }

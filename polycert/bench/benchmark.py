@@ -18,6 +18,7 @@ from polycert.parallel import open_workers, require_valid
 from polycert.parallel.packing import require_portable
 from polycert.parallel.workers import Report, Workers
 from polycert.runtime.files import FilePath
+from polycert.runtime.process import CannotStart
 from polycert.sdp.conic import Backend
 from polycert.sos.reductions import Choice
 from polycert.sos.settings import Settings
@@ -132,4 +133,10 @@ def _measured(runs: dict[str, Run], workers: Workers) -> Iterator[tuple[str, Row
         workers.wait(running)
         for future in [future for future in running if future.done()]:
             key = running.pop(future)
-            yield key, runs[key].row(future.result())
+            try:
+                report = future.result()
+            except CannotStart as error:
+                raise InputError(
+                    f"a benchmark needs child processes, and none could start: {error}"
+                ) from None
+            yield key, runs[key].row(report)

@@ -46,5 +46,6 @@ def smt(
                 response.proof.certificate.save(path)
         finally:
             output.say(response.text)
+        output.warn(response.proof.warnings if response.proof is not None else [])
         output.warn([response.reason] if response.reason else [])
     return 0

@@ -18,7 +18,7 @@ from weakref import WeakKeyDictionary
 import psutil
 
 from polycert.parallel.workers import Call, Report, Workers
-from polycert.runtime.process import Child, Crashed, Overran
+from polycert.runtime.process import CannotStart, Child, Crashed, Overran
 
 START_SECONDS = 300
 IDLE_SECONDS = 20
@@ -66,7 +66,10 @@ class Pool:
         self._idle: dict[Child, threading.Timer] = {}
 
     def run(self, call: Call, stopped: Callable[[], bool], threads: int | None) -> Report:
-        """Wait for the call, or give it up once `stopped` says so. `threads` is for a new process."""
+        """Wait for the call, or give it up once `stopped` says so. Raises CannotStart.
+
+        `threads` is for a new process.
+        """
         child = (None if call.fresh else self._take()) or Child(call.warm_up, _thread_limits(threads))
         try:
             report = _run_in(child, call, stopped)
@@ -127,6 +130,8 @@ def _run_in(child: Child, call: Call, stopped: Callable[[], bool]) -> Report:
         report = Report("timeout", detail=f"its process was stopped after {waited:g} s")
     except CancelledError:
         report = Report("killed", detail="it was given up")
+    except CannotStart:
+        raise
     except Crashed:
         report = _report_exit(child.exit_code)
     seconds = None if start is None else time.monotonic() - start

@@ -172,6 +172,7 @@ class Run(ExitStack):
     def __init__(self) -> None:
         super().__init__()
         self.clock = Clock()
+        self.why_no_child: str | None = None
 
     def __enter__(self) -> Self:
         self.callback(_run.reset, _run.set(self))
@@ -179,6 +180,11 @@ class Run(ExitStack):
 
 
 _run: ContextVar[Run | None] = ContextVar("run", default=None)
+
+
+def current_run() -> Run:
+    """Outside an entry point, it is one that nobody else sees."""
+    return _run.get() or Run()
 
 
 def start_clock(limit: float) -> Clock:

@@ -2,25 +2,28 @@
 
 The child is started ahead of its first call, and is kept for the next. But it takes longer to start than a
 small proof takes, so a command that asks one question begins *cold*: with no child, and without SciPy.
+Where no child can start, the calls are made in this process, and the run's result has a warning.
 """
 
 import atexit
 import os
 from collections.abc import Callable
 from contextlib import suppress
-from functools import partial
+from importlib import import_module
 from typing import Any, TypeVar
 
-from polycert.runtime.clock import OutOfTime, poll, time_left
-from polycert.runtime.process import Child, Crashed, Overran, preload
+from polycert.runtime.clock import Clock, OutOfTime, current_run, poll, time_left
+from polycert.runtime.process import CannotStart, Child, Crashed, Overran, preload
 
 __all__ = [
+    "CannotStart",
     "Crashed",
     "Overran",
     "call",
     "call_in_time",
     "end_idle",
     "is_cold",
+    "no_child_warning",
     "prepare",
     "stay_cold",
     "warm_up",
@@ -28,10 +31,9 @@ __all__ = [
 
 Value = TypeVar("Value")
 
-PRELOADED = ("scipy.sparse", "polycert.sdp.backend", "clarabel")
 # Small matrices are faster on one thread, and the result then does not depend on the core count.
 ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
-LONGEST_START = 60.0
+LONGEST_START = 30.0
 
 _idle: list[Child] = []
 _cold = False
@@ -57,19 +59,39 @@ def warm_up() -> None:
 
 def prepare() -> None:
     """Start a child now, so that it loads its libraries while this process does other work."""
-    if not _cold and not any(child.is_alive() for child in _idle) and (child := _start()):
-        _idle.append(child)
+    if not _cold and not any(child.is_alive() for child in _idle):
+        with suppress(CannotStart):  # The first call will say so.
+            _idle.append(_start())
 
 
 def call(function: Callable[..., Value], *arguments: Any, seconds: float) -> Value:
     """A module-level function's result, computed in a child. Raises as it does, or Crashed or Overran."""
     warm_up()
-    child = _take_idle() or _start()
-    if child is None:
-        return function(*arguments)
+    if (run := current_run()).why_no_child is None:  # A run tries only once.
+        try:
+            return _call_in_child(function, arguments, seconds)
+        except CannotStart as error:
+            run.why_no_child = str(error)
     try:
-        child.wait_until_ready(min(max(seconds, time_left()), LONGEST_START))
+        with Clock(seconds).enforced():  # As in a child, the work is not counted for the run.
+            return function(*arguments)
+    except OutOfTime:
+        raise Overran from None
+
+
+def no_child_warning(cause: object) -> str:
+    return f"No child process could start ({cause}). Without one, the time limit may overrun."
+
+
+def _call_in_child(function: Callable[..., Value], arguments: tuple, seconds: float) -> Value:
+    child, wait = _take_idle() or _start(), max(seconds, time_left())
+    try:
+        child.wait_until_ready(min(wait, LONGEST_START))
         return child.call(_call_with_settings, _settings(), function, arguments, seconds=seconds)
+    except Overran:
+        if child.ready or wait < LONGEST_START:
+            raise
+        raise CannotStart(f"it gave no answer in {LONGEST_START:g} s") from None
     finally:
         # One that was still starting at the deadline is kept too: a new one would be ready no sooner.
         if child.is_alive() and (child.ready or time_left() <= 0):
@@ -98,10 +120,13 @@ def end_idle() -> None:
         child.kill()
 
 
-def _start() -> Child | None:
-    with suppress(OSError, TypeError):  # An embedded interpreter may be unable to start another.
-        return Child(partial(preload, PRELOADED), ONE_THREAD, quiet=True)
-    return None
+def _start() -> Child:
+    return Child(_load_solvers, ONE_THREAD, quiet=True)
+
+
+def _load_solvers() -> None:
+    import_module("polycert.sdp.backend")  # A child that cannot, such as another Python, is of no use.
+    preload(["scipy.sparse", "clarabel"])
 
 
 def _take_idle() -> Child | None:

@@ -2,7 +2,7 @@
 
 A child is a fresh interpreter that imports this module. Unlike with `multiprocessing`, nothing of the user's
 is imported again, so a script needs no `__main__` guard and a notebook works. It answers one call at a time,
-in pickles on its standard input and output, and ends when its parent does.
+in pickles on pipes of its own, and ends when its parent does.
 """
 
 import os
@@ -14,24 +14,29 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Iterable, Mapping
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from importlib import import_module
-from typing import IO, Any, cast
+from typing import IO, Any
 from weakref import WeakSet
+
+from polycert.runtime.pipes import Inbox, forward, hand_over, open_pipe, send, take_over
 
 if sys.platform == "linux":
     import fcntl
 
-START = "import sys; sys.path[:] = sys.argv[1:]; from polycert.runtime.process import serve; serve()"
+START = "import sys; sys.path[:] = sys.argv[1:]; from polycert.runtime.process import serve; serve({}, {})"
 POLL_SECONDS = 0.1
 EXIT_SECONDS = 5  # for a child that has closed its pipe, to end with a code of its own
+KILLED = (-9, -15)  # by SIGKILL, which Windows does not name, or SIGTERM
 NOTE = b"note"  # No pickle begins so.
-
-Inbox = queue.SimpleQueue[bytes | None]
 
 
 class Crashed(Exception):
     """The child process ended without an answer."""
+
+
+class CannotStart(Crashed):
+    """There is no child process, or it did not get through its warm-up."""
 
 
 class Overran(Exception):
@@ -42,7 +47,7 @@ class Child:
     def __init__(
         self, warm_up: Callable[[], None], defaults: Mapping[str, str] | None = None, quiet: bool = False
     ) -> None:
-        """Start a process that runs `warm_up`, and do not wait for it.
+        """Start a process that runs `warm_up`, and do not wait for it. Raises CannotStart.
 
         `defaults` are for environment variables that the user has not set. What the child prints goes to
         stderr, so that it cannot mix with a command's output, or nowhere if it is `quiet`.
@@ -52,27 +57,44 @@ class Child:
         self.note: Any = None  # the last that it left with `leave_note`
         self._descendants: set[Any] = set()
         self._replies = Inbox()
-        childs_end, self._lifeline = _open_pipe()
-        with childs_end:
+        if not sys.executable or getattr(sys, "frozen", False):  # A frozen application would run itself.
+            raise CannotStart("this program has no Python interpreter to run")
+        # Without a console, as under pythonw, there is no stderr.
+        printed = subprocess.DEVNULL if quiet or sys.__stderr__ is None else 2
+        try:
+            self._start({**(defaults or {}), **os.environ}, printed)
+        except OSError as error:
+            raise CannotStart(str(error)) from None
+        _children.add(self)
+        send(self._requests, pickle.dumps((warm_up, ())))
+
+    def _start(self, environment: Mapping[str, str], printed: int) -> None:
+        with ExitStack() as ours, ExitStack() as theirs:
+
+            def pipe(reader: ExitStack, writer: ExitStack) -> tuple[IO[bytes], IO[bytes]]:
+                ends = open_pipe()
+                return reader.enter_context(ends[0]), writer.enter_context(ends[1])
+
+            requests, self._requests = pipe(theirs, ours)
+            lifeline, self._lifeline = pipe(theirs, ours)
+            incoming, replies = pipe(ours, theirs)
+            numbers, passing = hand_over(requests, replies, lifeline)
             self._process = subprocess.Popen(
-                [sys.executable, "-c", START, *map(str, sys.path)],
-                bufsize=0,  # A buffer has a lock, which a fork would inherit from the reading thread.
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                stderr=subprocess.DEVNULL if quiet or sys.__stderr__ is None else None,
-                pass_fds=[childs_end.fileno()] if sys.platform == "linux" else [],
-                env={**(defaults or {}), **os.environ},
+                [sys.executable, "-c", START.format(*numbers), *map(str, sys.path)],
+                stdin=subprocess.DEVNULL,
+                stdout=printed,
+                stderr=printed,
+                env=environment,
                 start_new_session=True,  # Ctrl-C reaches the parent alone, which then ends the child.
+                **passing,
             )
             if sys.platform == "linux":
                 # `serve` cannot notice that the parent is gone while native code holds the interpreter.
                 # So Linux is to send SIGIO, which is fatal, to the child's group when the lifeline closes.
-                fcntl.fcntl(childs_end, fcntl.F_SETOWN, -self._process.pid)
-                fcntl.fcntl(childs_end, fcntl.F_SETFL, os.O_ASYNC)
-        self._requests = cast(IO[bytes], self._process.stdin)
-        _children.add(self)
-        threading.Thread(target=_forward, args=(self._process.stdout, self._replies), daemon=True).start()
-        _send(self._requests, pickle.dumps((warm_up, ())))
+                fcntl.fcntl(lifeline, fcntl.F_SETOWN, -self._process.pid)
+                fcntl.fcntl(lifeline, fcntl.F_SETFL, os.O_ASYNC)
+            ours.pop_all()  # They are closed only if the start fails.
+        threading.Thread(target=forward, args=(incoming, self._replies), daemon=True).start()
 
     def is_alive(self) -> bool:
         if self._process.poll() is not None:
@@ -81,10 +103,18 @@ class Child:
 
     def wait_until_ready(self, seconds: float, watch: Callable[[], None] | None = None) -> None:
         """Wait for the warm-up, before any `call`. Raises as `call` does, but a slow child lives on."""
-        if not self.ready:
-            reply = self._receive(seconds, watch)
-            self.ready = True
-            _unwrap(reply)
+        if self.ready:
+            return
+        try:
+            succeeded, error = pickle.loads(self._receive(seconds, watch))
+        except Crashed as crash:
+            if self.exit_code in KILLED:  # Someone ended this one, so the next may well start.
+                raise
+            raise CannotStart(str(crash)) from None
+        if not succeeded:
+            self.kill()
+            raise CannotStart(repr(error))
+        self.ready = True
 
     def call(
         self,
@@ -99,12 +129,15 @@ class Child:
         """
         request = pickle.dumps((function, arguments))
         try:
-            _send(self._requests, request)
+            send(self._requests, request)
             reply = self._receive(seconds, watch)
         except BaseException:
             self.kill()
             raise
-        return _unwrap(reply)
+        succeeded, value = pickle.loads(reply)
+        if not succeeded:
+            raise value
+        return value
 
     def _receive(self, seconds: float, watch: Callable[[], None] | None) -> bytes:
         deadline = time.monotonic() + seconds
@@ -178,68 +211,25 @@ def _kill_group(leader: int) -> None:
             os.killpg(leader, signal.SIGKILL)
 
 
-def _unwrap(reply: bytes) -> Any:
-    succeeded, value = pickle.loads(reply)
-    if not succeeded:
-        raise value
-    return value
-
-
-def _send(stream: IO[bytes], message: bytes) -> None:
-    rest = memoryview(len(message).to_bytes(8) + message)
-    with suppress(OSError):  # The other side has gone, which `_forward` reports.
-        while rest:
-            rest = rest[stream.write(rest) :]
-
-
-def _forward(stream: IO[bytes], inbox: Inbox) -> None:
-    """Pass on each message, and None when the other side has gone."""
-
-    def read(count: int) -> bytes:
-        parts = []
-        while count:
-            parts.append(stream.read(min(count, 1 << 20)))
-            if not parts[-1]:
-                raise EOFError
-            count -= len(parts[-1])
-        return b"".join(parts)
-
-    with suppress(EOFError, OSError), stream:
-        while True:
-            inbox.put(read(int.from_bytes(read(8))))
-    inbox.put(None)
-
-
-def _open_pipe() -> tuple[IO[bytes], IO[bytes]]:
-    reader, writer = os.pipe()
-    if reader <= 2:  # One of our standard streams is closed, and the child needs that number for its own.
-        with open(reader, "rb"), open(writer, "wb"):
-            return _open_pipe()
-    return open(reader, "rb", buffering=0), open(writer, "wb", buffering=0)
-
-
 _to_parent: list[IO[bytes]] = []  # Only a child has one.
 
 
 def leave_note(value: Any) -> None:
     """During a call in a child: something for the parent to have even if the call never returns."""
     for stream in _to_parent:
-        _send(stream, NOTE + pickle.dumps(value))
+        send(stream, NOTE + pickle.dumps(value))
 
 
-def serve() -> None:
+def serve(request_pipe: int, reply_pipe: int) -> None:
     """The child's side."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Windows has no sessions to keep Ctrl-C away.
-    # The pipes move to new descriptors, where no solver reads or prints.
-    incoming, replies = os.fdopen(os.dup(0), "rb", buffering=0), os.fdopen(os.dup(1), "wb", buffering=0)
-    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-    os.dup2(2, 1)
-    sys.stdout = sys.stderr
+    incoming, replies = take_over(request_pipe, "rb"), take_over(reply_pipe, "wb")
+    sys.stdout = sys.stderr  # It goes to the same place, and has no buffer to lose when the child is killed.
     _to_parent.append(replies)
     requests = Inbox()
 
     def listen() -> None:
-        _forward(incoming, requests)
+        forward(incoming, requests)
         _kill_group(os.getpid())  # The parent is gone, so stop even in the middle of a call.
         os._exit(0)
 
@@ -250,4 +240,4 @@ def serve() -> None:
             reply = pickle.dumps((True, function(*arguments)))
         except Exception as error:
             reply = pickle.dumps((False, error))
-        _send(replies, reply)
+        send(replies, reply)

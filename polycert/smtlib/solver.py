@@ -181,7 +181,7 @@ class Solver:
                 f"The command at line {self.barred[answer]} failed, and the answer may depend on it."
             )
         if proof.certificate is None:
-            return self._unknown(proof.message)
+            return self._unknown(" ".join([proof.message, *proof.warnings]))
         if answer == "sat":
             point = proof.certificate.claim["point"]
             self.model = {x: as_number(point[name]) for x, name in translation.names.items()}

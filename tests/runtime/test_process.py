@@ -8,7 +8,9 @@ import psutil
 import pytest
 from watching import alive, eventually, started
 
-from polycert.runtime.process import Child, Crashed, Overran
+from polycert.runtime import process
+from polycert.runtime.pipes import open_pipe
+from polycert.runtime.process import CannotStart, Child, Crashed, Overran
 
 SLEEP = [sys.executable, "-c", "import time; time.sleep(120)"]
 START_SLEEP = f"__import__('subprocess').Popen({SLEEP!r}, start_new_session=%s).pid"
@@ -76,3 +78,33 @@ child.call(time.sleep, 120, seconds=120)
         descendant = psutil.Process(int(parent.stdout.readline()))
         parent.kill()
         assert eventually(lambda: not alive(descendant), 30)
+
+
+def test_the_calls_use_neither_stdin_nor_stdout(tmp_path, monkeypatch):
+    """On Windows, a thread that reads stdin keeps NumPy from loading."""
+    (tmp_path / "sitecustomize.py").write_text("import os\nos.write(1, b'Welcome!\\n')\nos.read(0, 100)\n")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    child = Child(os.getpid, quiet=True)
+    try:
+        child.wait_until_ready(60)
+        assert child.call(eval, "'sitecustomize' in __import__('sys').modules", seconds=60)
+        for descriptor in (0, 1):
+            assert os.path.samestat(child.call(os.fstat, descriptor, seconds=60), os.stat(os.devnull))
+    finally:
+        child.kill()
+
+
+def test_a_warm_up_that_raises_is_a_failed_start():
+    child = Child(partial(int, "x"))
+    with pytest.raises(CannotStart, match="ValueError"):
+        child.wait_until_ready(60)
+    assert not child.is_alive()
+
+
+def test_a_failed_start_leaves_no_pipe_open(monkeypatch, tmp_path):
+    ends = []
+    monkeypatch.setattr(process, "open_pipe", lambda: ends.extend(pipe := open_pipe()) or pipe)
+    monkeypatch.setattr(sys, "executable", str(tmp_path / "absent"))
+    with pytest.raises(CannotStart, match="absent"):
+        Child(os.getpid)
+    assert ends and all(end.closed for end in ends)

@@ -231,3 +231,14 @@ def test_the_documented_client(tmp_path):
     environment = os.environ | {"PATH": str(Path(sys.executable).parent)}
     command = [sys.executable, "-P", "-c", client]
     assert subprocess.check_output(command, cwd=tmp_path, env=environment, timeout=120) == b"proved\n"
+
+
+def test_a_temporary_folder_may_be_longer_than_the_path_of_a_socket(tmp_path):
+    (folder := tmp_path / ("t" * 200)).mkdir()
+    done = subprocess.run(
+        [sys.executable, "-m", "polycert", "serve"],
+        input=b'{"method": "prove", "goal": "x^4 + 1 >= x"}',
+        capture_output=True,
+        env=os.environ | {"TMPDIR": str(folder)},
+    )
+    assert (done.returncode, json.loads(done.stdout)["verdict"]) == (0, "proved")

@@ -49,7 +49,7 @@ class Design(Result):
 
     def to_json(self) -> dict[str, Any]:
         unknowns = {"unknowns": deepcopy(self._estimates)} if self._estimates else {}
-        return super().to_json() | unknowns | {"warnings": list(self.warnings)}
+        return super().to_json() | unknowns
 
     def __str__(self) -> str:
         lines = [

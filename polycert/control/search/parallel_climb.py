@@ -20,7 +20,7 @@ from polycert.parallel import open_workers, require_valid
 from polycert.parallel.workers import Call, Report, Workers
 from polycert.rounding.gram_system import NoSolution
 from polycert.runtime import isolation
-from polycert.runtime.clock import Clock, OutOfTime, Totals
+from polycert.runtime.clock import Clock, OutOfTime, Totals, current_run
 from polycert.sdp.backend import BACKENDS
 from polycert.sos.reductions import REDUCTIONS
 from polycert.sos.settings import Settings
@@ -88,6 +88,8 @@ class ParallelClimb(Climb):
             running = [other.future for other in self._trials.values() if other.outcome is None]
             self._workers.wait(running, allowed.clock.remaining)
         del self._trials[rung]
+        if isinstance(trial.outcome, isolation.CannotStart):
+            return rung.attempt(own)
         allowed.clock.totals.add(trial.spent)
         if not isinstance(trial.outcome, Exception):
             return trial.outcome
@@ -131,7 +133,12 @@ class ParallelClimb(Climb):
         for trial in self._trials.values():
             if trial.outcome is not None or not trial.future.done():
                 continue
-            report = trial.future.result()
+            try:
+                report = trial.future.result()
+            except isolation.CannotStart as error:  # All further rungs are tried here.
+                trial.outcome, current_run().why_no_child = error, str(error)
+                self._head_start, self._workers.slots = inf, 0
+                continue
             if report.ending == "returned":
                 trial.outcome, trial.spent = unpack(report.value, clock, BUILT_IN)
             elif report.ending == "timeout":
