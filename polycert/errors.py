@@ -14,4 +14,8 @@ class ExpressionError(InputError):
 
 
 class LimitError(InputError):
-    """Input beyond one of the size limits."""
+    """Input beyond one of the limits."""
+
+
+class CheckStopped(LimitError):
+    """A check that reached its time limit, and so says nothing about the certificate."""

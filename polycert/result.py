@@ -1,19 +1,22 @@
 """The answer to a problem. A verdict other than `unknown` comes from the checker, here and nowhere else."""
 
 import math
+import time
 from collections.abc import Callable, Iterable
 from enum import StrEnum
+from fractions import Fraction
 from functools import wraps
 from html import escape
 from typing import Any, ParamSpec, Self, TypeVar
 
 from polycert import checker
 from polycert.certificate import Certificate, text_to_check
+from polycert.errors import CheckStopped, InputError
 from polycert.runtime import isolation
-from polycert.runtime.clock import Clock, OutOfTime, Run
+from polycert.runtime.clock import Clock, OutOfTime, Run, require_seconds
 from polycert.runtime.symbols import one_problem
 
-# Checking more characters than this can take seconds, so it is done where the time limit can stop it.
+# With more characters, even one step of a check can take seconds. So a child, which can be killed, does it.
 LONG_CERTIFICATE = 600_000
 CHECK_GRACE = 1.5
 
@@ -52,20 +55,22 @@ class Result:
     def certified(cls, certificate: Certificate, clock: Clock, blocks: Iterable[int] = ()) -> Self:
         """The checker's verdict on the certificate. Raises `checker.Rejected` if it does not hold."""
         with clock.stage("check"):
-            # What is checked, and kept, is exactly what a reader of the saved file will find.
             text = text_to_check(certificate)
-            document = checker.loads(text)
+            seconds = math.inf if len(text) < LONG_CERTIFICATE else max(clock.remaining, 0) + CHECK_GRACE
             try:
-                if len(text) < LONG_CERTIFICATE or math.isinf(clock.remaining):
-                    statement = checker.verify(document)
-                else:
-                    statement = isolation.call(
-                        checker.verify, document, seconds=max(clock.remaining, 0) + CHECK_GRACE
-                    )
-            except (isolation.Overran, isolation.Crashed):
-                return cls.unknown(
-                    "A certificate was found, but its check did not finish in time.", clock, blocks
-                )
+                accepted = _accepted(text, Clock(seconds))
+            except (checker.TimedOut, isolation.Crashed):
+                accepted = None
+        if accepted is None:
+            return cls.unknown(
+                "A certificate was found, but its check did not finish in time.", clock, blocks
+            )
+        return cls._of(*accepted, clock, blocks)
+
+    @classmethod
+    def _of(
+        cls, document: dict[str, Any], statement: checker.Statement, clock: Clock, blocks: Iterable[int]
+    ) -> Self:
         result = cls(statement.summary, clock, blocks)
         result._verdict = Verdict(statement.verdict)
         result._statement = statement.text
@@ -125,6 +130,44 @@ class Result:
 
 Options = ParamSpec("Options")
 Answer = TypeVar("Answer", bound=Result)
+
+
+def _accepted(text: str, clock: Clock) -> tuple[dict[str, Any], checker.Statement]:
+    """What is checked, and kept, is exactly what a reader of the saved file will find."""
+    document, seconds = checker.loads(text), max(clock.remaining, 0)
+    if seconds == math.inf:
+        return document, checker.verify(document)
+    deadline = time.monotonic_ns() + int(Fraction(seconds) * 10**9)
+    if len(text) < LONG_CERTIFICATE:
+        return document, checker.verify(document, deadline)
+    try:
+        return document, isolation.call(checker.verify, document, deadline, seconds=seconds)
+    except isolation.Overran:
+        raise checker.TimedOut from None
+
+
+def checking_clock(time_limit: float | None) -> Clock:
+    """A check has no limit unless it is given one: what is valid must not depend on a machine's speed."""
+    if time_limit is None:
+        return Clock()
+    require_seconds(time_limit)
+    return Clock(time_limit)
+
+
+def rechecked(kind: type[Answer], certificate: Certificate, clock: Clock) -> Answer:
+    """For a certificate from anywhere. Raises `checker.Rejected`, or InputError if it cannot be judged."""
+    try:
+        with clock.stage("check"):
+            accepted = _accepted(text_to_check(certificate), clock)
+    except checker.TimedOut as error:
+        raise CheckStopped(str(error)) from None
+    except checker.NotACertificate as error:
+        raise InputError(str(error)) from None
+    except RecursionError:
+        raise InputError("not a certificate: it is nested too deeply") from None
+    except isolation.Crashed as error:
+        raise InputError(f"the check did not finish: {error}") from None
+    return kind._of(*accepted, clock, ())
 
 
 def entry_point(kind: type[Answer]) -> Callable[[Callable[Options, Answer]], Callable[Options, Answer]]:

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 from polycert import checker
 from polycert.certificate import Certificate, DamagedCertificate
-from polycert.errors import InputError
-from polycert.result import Result, preformatted
-from polycert.runtime.clock import Clock
+from polycert.errors import CheckStopped, InputError
+from polycert.result import Result, checking_clock, preformatted, rechecked
+from polycert.runtime.clock import Clock, OutOfTime
 from polycert.runtime.files import FilePath
 
 if TYPE_CHECKING:
@@ -53,7 +53,11 @@ class Verification:
 
 
 def check(
-    certificate: FilePath | Certificate, problem: FilePath | System | Problem | None = None, **tables: Any
+    certificate: FilePath | Certificate,
+    problem: FilePath | System | Problem | None = None,
+    *,
+    time_limit: float | None = None,
+    **tables: Any,
 ) -> Verification:
     """Verify a certificate in exact arithmetic.
 
@@ -63,6 +67,8 @@ def check(
     problem : path or System, optional
         If given, the certificate must also be about its system, data and ranges, and about its candidate,
         controller and goals where it has them.
+    time_limit : float, optional
+        In seconds. There is none by default, so give one for a stranger's certificate.
     **tables : mapping
         Tables of the problem, as for `stabilize`.
 
@@ -75,15 +81,25 @@ def check(
     ------
     InputError
         For a file that is no certificate, or a problem that cannot be read.
+    LimitError
+        At the time limit. That says nothing about the certificate.
 
     Examples
     --------
     >>> print(check(prove("x^2 + 1 >= 2*x").certificate).verdict)
     proved
     """
-    stated = _read_problem(problem, tables)
+    clock = checking_clock(time_limit)
     try:
-        result = _certified(certificate)
+        with clock.enforced():
+            return _verification(certificate, _read_problem(problem, tables), clock)
+    except OutOfTime:
+        raise CheckStopped(str(checker.TimedOut())) from None
+
+
+def _verification(certificate: FilePath | Certificate, stated: Problem | None, clock: Clock) -> Verification:
+    try:
+        result = _certified(certificate, clock)
     except (checker.Rejected, DamagedCertificate) as error:
         return Verification(INVALID, f"The certificate does not establish its claim: {error}")
     assert result.certificate is not None and result.statement is not None
@@ -98,15 +114,12 @@ def check(
     return Verification(result.verdict, f"{result.statement.rstrip()}\nThe certificate agrees with {name}.")
 
 
-def _certified(source: FilePath | Certificate) -> Result:
+def _certified(source: FilePath | Certificate, clock: Clock) -> Result:
     certificate = source if isinstance(source, Certificate) else Certificate.load(source)
     try:
-        return Result.certified(certificate, Clock())
-    except checker.NotACertificate as error:
-        fault = InputError(str(error))
-    except RecursionError:
-        fault = InputError("not a certificate: it is nested too deeply")
-    raise fault if isinstance(source, Certificate) else fault.at(os.fspath(source))
+        return rechecked(Result, certificate, clock)
+    except InputError as error:
+        raise error if isinstance(source, Certificate) else error.at(os.fspath(source)) from None
 
 
 def _read_problem(problem: FilePath | System | Problem | None, tables: dict[str, Any]) -> Problem | None:

@@ -4,7 +4,7 @@ Every obligation is derived from the claim with the checker's own arithmetic, wh
 the rest of the package on purpose. Each rule is a call of `require`, beside the reason why it is sound.
 """
 
-from polycert.checker.core.outcome import NotACertificate, Rejected, Statement
+from polycert.checker.core.outcome import NotACertificate, Rejected, Statement, TimedOut
 from polycert.checker.document import FORMAT, VERSION, loads, verify
 
-__all__ = ["FORMAT", "VERSION", "NotACertificate", "Rejected", "Statement", "loads", "verify"]
+__all__ = ["FORMAT", "VERSION", "NotACertificate", "Rejected", "Statement", "TimedOut", "loads", "verify"]

@@ -16,7 +16,14 @@ from polycert.checker.claims.polynomial_method import verify_polynomial_method
 from polycert.checker.claims.stability import StabilityClaim
 from polycert.checker.core import reading
 from polycert.checker.core.limits import WORK_PER_CHARACTER, limit, nesting
-from polycert.checker.core.outcome import WORK_LEFT, NotACertificate, Statement, require, within_limit
+from polycert.checker.core.outcome import (
+    DEADLINE,
+    WORK_LEFT,
+    NotACertificate,
+    Statement,
+    require,
+    within_limit,
+)
 from polycert.checker.core.proofs import Proofs
 
 FORMAT = "polycert-certificate"
@@ -62,20 +69,24 @@ def loads(text: str | bytes) -> dict[str, Any]:
     return dict(document)
 
 
-def verify(document: dict[str, Any]) -> Statement:
-    """What the certificate establishes. Raises Rejected or NotACertificate if it establishes nothing."""
+def verify(document: dict[str, Any], deadline: int | None = None) -> Statement:
+    """What the certificate establishes. Raises Rejected or NotACertificate if it establishes nothing.
+
+    With a deadline, which is a value of `time.monotonic_ns`, it raises TimedOut rather than go on past that.
+    """
     _require_format(document)
     try:
         size = len(json.dumps(document, ensure_ascii=False))
     except (TypeError, ValueError, RecursionError) as error:
         raise NotACertificate(f"not a certificate: {error}") from None
     try:
-        return Context().run(_verify, document, limit("work") + WORK_PER_CHARACTER * size)
+        return Context().run(_verify, document, limit("work") + WORK_PER_CHARACTER * size, deadline)
     except RecursionError:
         raise NotACertificate("the certificate is nested more deeply than Python allows") from None
 
 
-def _verify(document: dict[str, Any], work: int) -> Statement:
+def _verify(document: dict[str, Any], work: int, deadline: int | None) -> Statement:
+    DEADLINE.set(deadline)
     WORK_LEFT.set(work)
     reading.fields(document, "the certificate", ["format", "version", "claim", "witness"])
     claim, witness = document["claim"], document["witness"]

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import polycert
 from polycert.cli import output
-from polycert.cli.options import Argument, Option
+from polycert.cli.options import Argument, CheckTimeLimit, Option
 from polycert.cli.search import same_file
 from polycert.control.design.checked import InvalidCertificate
 from polycert.errors import InputError
@@ -22,6 +22,7 @@ def export(
     path: Annotated[
         str | None, Option("-o", "--output", metavar="FILE", help="Write here, not to standard output.")
     ] = None,
+    time_limit: CheckTimeLimit = None,
 ) -> int:
     """Verify a certificate, and write it as code or as a document.
 
@@ -34,7 +35,7 @@ def export(
 
     def write() -> None:
         with output.working("Checking and exporting"):
-            text = polycert.export_text(certificate, to)
+            text = polycert.export_text(certificate, to, time_limit=time_limit)
         if path is None:
             output.say(text.removesuffix("\n"))
         else:

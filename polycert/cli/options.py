@@ -20,6 +20,10 @@ Output = Annotated[
     str | None, Option("-o", "--output", metavar="CERT", help="Write the certificate to this file.")
 ]
 TimeLimit = Annotated[float, Option("--time-limit", metavar="SECONDS", help="Give up after this long.")]
+CheckTimeLimit = Annotated[
+    float | None,
+    Option("--time-limit", metavar="SECONDS", help="Give up the check after this long, with exit code 2."),
+]
 Solver = Annotated[str, Option("--solver", metavar="NAME", help="auto, scs, clarabel or schur.")]
 Reductions = Annotated[
     str,

@@ -6,7 +6,7 @@ from typing import Annotated
 import polycert
 from polycert.cli import output
 from polycert.cli.export import CertificateFile, run_export
-from polycert.cli.options import Option
+from polycert.cli.options import CheckTimeLimit, Option
 
 
 def plot(
@@ -20,6 +20,7 @@ def plot(
         float | None,
         Option("--duration", metavar="TIME", help="Simulate this long, not until settled."),
     ] = None,
+    time_limit: CheckTimeLimit = None,
 ) -> int:
     """Verify a certificate, and draw its closed loop.
 
@@ -37,7 +38,7 @@ def plot(
     def write() -> None:
         points = [start.split(",") for start in starts or ()]
         with output.working("Checking and drawing"), warnings.catch_warnings(record=True) as caught:
-            polycert.plot(certificate, path, starts=points, duration=duration)
+            polycert.plot(certificate, path, starts=points, duration=duration, time_limit=time_limit)
         output.warn(dict.fromkeys(str(warning.message) for warning in caught))
 
     return run_export(write, certificate, path)

@@ -13,6 +13,7 @@ from contextvars import ContextVar
 from dataclasses import dataclass, field
 from typing import NamedTuple, Self, TypeVar
 
+from polycert.errors import InputError
 from polycert.runtime.budget import ALWAYS_LEFT, LAST_RESORT, LOOP_STEP, OPERATION
 
 Item = TypeVar("Item")
@@ -185,6 +186,11 @@ _run: ContextVar[Run | None] = ContextVar("run", default=None)
 def current_run() -> Run:
     """Outside an entry point, it is one that nobody else sees."""
     return _run.get() or Run()
+
+
+def require_seconds(limit: object) -> None:
+    if isinstance(limit, bool) or not isinstance(limit, int | float) or not limit > 0:
+        raise InputError(f"time limit: expected a positive number of seconds, found {limit!r}")
 
 
 def start_clock(limit: float) -> Clock:

@@ -6,7 +6,7 @@ from typing import IO
 
 from polycert import __version__
 from polycert.checker.document import version_for
-from polycert.errors import InputError
+from polycert.errors import CheckStopped, InputError
 from polycert.runtime.clock import OutOfTime
 from polycert.server import requests
 from polycert.server.methods import answer
@@ -66,7 +66,7 @@ def _within_the_limit(request: Json, worker: Worker) -> Json:
     seconds = request.setdefault("time_limit", requests.DEFAULT_SECONDS)
     try:
         return worker.call(answer, request, seconds + GRACE_SECONDS)
-    except OutOfTime:
+    except (OutOfTime, CheckStopped):
         message = f"Stopped at the time limit of {seconds:g} s. Try a longer one."
         return {"verdict": "unknown", "message": message}
 

@@ -52,5 +52,5 @@ def _check(request: Json) -> tuple[Json, Certificate | None]:
         fault = "A certificate holds a format, a version, a claim and a witness, and nothing else."
         return Verification(INVALID, fault).to_json(), None
     certificate = Certificate(document["claim"], document["witness"])
-    verification = polycert.check(certificate)
+    verification = polycert.check(certificate, time_limit=request.get("time_limit"))
     return verification.to_json(), certificate if verification.valid else None

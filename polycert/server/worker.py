@@ -8,7 +8,7 @@ from functools import partial
 from math import inf
 from typing import Any
 
-from polycert.errors import InputError
+from polycert.errors import CheckStopped, InputError
 from polycert.runtime import isolation
 from polycert.runtime.clock import OutOfTime
 from polycert.runtime.process import CannotStart, Child, Crashed, Overran, preload
@@ -67,6 +67,8 @@ def _warm_up(modules: Sequence[str]) -> None:
 def _guarded(function: Callable[[Any], Any], argument: Any) -> Any:
     try:
         return function(argument)
+    except CheckStopped:
+        raise
     except InputError as error:
         raise InputError(str(error)) from None  # A subclass may not survive pickling.
     except KeyboardInterrupt:  # Only the server's own process gets one.

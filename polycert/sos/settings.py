@@ -3,9 +3,8 @@
 import math
 from dataclasses import dataclass, replace
 
-from polycert.errors import InputError
 from polycert.runtime import isolation
-from polycert.runtime.clock import Clock, start_clock
+from polycert.runtime.clock import Clock, require_seconds, start_clock
 from polycert.sdp.backend import BACKENDS, Solvers
 from polycert.sdp.conic import Backend
 from polycert.sdp.guarded import Guarded
@@ -23,8 +22,7 @@ class Settings:
         cls, time_limit: float = math.inf, solver: str | Backend = "auto", reductions: Choice = "all"
     ) -> "Settings":
         """Validate a user's options, and start the clock."""
-        if isinstance(time_limit, bool) or not isinstance(time_limit, int | float) or not time_limit > 0:
-            raise InputError(f"time limit: expected a positive number of seconds, found {time_limit!r}")
+        require_seconds(time_limit)
         if isinstance(solver, Backend) and solver not in BACKENDS.values():
             solver = Guarded(solver)
         isolation.prepare()

@@ -47,7 +47,7 @@ def test_a_small_goal_needs_no_child_and_no_slow_library(words, code, spared):
 
 def test_check_loads_no_library(tmp_path):
     polycert.prove(QUARTIC).certificate.save(path := tmp_path / "proof.json")
-    run = whole_command("check", str(path), "--json")
+    run = whole_command("check", str(path), "--json", "--time-limit", "600")
     assert (run["code"], run["children"]) == (0, 0)
     assert not (SLOW | {"numpy", "flint", "symengine", "polycert.algebra"}) & {*run["modules"]}
 
@@ -73,7 +73,7 @@ PLAIN_LINES = [
     ["prove", "--given", "a", "-x >= 0", "--given", "-b > 0", "--json", "--sos", "--json", "-o", "f"],
     ["prove", "", "--time-limit", "2", "--time-limit", "0.5", "--output", "f", "--solver", "scs"],
     ["minimize", "-x", "--degree", "04", "--tolerance", "0.001"],
-    ["check", "c.json", "--problem", "p.toml"],
+    ["check", "c.json", "--problem", "p.toml", "--time-limit", "2"],
     ["stabilize", "p.toml", "--jobs", "2"],
     ["export", "c.json", "--to", "c"],
     ["plot", "c.json", "-o", "f.png", "--start", "1,2", "--duration", "3"],

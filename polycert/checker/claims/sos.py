@@ -4,7 +4,7 @@ from itertools import combinations
 from typing import Any
 
 from polycert.checker.core import reading
-from polycert.checker.core.outcome import Statement, require, spend
+from polycert.checker.core.outcome import Statement, in_time, require, spend, timed
 from polycert.checker.core.polynomial import Monomial, Poly, as_poly, form
 from polycert.checker.core.proofs import Proofs
 
@@ -31,7 +31,7 @@ def not_sum_of_squares(claim: dict[str, Any], witness: dict[str, Any], proofs: P
     p, lines = _read_claim(claim)
     reading.fields(witness, "the witness", ["moments", "proofs"])
     L = reading.polynomial(witness["moments"], "the moments", p.variables).terms
-    value = sum(c * L.get(m, 0) for m, c in p.terms.items())
+    value = sum(c * L.get(m, 0) for m, c in timed(p.terms.items()))
     require(value < 0, "functional", "the functional is not negative on the polynomial")
     basis = possible_monomials(p)
     spend(len(basis) ** 2)
@@ -50,7 +50,7 @@ def possible_monomials(p: Poly) -> list[Monomial]:
         powers = [m.count(x) for m in p.terms]
         own = range((min(powers) + 1) // 2, max(powers) // 2 + 1)
         spend(len(powers) + len(basis) * len(own) * (1 + highest // 32))
-        basis = [m + (x,) * k for m in basis for k in own if 2 * (len(m) + k) <= highest]
+        basis = [_times(m, (x,) * k) for m in basis for k in own if 2 * (len(m) + k) <= highest]
     basis = [m for m in basis if 2 * len(m) >= lowest]
     # If m² is no product of two different monomials that are left, its coefficient in p is the sum of the
     # squares of m's coefficients in the q. If that is zero, no q holds m.
@@ -64,4 +64,5 @@ def possible_monomials(p: Poly) -> list[Monomial]:
 
 
 def _times(a: Monomial, b: Monomial) -> Monomial:
+    in_time()
     return tuple(sorted(a + b))

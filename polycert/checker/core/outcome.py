@@ -1,14 +1,18 @@
 """What the checker can answer."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import NamedTuple
+from time import monotonic_ns
+from typing import NamedTuple, TypeVar
 
 from polycert.checker.core.limits import excess, limit
 
+Item = TypeVar("Item")
+
 # The work that the running check has left. Each check has a context of its own, so threads share nothing.
 WORK_LEFT: ContextVar[int | None] = ContextVar("work_left", default=None)
+DEADLINE: ContextVar[int | None] = ContextVar("deadline", default=None)  # by `monotonic_ns`
 
 
 class Statement(NamedTuple):
@@ -28,13 +32,39 @@ class NotACertificate(ValueError):
     """A file that this version cannot judge."""
 
 
+class TimedOut(NotACertificate):
+    """The check was given up at its deadline. The certificate may be valid or not."""
+
+    def __str__(self) -> str:
+        return (
+            "the check was stopped at its time limit, so the certificate is neither accepted nor rejected; "
+            "raise --time-limit (time_limit in Python) to let it finish"
+        )
+
+
 class Rejected(ValueError):
     """A certificate that breaks a rule. That says nothing about whether its claim is true."""
+
+
+def in_time(needed: int = 0) -> None:
+    """Give up unless so many nanoseconds are left. This can only take an answer away, never change one.
+
+    Every loop that may be long calls it, or `spend` or `require`.
+    """
+    if (deadline := DEADLINE.get()) is not None and monotonic_ns() + needed > deadline:
+        raise TimedOut
+
+
+def timed(items: Iterable[Item]) -> Iterator[Item]:
+    for item in items:
+        in_time()
+        yield item
 
 
 def require(holds: object, rule: str, cause: str) -> None:
     if not holds:
         raise Rejected(f"{cause} [rule: {rule}]")
+    in_time()
 
 
 def within_limit(name: str, size: int) -> None:
@@ -43,6 +73,7 @@ def within_limit(name: str, size: int) -> None:
 
 
 def spend(work: int) -> None:
+    in_time()
     if (left := WORK_LEFT.get()) is not None:
         WORK_LEFT.set(left - work)
         if work > left:

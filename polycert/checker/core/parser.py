@@ -7,7 +7,7 @@ from itertools import zip_longest
 from math import comb
 
 from polycert.checker.core.limits import EXPANSION_PER_CHARACTER, limit
-from polycert.checker.core.outcome import at_most, require, within_limit
+from polycert.checker.core.outcome import at_most, in_time, require, within_limit
 from polycert.checker.core.polynomial import Monomial, Number, Poly, add_term, as_poly, total, variable
 
 NUMBER = r"[0-9]+(?:\.[0-9]+)?"
@@ -22,6 +22,7 @@ def integer(text: str) -> int:
     if len(text) < 600:  # the least that Python's own limit on digits can be set to
         return int(text)
     within_limit("digits", len(text))
+    in_time()
     return int(Decimal(text))
 
 
@@ -47,6 +48,7 @@ def _plain_sum(text: str) -> Poly | None:
     for sign, word in zip_longest(words[::2], words[1::2], fillvalue=""):
         if sign not in ("+", "-") or not (match := PLAIN_TERM.fullmatch(word)):
             return None
+        in_time()
         number, first, rest = match.groups("")
         names: list[str] = []
         for factor in filter(None, (first + rest).split("*")):

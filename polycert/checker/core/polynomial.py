@@ -8,11 +8,12 @@ from decimal import Decimal
 from fractions import Fraction
 from math import prod
 
-from polycert.checker.core.outcome import spend, within_limit
+from polycert.checker.core.outcome import in_time, spend, timed, within_limit
 
 Number = int | Fraction
 Monomial = tuple[str, ...]  # sorted names, repeated: x^2*y is ("x", "x", "y")
 SHORT, LONG = 1 << 500, 1 << 1024
+GCD_NANOSECONDS = 100  # roughly, for each pair of 512-bit words
 
 
 class Poly:
@@ -27,6 +28,7 @@ class Poly:
                 continue  # It would add nothing.
             words = (c.numerator.bit_length() + c.denominator.bit_length()) // 512
             self.cost += len(m) // 32 + words + words * words // 8  # Adding fractions takes a quadratic gcd.
+            in_time(GCD_NANOSECONDS * words * words)  # That could not be broken off.
 
     @property
     def variables(self) -> set[str]:
@@ -55,6 +57,7 @@ class Poly:
             return Poly({tuple(sorted(m + right)) if right else m: a * b for m, a in self.terms.items()})
         terms: dict[Monomial, Number] = {}
         for right, b in other.terms.items():
+            in_time()
             for left, a in self.terms.items():
                 add_term(terms, tuple(sorted(left + right)) if left and right else left + right, a * b)
         return Poly(terms)
@@ -90,6 +93,7 @@ Matrix = list[list[Poly]]
 
 def show(value: Number) -> str:
     """A short decimal or a fraction. Decimal prints integers of any length, which str does not."""
+    in_time()
     scaled, sign = abs(Fraction(value)) * 10**12, "-" if value < 0 else ""
     if scaled.denominator != 1:
         return f"{Decimal(value.numerator):f}/{Decimal(value.denominator):f}"
@@ -167,7 +171,7 @@ def add(left: Matrix, right: Matrix, weight: Poly | Number = 1) -> Matrix:
 
 
 def diagonal(entries: Sequence[Poly | Number]) -> Matrix:
-    return [[as_poly(e if i == j else 0) for j in range(len(entries))] for i, e in enumerate(entries)]
+    return [[as_poly(e if i == j else 0) for j in range(len(entries))] for i, e in enumerate(timed(entries))]
 
 
 def bordered(corner: Matrix, edge: Matrix, rest: Matrix) -> Matrix:

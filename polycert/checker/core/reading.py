@@ -5,7 +5,7 @@ from collections.abc import Collection
 from typing import Any
 
 from polycert.checker.core.names import appearance, is_name
-from polycert.checker.core.outcome import require
+from polycert.checker.core.outcome import require, timed
 from polycert.checker.core.parser import parse
 from polycert.checker.core.polynomial import Matrix, Number, Poly
 
@@ -29,7 +29,7 @@ def items(value: Any, place: str, count: int | None = None) -> list[Any]:
 
 
 def names(values: list[Any]) -> list[str]:
-    require(all(map(is_name, values)), "names", "a bad name")
+    require(all(map(is_name, timed(values))), "names", "a bad name")
     require(
         len(set(map(appearance, values))) == len(values), "distinct-names", "two names are or look the same"
     )

@@ -6,7 +6,7 @@ from operator import mul
 from typing import Any
 
 from polycert.checker.core import reading
-from polycert.checker.core.outcome import require, spend, within_limit
+from polycert.checker.core.outcome import in_time, require, spend, within_limit
 from polycert.checker.core.parser import integer
 from polycert.checker.core.polynomial import Monomial, Number, Poly, add_term, as_poly, total
 
@@ -57,6 +57,7 @@ def _require_semidefinite(gram: list[list[int]], factor: list[list[int]], weight
     slack, top, bottom = [0] * len(gram), weight.numerator, weight.denominator
     for i, row in enumerate(gram):
         for j, entry in enumerate(row):
+            in_time()
             # Row j of C ends at column j, and `map` stops there.
             rest = bottom * entry - top * sum(map(mul, factor[i], factor[j]))
             if i == j:
@@ -74,6 +75,7 @@ def _expand(basis: list[Poly], gram: list[list[int]]) -> Poly:
         spend(sum(b.cost for b in basis[: i + 1]))
         terms: dict[Monomial, Number] = {}
         for j, entry in enumerate(row):
+            in_time()
             for monomial, value in basis[j].terms.items():
                 add_term(terms, monomial, value * entry * (1 if i == j else 2))
         parts.append(Poly(terms) * basis[i])

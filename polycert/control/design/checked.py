@@ -7,8 +7,7 @@ from polycert import checker
 from polycert.certificate import Certificate, DamagedCertificate
 from polycert.control.plant.validation import located
 from polycert.errors import InputError
-from polycert.result import Result
-from polycert.runtime.clock import Clock
+from polycert.result import Result, checking_clock, rechecked
 from polycert.runtime.files import FilePath
 
 Source = FilePath | Certificate | Result
@@ -23,8 +22,9 @@ def place_of(source: Source) -> str | None:
     return os.fspath(source) if isinstance(source, str | os.PathLike) else None
 
 
-def checked(source: Source, result_type: type[AnyResult]) -> AnyResult:
+def checked(source: Source, result_type: type[AnyResult], time_limit: float | None = None) -> AnyResult:
     """The checker's verdict. A result's certificate is checked anew, since it can have been edited."""
+    clock = checking_clock(time_limit)
     if isinstance(source, Result):
         source = certificate_of(source)
     try:
@@ -33,13 +33,9 @@ def checked(source: Source, result_type: type[AnyResult]) -> AnyResult:
         raise InvalidCertificate(str(error)) from None
     with located(place_of(source)):
         try:
-            return result_type.certified(certificate, Clock())
+            return rechecked(result_type, certificate, clock)
         except checker.Rejected as error:
             raise InvalidCertificate(f"the certificate does not establish its claim: {error}") from None
-        except checker.NotACertificate as error:
-            raise InputError(str(error)) from None
-        except RecursionError:
-            raise InputError("not a certificate: it is nested too deeply") from None
 
 
 def certificate_of(result: Result, kinds: tuple[str, ...] = (), use: str = "") -> Certificate:

@@ -58,9 +58,9 @@ class Design(Result):
         return "\n".join([super().__str__(), *(["", "The unknowns, estimated:", *lines] if lines else [])])
 
     @classmethod
-    def load(cls, certificate: FilePath | Certificate) -> Self:
-        """The design of a saved certificate. Raises InputError unless the checker accepts it."""
-        return checked(certificate, cls)
+    def load(cls, certificate: FilePath | Certificate, *, time_limit: float | None = None) -> Self:
+        """The design of a saved certificate. Raises InputError unless the checker accepts it in time."""
+        return checked(certificate, cls, time_limit)
 
     @cached_property
     def controller(self) -> dict[str, Any] | None:

@@ -29,7 +29,7 @@ FORMATS: dict[str, tuple[str, ...]] = {
 }
 
 
-def export_text(certificate: Source, to: str) -> str:
+def export_text(certificate: Source, to: str, *, time_limit: float | None = None) -> str:
     """Verify a certificate, and write it as code or as a proof script.
 
     Parameters
@@ -37,6 +37,8 @@ def export_text(certificate: Source, to: str) -> str:
     certificate : path, Certificate or Result
     to : str
         "c", "python" or "matlab" for a controller; "coq", "lean", "smtlib" or "latex" for a proof.
+    time_limit : float, optional
+        Seconds for the certificate's check, as in `check`.
 
     Returns
     -------
@@ -55,7 +57,7 @@ def export_text(certificate: Source, to: str) -> str:
     True
     """
     require_known([to], list(FORMATS), "formats")
-    result = checked(certificate, Result)
+    result = checked(certificate, Result, time_limit)
     with located(place_of(certificate)):
         claim = certificate_of(result).claim
         if "next" in claim.get("system", {}) and "loop" not in FORMATS[to]:

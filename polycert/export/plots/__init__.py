@@ -24,6 +24,7 @@ def plot(
     *,
     starts: Sequence[Any] | None = None,
     duration: float | None = None,
+    time_limit: float | None = None,
 ) -> Any:
     """Verify a certificate and draw its closed loop, or draw a fitted model over its log.
 
@@ -37,6 +38,8 @@ def plot(
     starts : list of states, optional
     duration : float, optional
         Both are chosen unless given.
+    time_limit : float, optional
+        Seconds for the certificate's check, as in `check`.
 
     Returns
     -------
@@ -50,7 +53,7 @@ def plot(
     """
     file_type = "" if path is None else _file_type(path)
     if not isinstance(certificate, Fit):
-        result = checked(certificate, Result)
+        result = checked(certificate, Result, time_limit)
         with located(place_of(certificate)):
             accepted = certificate_of(result, (*CLOSED_LOOPS, "safety"), "a plot")
     require_extra("plot")
