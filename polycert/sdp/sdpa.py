@@ -6,6 +6,7 @@ import re
 import shlex
 import shutil
 import subprocess
+import sys
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -20,6 +21,25 @@ from polycert.sdp.conic import Backend, ConicProblem, ConicSolution, Floats, Ind
 from polycert.sdp.equality_form import EqualityForm
 
 Line = tuple[int, list[str]]  # its number and its words
+
+# SDPA's usual values, in the order that it reads them. But its own file prints four digits of a solution,
+# which are too few for an optimum.
+SDPA_PARAMETERS = """\
+100 maxIteration
+1.0E-7 epsilonStar
+1.0E2 lambdaStar
+2.0 omegaStar
+-1.0E5 lowerBound
+1.0E5 upperBound
+0.1 betaStar
+0.2 betaBar
+0.9 gammaStar
+1.0E-7 epsilonDash
+%+.16e xPrint
+%+.16e XPrint
+%+.16e YPrint
+%+.16e infPrint
+"""
 
 
 class SdpaFile:
@@ -138,13 +158,7 @@ class SdpaSolver(Backend):
     """
 
     def __init__(self, command: FilePath | Sequence[FilePath] = "csdp", *, keep: FilePath | None = None):
-        try:
-            several = shlex.split(command) if isinstance(command, str) else command
-            words = [os.fspath(word) for word in ([several] if isinstance(several, os.PathLike) else several)]
-        except (TypeError, ValueError) as error:
-            raise InputError(f"solver: cannot read the command {command!r}: {error}") from None
-        if not words or not shutil.which(words[0]):
-            raise InputError(f"solver: the program {(words or [''])[0]!r} was not found")
+        words = _words_of(command)
         self.name = Path(words[0]).name
         self._words = words + [p for p in ("{problem}", "{solution}") if not any(p in w for w in words)]
         self._keep = None if keep is None else Path(keep).absolute()
@@ -164,6 +178,13 @@ class SdpaSolver(Backend):
             paths = {"{problem}": log.with_suffix(".dat-s"), "{solution}": log.with_suffix(".sol")}
             file.write(paths["{problem}"])
             command = [re.sub("{problem}|{solution}", lambda m: str(paths[m[0]]), w) for w in self._words]
+            if (
+                self.name.lower() in ("sdpa", "sdpa.exe")
+                and "-p" not in command
+                and not os.path.exists("param.sdpa")
+            ):
+                write_whole(parameters := log.with_suffix(".param"), SDPA_PARAMETERS)
+                command = [*_with_flags(command, *map(str, paths.values())), "-p", str(parameters)]
             try:
                 with log.open("wb") as output:
                     code = subprocess.run(
@@ -180,6 +201,32 @@ class SdpaSolver(Backend):
                 return ConicSolution.failed(f"{self.name} could not be run: {error.strerror}")
             except InputError as error:
                 return ConicSolution.failed(f"{self.name} ended with code {code} and no solution: {error}")
+
+
+def _words_of(command: FilePath | Sequence[FilePath]) -> list[str]:
+    try:
+        if not isinstance(command, str | os.PathLike):
+            words = [os.fspath(word) for word in command]
+        elif isinstance(command, os.PathLike) or shutil.which(command):  # Its path may hold spaces.
+            words = [os.fspath(command)]
+        else:
+            reader = shlex.shlex(command, posix=True)
+            reader.whitespace_split, reader.commenters = True, ""
+            reader.escape = "" if sys.platform == "win32" else "\\"  # There it separates folders.
+            words = list(reader)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"solver: cannot read the command {command!r}: {error}") from None
+    if not words or not shutil.which(words[0]):
+        raise InputError(f"solver: the program {(words or [''])[0]!r} was not found")
+    return words
+
+
+def _with_flags(command: list[str], problem: str, solution: str) -> list[str]:
+    """SDPA ignores -p unless its files come after flags too."""
+    words, flags = command[:1], {problem: "-ds", solution: "-o"}
+    for word in command[1:]:
+        words += [flags[word], word] if word in flags and words[-1] != flags[word] else [word]
+    return words
 
 
 def _new_log(folder: Path) -> Path:

@@ -10,7 +10,7 @@ from scipy import sparse
 import polycert
 from polycert.sdp.backend import BACKENDS, run
 from polycert.sdp.conic import ConicProblem, Request, Status, pack
-from polycert.sdp.sdpa import SdpaFile
+from polycert.sdp.sdpa import SDPA_PARAMETERS, SdpaFile
 
 LYAPUNOV = """
 import polycert
@@ -200,6 +200,51 @@ def test_a_solver_that_fails_gives_no_point(script, cause):
     backend = polycert.SdpaSolver([sys.executable, "-c", script])
     solution = run(backend, linear([1], [[-1]], [1]), Request(1e-8, 0.2 if "sleep" in script else 60))
     assert solution.status is Status.FAILED and cause in solution.detail
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "csdp",
+        "sdpa",
+        "sdpa -ds {problem} -o {solution}",
+        "sdpa {problem} {solution} -pt 2",
+        "sdpa -numThreads 1",
+    ],
+)
+def test_an_optimum_has_its_digits(command):
+    tools.require(command.split()[0])
+    result = lower_bound().solve(solver=polycert.SdpaSolver(command))
+    assert result and result.within_tolerance
+    assert float(result.objective) == pytest.approx(float(lower_bound().solve().objective), abs=3e-6)
+
+
+@pytest.mark.parametrize(
+    ("command", "name"), [("sdpa", "param.sdpa"), ("sdpa -ds {problem} -o {solution} -p own", "own")]
+)
+def test_the_users_own_parameters_for_sdpa_are_kept(command, name, tmp_path, monkeypatch):
+    tools.require("sdpa")
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / name).write_text(SDPA_PARAMETERS.replace("%+.16e", "%+.2e"))
+    run(polycert.SdpaSolver(command, keep="kept"), linear([1], [[-1]], [1]), Request(1e-8, 60))
+    assert "+1.00e+00" in (tmp_path / "kept" / "1.sol").read_text()
+
+
+@pytest.mark.parametrize(
+    ("platform", "command", "words"),
+    [
+        ("win32", r"C:\tools\csdp.exe", [r"C:\tools\csdp.exe"]),
+        ("win32", r"C:\Program Files\O'Neil\csdp.exe", [r"C:\Program Files\O'Neil\csdp.exe"]),
+        ("win32", r'"\\host\my tools\sdpa" -p C:\p#1\new', [r"\\host\my tools\sdpa", "-p", r"C:\p#1\new"]),
+        ("linux", r"/my\ tools/csdp 'a b'", ["/my tools/csdp", "a b"]),
+        ("linux", "/my tools/csdp", ["/my tools/csdp"]),
+    ],
+)
+def test_a_command_is_split_as_its_system_would(platform, command, words, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(sys, "platform", platform)
+        patch.setattr("shutil.which", lambda program: program == words[0])
+        assert polycert.SdpaSolver(command)._words == [*words, "{problem}", "{solution}"]
 
 
 @pytest.mark.parametrize("command", ["no-such-sdp-solver", "", "csdp 'open", 3])
