@@ -36,8 +36,10 @@ class SCS(Backend):
             "c": problem.c.astype(float),
         }
         cone = {"z": problem.zero, "l": problem.nonnegative, "s": list(problem.semidefinite)}
-        settings = FOR_A_GAP if request.gap else FOR_AN_ESTIMATE if problem.c.any() else FOR_ANY_POINT
-        settings = settings | ({"scale": start.restart} if start else {})
+        tuned = FOR_A_GAP if request.gap else FOR_AN_ESTIMATE if problem.c.any() else FOR_ANY_POINT
+        settings: dict[str, object] = {**tuned, **({"scale": start.restart} if start else {})}
+        if hasattr(scs, "LinearSolver"):  # Since 3.3 the default depends on the machine. Before, it was this.
+            settings["linear_solver"] = "qdldl"
         try:
             solver = scs.SCS(
                 data,
@@ -47,7 +49,6 @@ class SCS(Backend):
                 eps_rel=tolerance * (1 if problem.c.any() else 1e-6),
                 max_iters=request.max_steps,
                 time_limit_secs=0 if math.isinf(time_limit) else max(time_limit, 1e-3),  # 0 means none
-                linear_solver="qdldl",
                 **settings,
             )
             answer = solver.solve(x=start.x, y=start.y, s=start.s) if start else solver.solve()

@@ -2,6 +2,7 @@
 
 import math
 import pickle
+import sys
 from dataclasses import replace
 from unittest.mock import Mock
 
@@ -145,3 +146,17 @@ def test_solving_prints_nothing_and_leaves_the_problem_alone(solve, capfd):
     solve(problem)
     assert (problem.A != same.A).nnz == 0 and (problem.b == same.b).all() and (problem.c == same.c).all()
     assert capfd.readouterr() == ("", "")
+
+
+def test_scs_before_3_3_is_not_asked_for_a_linear_solver(monkeypatch):
+    """Intel Macs get such a release, which refuses settings that it does not know."""
+    asked = {}
+
+    def refuse(data, cone, **settings):
+        asked.update(settings)
+        raise ValueError
+
+    monkeypatch.setitem(sys.modules, "scs", Mock(["SCS"], SCS=refuse))
+    problem = ConicProblem(np.ones(1), sparse.csc_matrix([[-1.0]]), np.ones(1), 0, 1, ())
+    BACKENDS["scs"].solve(problem, Request(1e-8, 60))
+    assert "eps_abs" in asked and "linear_solver" not in asked
