@@ -13,6 +13,7 @@ from contextvars import ContextVar
 from dataclasses import dataclass, field
 from typing import NamedTuple, Self, TypeVar
 
+from polycert.errors import InputError
 from polycert.runtime.budget import ALWAYS_LEFT, LAST_RESORT, LOOP_STEP, OPERATION
 
 Item = TypeVar("Item")
@@ -172,6 +173,7 @@ class Run(ExitStack):
     def __init__(self) -> None:
         super().__init__()
         self.clock = Clock()
+        self.why_no_child: str | None = None
 
     def __enter__(self) -> Self:
         self.callback(_run.reset, _run.set(self))
@@ -179,6 +181,16 @@ class Run(ExitStack):
 
 
 _run: ContextVar[Run | None] = ContextVar("run", default=None)
+
+
+def current_run() -> Run:
+    """Outside an entry point, it is one that nobody else sees."""
+    return _run.get() or Run()
+
+
+def require_seconds(limit: object) -> None:
+    if isinstance(limit, bool) or not isinstance(limit, int | float) or not limit > 0:
+        raise InputError(f"time limit: expected a positive number of seconds, found {limit!r}")
 
 
 def start_clock(limit: float) -> Clock:

@@ -49,7 +49,7 @@ class Design(Result):
 
     def to_json(self) -> dict[str, Any]:
         unknowns = {"unknowns": deepcopy(self._estimates)} if self._estimates else {}
-        return super().to_json() | unknowns | {"warnings": list(self.warnings)}
+        return super().to_json() | unknowns
 
     def __str__(self) -> str:
         lines = [
@@ -58,9 +58,9 @@ class Design(Result):
         return "\n".join([super().__str__(), *(["", "The unknowns, estimated:", *lines] if lines else [])])
 
     @classmethod
-    def load(cls, certificate: FilePath | Certificate) -> Self:
-        """The design of a saved certificate. Raises InputError unless the checker accepts it."""
-        return checked(certificate, cls)
+    def load(cls, certificate: FilePath | Certificate, *, time_limit: float | None = None) -> Self:
+        """The design of a saved certificate. Raises InputError unless the checker accepts it in time."""
+        return checked(certificate, cls, time_limit)
 
     @cached_property
     def controller(self) -> dict[str, Any] | None:
