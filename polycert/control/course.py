@@ -12,6 +12,7 @@ from polycert.control.conditions.proposal import Proposal
 from polycert.control.design.design import Design
 from polycert.control.design.numeric.law import region_extent
 from polycert.control.design.remarks import remarks
+from polycert.control.logs.measurements import Doubt
 from polycert.control.loop_course import (
     centred,
     loop_claims,
@@ -83,6 +84,10 @@ def conclude(problem: Problem, tasks: Tasks, climb: Climb, settings: Settings) -
         longer = "A longer time limit may help." if climb.unfinished else ""
         message = " ".join(filter(None, ["No certificate was found.", *causes, longer, advice]))
         design = Design.unknown(message, settings.clock, climb.blocks)
+    if not design and (doubts := [warning for warning in warnings if isinstance(warning, Doubt)]):
+        # Whoever reads only the verdict would blame the plant for what may be a fault of the log.
+        design.message = " ".join([design.message, "This rests on the log as it was read.", *doubts])
+    warnings = list(map(str, warnings))
     return design._with_findings({name: estimate.to_json() for name, estimate in found.items()}, warnings)
 
 

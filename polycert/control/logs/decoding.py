@@ -1,7 +1,10 @@
 """The one place where problem files and data files are opened and decoded."""
 
 import codecs
+import glob
 import os
+import re
+from pathlib import Path
 
 from polycert.checker.core.limits import excess, read_limited
 from polycert.errors import InputError, LimitError
@@ -21,6 +24,16 @@ UNDECODED = "\ufffd"
 def require_within(limit: str, size: int, what: str) -> None:
     if message := excess(limit, size):
         raise LimitError(f"{what} is {message}")
+
+
+def matching_files(folder: Path, pattern: Path) -> list[Path]:
+    """The file of that very name, or else those that match, in an order that is the same on every machine."""
+    if os.path.lexists(folder / pattern) or not re.search(r"[*?[]", str(pattern)) or "\0" in str(pattern):
+        return [folder / pattern]
+    names = sorted(glob.glob(str(pattern), root_dir=folder), key=lambda name: Path(name).parts)
+    if not (files := [folder / name for name in names if (folder / name).is_file()]):
+        raise InputError(f"{folder / pattern}: no file has this name, or matches it")
+    return files
 
 
 def read_bytes(path: str | os.PathLike[str], limit: str = "text") -> bytes:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
@@ -15,7 +16,7 @@ import numpy as np
 
 from polycert.algebra.short_numbers import power_of_ten_below
 from polycert.checker.core.limits import excess
-from polycert.errors import LimitError
+from polycert.errors import InputError, LimitError
 from polycert.runtime.clock import poll, polled
 
 
@@ -102,6 +103,21 @@ def _common_denominator(denominators: Iterable[int]) -> int:
         if message := excess("digits", common.bit_length() * 3 // 10):
             raise LimitError(f"the common denominator of the values is {message}")
     return common
+
+
+class Doubt(str):
+    """A warning that the samples may not mean what they are taken for. It may be why no design is found."""
+
+
+@contextmanager
+def with_warnings(warnings: Sequence[str]) -> Iterator[None]:
+    """An error has no list of warnings, so those that may explain it go into its message."""
+    try:
+        yield
+    except InputError as error:
+        if not warnings:
+            raise
+        raise type(error)(" ".join([f"{str(error).rstrip('.')}.", *dict.fromkeys(warnings)])) from None
 
 
 class Origin(NamedTuple):

@@ -1,29 +1,24 @@
 """A log's time: its unit, the part that is wanted, and where it breaks."""
 
 import re
+from collections.abc import Collection
 from fractions import Fraction
 from itertools import pairwise
 from math import floor
 from statistics import median_low
 from typing import NamedTuple
 
-from polycert.control.logs.measurements import Column, Origin
+from polycert.control.logs.measurements import Column, Doubt, Origin
 from polycert.control.logs.reading.cells import Series
+from polycert.control.logs.reading.exact import SKIP_ADVICE, Exact
 from polycert.control.logs.reading.headers import TIME, UNIT, Quantity
+from polycert.control.logs.reading.units import TIME_UNITS, time_unit
 from polycert.control.plant.validation import shown
 from polycert.errors import InputError
 
-TIME_UNITS = {f"{prefix}s": Fraction(1, 1000**k) for prefix, k in (("n", 3), ("u", 2), ("m", 1), ("", 0))}
-TIME_UNITS |= {"min": Fraction(60), "h": Fraction(3600)}
-SPELLINGS = {
-    "ns": "ns(ec)?s?|nanos(econds?)?",
-    "us": "[uµμ]s(ec)?s?|micros(econds?)?",
-    "ms": "ms(ec)?s?|millis(econds?)?",
-    "s": "s(ec(ond)?s?)?",
-    "min": "min(ute)?s?",
-    "h": "h(rs?|ours?)?",
-}
 LAST_WORD = re.compile("[A-Z]?[a-zµμ]+$|[A-Z]+$")  # of time_ms, timeMs, TIME_MS or millis
+ROS_TIME = re.compile(r"%time|field\.(.*\.)?stamp")  # as `rostopic echo -p` names them
+UNIX_TIMES = (10**9, 4 * 10**9)  # the seconds from 1970 to 2001, and to 2096
 
 
 class Breaks(NamedTuple):
@@ -38,11 +33,14 @@ class Breaks(NamedTuple):
 GAP = "The time of {} has a gap or a restart before {}."
 FOR_WINDOWS = Breaks(0, 3, True, f"{GAP} No window spans one.")
 FOR_DERIVATIVES = Breaks(0, 3, False, f"{GAP} A derivative that is estimated across a gap may be far off.")
+INTERRUPTED = "The rows of {} are interrupted before {}."
+FOR_ROWS_WITHOUT_TIME = Breaks(
+    0, 1, True, f"{INTERRUPTED} No time column shows for how long, so the log is split there."
+)
 # A single row that is lost would make two steps of a map look like one.
 FOR_MAPS = Breaks(Fraction(1, 2), Fraction(3, 2), True, f"{GAP} No sample spans one.")
 FOR_MAPS_WITHOUT_TIME = FOR_MAPS._replace(
-    warning="The rows of {} are interrupted before {}. No time column shows that no step is missing there, "
-    "so no sample spans it."
+    warning=f"{INTERRUPTED} No time column shows that no step is missing there, so no sample spans it."
 )
 
 
@@ -61,50 +59,108 @@ class Run(NamedTuple):
         return Run(now.columns | following, now.origin._replace(next_rows=then.origin.rows))
 
 
-def usual_step(time: Column) -> int:
+def usual_step(time: Column, breaks: Collection[int] = ()) -> int:
     """In units of the column's denominator."""
-    return median_low([new - old for old, new in pairwise(time.numerators) if new > old] or [1])
+    steps = enumerate(pairwise(time.numerators), 1)
+    return median_low([new - old for k, (old, new) in steps if new > old and k not in breaks] or [1])
 
 
-def seconds_per_unit(time: Series, given: str | None, convert: bool, warnings: list[str]) -> Fraction:
+def in_seconds(exact: Exact, time: Series, given: str | None, convert: bool, warnings: list[str]) -> Column:
     """Unless asked to `convert`, the file's own unit only brings a warning: the numbers stay as they are."""
+    column = exact.columns[TIME]
+    if exact.in_seconds:
+        return column
+    stated = _stated_unit(time)
+    unit = time_unit(stated)
+    if ROS_TIME.fullmatch(time.name) and not time.unit:
+        # ROS writes whole numbers. With others, % may just mark the header as a remark.
+        unit = "ns" if column.denominator == 1 else None
+        if not unit and not given:
+            doubt = "ROS writes whole nanoseconds under this name, but these numbers are not whole"
+            if convert:
+                raise InputError(f"column {time.name}: {doubt}; set time_unit in [data]")
+            warnings.append(Doubt(f"The column {time.name} is taken as it is: {doubt}. Set time_unit."))
     if given:
-        return TIME_UNITS[given]
-    marked = UNIT.search(time.name) or LAST_WORD.search(time.name)
-    stated = (time.unit or (marked[0] if marked else "")).strip(" []{}()")
-    if time.name == "%time":  # as ROS writes it
-        stated = "ns"
-    unit = next((u for u, spelt in SPELLINGS.items() if re.fullmatch(spelt, stated, re.IGNORECASE)), None)
+        if unit not in (None, given):
+            warnings.append(Doubt(f"The column {time.name} is in {unit}, but time_unit says {given}."))
+        return column.scaled(TIME_UNITS[given])
     if unit is None and convert and stated.strip("-") and (time.unit or UNIT.search(time.name)):
         raise InputError(
             f"column {time.name}: {shown(stated)} is no known unit of time; set time_unit in [data]"
         )
-    if unit not in (None, "s") and not convert:
-        warnings.append(
-            f"The column {time.name} is in {unit}, but its numbers are taken as they are, so the model's "
-            f'unit of time is 1 {unit}. For seconds, set time_unit = "{unit}" in [data].'
+    if (own := unit or _unit_since_1970(column[0])) not in (None, "s") and not (unit and convert):
+        state = f"is in {own}" if unit else f"seems to count {own} since 1970"
+        warning = (
+            f"The column {time.name} {state}, but its numbers are taken as they are, so the model's unit of "
+            f"time is 1 {own}: the noise bound, the estimates and the verdict are about rates per {own}. "
+            f'For seconds, set time_unit = "{own}" in [data].'
         )
-    return TIME_UNITS[unit] if unit and convert else Fraction(1)
+        warnings.append(Doubt(warning))
+    return column.scaled(TIME_UNITS[unit]) if unit and convert else column
 
 
-def require_increasing(time: Column, series: Series, may_restart: bool) -> None:
-    for index, (old, new) in enumerate(pairwise(time.numerators), 1):
+def _stated_unit(time: Series) -> str:
+    marked = UNIT.search(time.name) or (None if time.unit else LAST_WORD.search(time.name))
+    return (time.unit.strip("-") or (marked[0] if marked else "")).strip(" []{}()")
+
+
+def _unit_since_1970(start: Fraction) -> str | None:
+    return next(
+        (u for u in ("ms", "us", "ns") if UNIX_TIMES[0] < start * TIME_UNITS[u] < UNIX_TIMES[1]), None
+    )
+
+
+def require_increasing(exact: Exact, time: Series, may_restart: bool) -> None:
+    for k, (old, new) in enumerate(pairwise(exact.columns[TIME].numerators), 1):
         if new == old or (new < old and not may_restart):
+            before, index = exact.indices[k - 1], exact.indices[k]
+            advice = (
+                f"{SKIP_ADVICE}, and dt takes the place of a clock that is too coarse"
+                if new == old
+                else "give each experiment on its own, in a list, or use windows, which split the log here"
+            )
             raise InputError(
-                f"{series.place(index)}: time must increase, but {shown(series.cells[index])} follows "
-                f"{shown(series.cells[index - 1])}; give each experiment on its own, in a list"
+                f"{time.place(index)}: time must increase, but {shown(time.cells[index])} follows "
+                f"{shown(time.cells[before])}; {advice}"
             )
 
 
+def warn_of_blank_rows(exact: Exact, warnings: list[str]) -> None:
+    """Where `dt` stands for the time, a blank line may be all that parts two runs."""
+    origin = exact.origin
+    usual = usual_step(Column(origin.rows), exact.breaks)
+    after = [
+        new
+        for k, (old, new) in enumerate(pairwise(origin.rows), 1)
+        if new - old > usual and k not in exact.breaks
+    ]
+    if after:
+        warnings.append(
+            f"{INTERRUPTED.format(origin.place, _some(origin, after))} They are taken as dt apart there too: "
+            "if a new run begins, repeat the header above it."
+        )
+
+
+def _some(origin: Origin, rows: list[int]) -> str:
+    return f"{origin.row_word} {', '.join(map(str, rows[:5]))}" + (", ..." if rows[5:] else "")
+
+
 def cut(
-    run: Run, wanted: tuple[Fraction | None, Fraction | None] | None, rule: Breaks, warnings: list[str]
+    run: Run,
+    wanted: tuple[Fraction | None, Fraction | None] | None,
+    rule: Breaks,
+    warnings: list[str],
+    known: Collection[int] = (),
 ) -> list[Run]:
-    """The rows in the `wanted` range of time since the first. A gap or a restart may end a run."""
+    """The rows in the `wanted` range of time since the first. A gap or a restart may end a run.
+
+    The `known` breaks count whatever the time says.
+    """
     time, origin = run.columns[TIME], run.origin
     t = time.numerators
     low, high = (None if end is None else t[0] + end * time.denominator for end in wanted or (None, None))
     steps = [new - old for old, new in pairwise(t)]
-    shortest, longest = (floor(share * usual_step(time)) for share in (rule.shortest, rule.longest))
+    shortest, longest = (floor(share * usual_step(time, known)) for share in (rule.shortest, rule.longest))
     kept = [i for i, now in enumerate(t) if (low is None or low <= now) and (high is None or now <= high)]
     if not kept:
         span = float(Fraction(max(t) - t[0], time.denominator))
@@ -112,10 +168,11 @@ def cut(
     breaks = [
         k
         for k in range(1, len(kept))
-        if kept[k] - kept[k - 1] > 1 or not shortest < steps[kept[k] - 1] <= longest
+        if kept[k] - kept[k - 1] > 1 or kept[k] in known or not shortest < steps[kept[k] - 1] <= longest
     ]
     if breaks:
-        rows = ", ".join(str(origin.rows[kept[k]]) for k in breaks[:5]) + (", ..." if breaks[5:] else "")
-        warnings.append(rule.warning.format(origin.place or "the log", f"{origin.row_word} {rows}"))
+        rows = _some(origin, [origin.rows[kept[k]] for k in breaks])
+        warning = rule.warning.format(origin.place or "the log", rows)
+        warnings.append(warning if rule.split else Doubt(warning))
     edges = [0, *(breaks if rule.split else ()), len(kept)]
     return [run.part(slice(kept[a], kept[b - 1] + 1)) for a, b in pairwise(edges)]

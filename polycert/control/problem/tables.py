@@ -10,8 +10,9 @@ from typing import Any
 from polycert.algebra import Expression, Quotient, as_quotient
 from polycert.algebra.short_numbers import to_digits
 from polycert.checker.claims.safety import SETS
+from polycert.control.logs.decoding import matching_files
 from polycert.control.logs.reading.experiments import Source, read_measurements
-from polycert.control.logs.timing import TIME_UNITS
+from polycert.control.logs.reading.units import TIME_UNITS
 from polycert.control.plant.equations import constant_value
 from polycert.control.plant.system import System
 from polycert.control.plant.validation import as_names, by_name, located, require_keys, require_known
@@ -39,6 +40,7 @@ TABLE_KEYS: dict[str, Readers | None] = {
         "dt": values.as_positive,
         "time_unit": lambda value: values.as_choice(value, tuple(TIME_UNITS)),
         "time_range": values.as_range,
+        "skip_bad_rows": values.as_flag,
         "columns": values.as_column_names,
         "derivatives": lambda value: values.as_choice(value, ("measured", "estimate")),
         "encoding": values.as_encoding,
@@ -170,6 +172,7 @@ def _read_data(entries: dict[str, Any], system: System, folder: Path) -> Data:
     bounds = {key: entries.pop(key, None) for key in ("noise_norm", "noise_energy", "noise", "window")}
     if bounds["noise"] is not None:
         entries["derivatives"] = "windows" if bounds["window"] else entries.get("derivatives", "if present")
-    paths = [folder / path for path in entries.pop("file", ())]
+    with located("[data] file"):
+        paths = [path for pattern in entries.pop("file", ()) for path in matching_files(folder, pattern)]
     source = Source(paths, by_state=bounds["noise"] is not None, **entries)
     return Data(read_measurements(source, system), paths=tuple(map(str, paths)), **bounds)

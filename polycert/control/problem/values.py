@@ -91,12 +91,26 @@ def as_sheets(value: object) -> list[str]:
     return names
 
 
-def as_column_names(value: object) -> dict[str, str]:
-    names = {}
-    for key, name in as_table(value).items():
+def as_column_names(value: object) -> dict[str, str | int]:
+    columns = {}
+    for key, column in as_table(value).items():
         with located(str(key)):
-            names[str(key)] = as_label(name)
-    return names
+            columns[str(key)] = _as_column(column)
+    return columns
+
+
+def _as_column(value: object) -> str | int:
+    if isinstance(value, str) and value.strip():
+        return value
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < 1:
+        raise InputError(f"expected a name in double quotes, or a number from 1, found {shown(value)}")
+    return int(value)
+
+
+def as_flag(value: object) -> bool:
+    if not isinstance(value, bool):
+        raise InputError(f"expected true or false, found {shown(value)}")
+    return value
 
 
 def as_encoding(value: object) -> str:

@@ -11,7 +11,7 @@ import numpy as np
 from polycert.algebra import Polynomial, format_number
 from polycert.algebra.numeric import Floats
 from polycert.algebra.short_numbers import to_digits
-from polycert.control.logs.measurements import Column
+from polycert.control.logs.measurements import Column, with_warnings
 from polycert.control.logs.windows import Log, Rows
 from polycert.control.plant.evaluation import as_float
 from polycert.control.plant.validation import located
@@ -47,12 +47,13 @@ class LogFit:
         self.window, self.held = self.data.window or window, held
         self.bounds: dict[str, Fraction] = {}
         self.least: dict[str, Fraction] = {}
-        with located(problem.source):
-            if self.data.noise is not None:
-                self.least = self._least(self.rows)
-                self.bounds = self._bounds()
-            regression = self._regression()
-        self.fitting = FittingSet(problem, regression, Fraction(1) if self.bounds else None)
+        with with_warnings(self.data.measurements.warnings):
+            with located(problem.source):
+                if self.data.noise is not None:
+                    self.least = self._least(self.rows)
+                    self.bounds = self._bounds()
+                regression = self._regression()
+            self.fitting = FittingSet(problem, regression, Fraction(1) if self.bounds else None)
 
     @cached_property
     def log(self) -> Log:

@@ -50,7 +50,7 @@ def test_a_state_may_be_named_as_the_derivative_that_it_is(measured):
         ("x;u;dx\n1,5;2;3\n1;2.5;3", "line 2, column x: '1,5' has a comma, but line 3, column u"),
         ("x,u,dx\nNaN,NaN,NaN\n1,2,3", "line 2, column x: 'NaN'"),
         ("x,u,dx\nN/A,N/A,N/A\n1,2,3", "line 2, column x: 'N/A'"),
-        ("x,u,dx\n-,-,-\n1,2,3", "line 2, column x: '-'.*units, put them in brackets"),
+        ("x,u,dx\nfurlong,cwt,knot\n1,2,3", "line 2, column x: 'furlong'.*units, put them in brackets"),
         ("x,u,dx\n[-],[-],[-]", "there are no samples"),
         ("x,u,dx\n(1),(2),(3)\n1,2,3", "line 2, column x: .*minus sign"),
         ("x,u,dx\n1,2,3\n#N/A,#N/A,#N/A", "line 3, column x: '#N/A'"),

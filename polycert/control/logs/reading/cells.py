@@ -12,10 +12,10 @@ import numpy as np
 
 from polycert.algebra import as_number
 from polycert.control.logs.decoding import UNDECODED
-from polycert.control.logs.measurements import Column
 from polycert.control.logs.reading.headers import ENCODING_ADVICE
+from polycert.control.logs.reading.stamps import read_stamp
 from polycert.control.plant.validation import located, shown
-from polycert.errors import InputError
+from polycert.errors import InputError, LimitError
 from polycert.runtime.clock import polled
 
 # Numbers of ordinary size skip the expression parser, which is slow but applies the size limits.
@@ -42,9 +42,25 @@ class Series:
     rows: Sequence[int]
     row_word: str
     unit: str = ""  # from a row of units
+    breaks: Collection[int] = ()  # the index of each cell that follows a repeated header
 
     def place(self, index: int) -> str:
         return f"{self.row_word} {self.rows[index]}, column {self.name}"
+
+
+@dataclass(frozen=True)
+class BadCell:
+    """In place of a value that is missing or garbled."""
+
+    cause: str
+
+
+class BadRow(BadCell):
+    """In each cell of a line that is cut short, or too long."""
+
+
+class Unfinished(str):
+    """A file's last number, where it seems to have lost digits."""
 
 
 def is_number(cell: object) -> bool:
@@ -85,8 +101,8 @@ def _may_be_grouped(text: str, mark: str) -> bool:
     return text.count(mark) > 1 or bool(GROUPED_OR_DECIMAL.fullmatch(text))
 
 
-def exact_column(series: Series, mark: str) -> Column:
-    ratios = []
+def exact_ratios(series: Series, mark: str) -> list[tuple[int, int] | BadCell]:
+    ratios: list[tuple[int, int] | BadCell] = []
     for index, cell in enumerate(polled(series.cells)):
         if isinstance(cell, str):
             text = cell.strip() if mark == "." else cell.strip().replace(".", "?").replace(",", ".")
@@ -99,17 +115,24 @@ def exact_column(series: Series, mark: str) -> Column:
         else:
             with located(series.place(index)):
                 ratios.append(_unusual_ratio(cell, mark, first=index == 0))
-    with located(f"column {series.name}"):
-        return Column.from_ratios(ratios)
+    return ratios
 
 
-def _unusual_ratio(cell: object, mark: str, first: bool) -> tuple[int, int]:
+def _unusual_ratio(cell: object, mark: str, first: bool) -> tuple[int, int] | BadCell:
+    """A value that the user can recover is an error, since dropping its row would be the wrong cure."""
+    if isinstance(cell, BadCell):
+        return cell
     if cell is None or cell is np.ma.masked or (isinstance(cell, str) and not cell.strip()):
-        raise InputError("the cell is empty")
+        return BadCell("the cell is empty")
     if not isinstance(cell, str):
         if not is_number(cell) and not getattr(cell, "is_Number", False):
-            raise InputError(f"{shown(cell)} is not a real number")
-        return as_number(cell).as_integer_ratio()
+            return BadCell(f"{shown(cell)} is not a real number")
+        try:
+            return as_number(cell).as_integer_ratio()
+        except LimitError:
+            raise
+        except InputError as error:  # NaN or infinity
+            return BadCell(str(error))
     text, other = _plain(cell), "," if mark == "." else "."
     if GROUPED[mark].fullmatch(text):
         text = text.replace(other, "")
@@ -119,18 +142,23 @@ def _unusual_ratio(cell: object, mark: str, first: bool) -> tuple[int, int]:
             return Decimal(text).as_integer_ratio()
         if ANY_NUMBER.fullmatch(text):
             return as_number(text).as_integer_ratio()
-    advice = _advice(cell, mark) or ("; if this row holds units, put them in brackets" if first else "")
-    raise InputError(f"{shown(cell.strip())} is not a finite number{advice}")
+    cause = f"{shown(cell.strip())} is not a finite number"
+    if advice := _advice(cell, mark):
+        raise InputError(cause + advice)
+    if UNDECODED in cell:
+        return BadCell(f"{cause}; {ENCODING_ADVICE}")
+    if read_stamp(cell):
+        return BadCell(f"{cause}; only the time may be a date or a duration, and only in every row")
+    may_be_unit = first and not re.search(r"\d\d|^\W*\d", text)
+    return BadCell(cause + ("; if this row holds units, put them in brackets" if may_be_unit else ""))
 
 
 def _advice(cell: str, mark: str) -> str:
-    if UNDECODED in cell:
-        return f"; {ENCODING_ADVICE}"
     if cell.startswith("="):
         return "; the formula has no saved value, so open the file in a spreadsheet and save it"
     if is_number(cell):
         return f" with the decimal mark {mark!r}"
-    return "; write a minus sign in front" if is_number(cell.strip(" ()-")) else ""
+    return "; write a minus sign in front" if re.fullmatch(r"\([\d.,]+\)|[\d.,]+-", cell.strip()) else ""
 
 
 def _plain(cell: str) -> str:

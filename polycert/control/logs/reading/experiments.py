@@ -2,7 +2,7 @@
 
 import io
 import zipfile
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from pathlib import Path
@@ -11,15 +11,16 @@ from typing import Any, NamedTuple
 from polycert.control.logs import timing
 from polycert.control.logs.decoding import decode, read_bytes
 from polycert.control.logs.derivatives import estimate_derivative
-from polycert.control.logs.measurements import Column, Measurements, Origin
+from polycert.control.logs.measurements import Column, Measurements, with_warnings
 from polycert.control.logs.reading.arrays import npz_arrays, python_arrays, read_arrays
-from polycert.control.logs.reading.cells import Series, decimal_mark, exact_column
+from polycert.control.logs.reading.cells import Series, decimal_mark
+from polycert.control.logs.reading.exact import Exact, Options, exact_columns
 from polycert.control.logs.reading.headers import TIME, Quantity, Wanted
 from polycert.control.logs.reading.matlab import mat_arrays
 from polycert.control.logs.reading.packing import require_small_archive
 from polycert.control.logs.reading.text_file import read_separated
 from polycert.control.logs.reading.workbook import read_workbook
-from polycert.control.logs.timing import Run, cut, require_increasing, seconds_per_unit, usual_step
+from polycert.control.logs.timing import Run, cut, in_seconds, require_increasing, usual_step
 from polycert.control.plant.system import System
 from polycert.control.plant.validation import located
 from polycert.errors import InputError
@@ -38,7 +39,7 @@ class Source:
 
     file: Sequence[Path] = ()
     samples: Sequence[Any] = ()
-    columns: Mapping[str, str] = field(default_factory=dict)
+    columns: Mapping[str, str | int] = field(default_factory=dict)
     derivatives: str = "measured"
     encoding: str | None = None
     decimal: str | None = None
@@ -47,6 +48,7 @@ class Source:
     time_unit: str | None = None
     time_range: tuple[Fraction | None, Fraction | None] | None = None
     by_state: bool = False
+    skip_bad_rows: bool = False
 
 
 class Experiment(NamedTuple):
@@ -60,33 +62,36 @@ def read_measurements(source: Source, system: System) -> Measurements:
         wanted = _wanted(source, system)
     runs: list[Run] = []
     warnings: list[str] = []
-    with located("[data] file" if source.file else "[data] samples"):
-        for experiment in _experiments(source, wanted):
+    with located("[data] file" if source.file else "[data] samples"), with_warnings(warnings):
+        experiments = list(_experiments(source, wanted))
+        # If one experiment needs windows then all get them, so the time of each must be read.
+        windows = (
+            source.by_state
+            and not system.is_map
+            and not all(_measured(one, source, system) for one in experiments)
+        )
+        for experiment in experiments:
             with located(experiment.place or None):
                 if system.is_map:
                     runs += _steps(experiment, source, warnings)
                 else:
-                    runs += _runs(experiment, source, system, warnings)
+                    runs += _runs(experiment, source, system, windows, warnings)
 
         def joined(role: str) -> dict[str, Column]:
             shared = [q for q in runs[0].columns if q.role == role and all(q in run.columns for run in runs)]
             return {q.name: Column.joined([run.columns[q] for run in runs]) for q in shared}
 
-        derivatives = joined("derivative")
-        windows = source.by_state and not _measured(derivatives, source, system)
-        if windows and not all(TIME in run.columns for run in runs):
-            raise InputError("only some experiments have columns of derivatives, and the others have no time")
         estimated = source.derivatives == "estimate" and any(
             Quantity("derivative", state) not in wanted.quantities for state in system.states
         )
         return Measurements(
             states=joined("state"),
             inputs=joined("input"),
-            derivatives={} if windows else derivatives,
+            derivatives={} if windows else joined("derivative"),
             estimated=estimated,
             times=[run.columns[TIME] for run in runs] if estimated or windows else (),
             origins=[run.origin for run in runs],
-            warnings=warnings,
+            warnings=list(dict.fromkeys(warnings)),
         )
 
 
@@ -107,15 +112,16 @@ def _wanted(source: Source, system: System) -> Wanted:
     return Wanted(system, source.columns, needed, speeds + time + rates)
 
 
-def _measured(derivatives: Collection[str], source: Source, system: System) -> bool:
-    return source.derivatives != "windows" and set(system.uncertain_states) <= set(derivatives)
+def _measured(experiment: Experiment, source: Source, system: System) -> bool:
+    rates = (Quantity("derivative", state) for state in system.uncertain_states)
+    return source.derivatives != "windows" and all(rate in experiment.series for rate in rates)
 
 
 def _experiments(source: Source, wanted: Wanted) -> Iterator[Experiment]:
     for number, samples in enumerate(source.samples, 1):
         place = f"experiment {number}" if len(source.samples) > 1 else ""
         with located(place or None):
-            yield Experiment(place, read_arrays(python_arrays(samples), wanted))
+            yield Experiment(place, read_arrays(_with_time(samples, wanted), wanted))
     for position, path in enumerate(source.file):
         content = read_bytes(path, "file")
         with located(str(path)):
@@ -158,14 +164,27 @@ def _kind(path: Path, content: bytes) -> str:
     return "mat" if marked or path.suffix.lower() == ".mat" else "text"
 
 
-def _exact(experiment: Experiment, source: Source) -> Run:
+def _with_time(samples: Any, wanted: Wanted) -> list[tuple[str, Any]]:
+    """The only index or column of dates or durations needs no name to be known as the time."""
+    arrays = list(python_arrays(samples))
+    if name := wanted.missing_time([name for name, _ in arrays]):
+        for group in ([getattr(samples, "index", None)], [array for _, array in arrays]):
+            dated = [one for one in group if getattr(getattr(one, "dtype", None), "kind", "") in ("m", "M")]
+            if len(dated) == 1:
+                return [*arrays, (name, dated[0])]
+    return arrays
+
+
+def _exact(experiment: Experiment, source: Source, warnings: list[str]) -> Exact:
     series = experiment.series
     mark = source.decimal or decimal_mark(series.values(), commas_expected=experiment.separator == ";")
-    first = next(iter(series.values()))
-    return Run(
-        {quantity: exact_column(series[quantity], mark) for quantity in series},
-        Origin(experiment.place, first.row_word, first.rows),
-    )
+    # Beside dt, a time that repeats is only a coarse clock.
+    options = Options(mark, source.time_unit, source.skip_bad_rows, source.skip_bad_rows and not source.dt)
+    return exact_columns(series, experiment.place, options, warnings)
+
+
+def _without_time(experiment: Experiment) -> Experiment:
+    return experiment._replace(series={q: own for q, own in experiment.series.items() if q != TIME})
 
 
 def _steps(experiment: Experiment, source: Source, warnings: list[str]) -> list[Run]:
@@ -178,28 +197,30 @@ def _steps(experiment: Experiment, source: Source, warnings: list[str]) -> list[
         q: replace(own, cells=[*own.cells[:-1], 0]) if q.role == "input" else own
         for q, own in experiment.series.items()
     }
-    whole = None
+    experiment, exact = experiment._replace(series=series), None
     if TIME in series:
         try:
-            timed = _exact(experiment._replace(series=series), source)
-            require_increasing(timed.columns[TIME], series[TIME], may_restart=True)
-            whole, rule = timed, timing.FOR_MAPS
+            remarks: list[str] = []
+            timed = _exact(experiment, source, remarks)
+            require_increasing(timed, series[TIME], may_restart=True)
+            exact, rule = timed, timing.FOR_MAPS
+            warnings += remarks
         except InputError as error:
             if not source.dt:
                 raise
             warnings.append(f"dt replaces a time column that could not be searched for gaps: {error}.")
-    if whole is None:
-        series.pop(TIME, None)
-        whole, rule = _exact(experiment._replace(series=series), source), timing.FOR_MAPS_WITHOUT_TIME
-        whole.columns[TIME] = Column(whole.origin.rows)
-    time = whole.columns[TIME]
+    if exact is None:
+        exact, rule = _exact(_without_time(experiment), source, warnings), timing.FOR_MAPS_WITHOUT_TIME
+        exact.columns[TIME] = Column(exact.origin.rows)
+    time = exact.columns[TIME]
     if source.dt:
-        whole.columns[TIME] = time.scaled(source.dt * time.denominator / usual_step(time))
+        time = time.scaled(source.dt * time.denominator / usual_step(time, exact.breaks))
     elif source.time_range:
         if TIME not in series:
             raise InputError(f"time_range needs a time, and there is {NO_TIME}")
-        whole.columns[TIME] = time.scaled(seconds_per_unit(series[TIME], source.time_unit, True, warnings))
-    runs = [run.in_pairs() for run in cut(whole, source.time_range, rule, warnings)]
+        time = in_seconds(exact, series[TIME], source.time_unit, True, warnings)
+    whole = Run(exact.columns | {TIME: time}, exact.origin)
+    runs = [run.in_pairs() for run in cut(whole, source.time_range, rule, warnings, exact.breaks)]
     if not any(run.origin.rows for run in runs):
         cause = "no row's time is one step after the last" if runs[1:] else "there is only one row"
         within = " within time_range" if source.time_range else ""
@@ -207,29 +228,36 @@ def _steps(experiment: Experiment, source: Source, warnings: list[str]) -> list[
     return runs
 
 
-def _runs(experiment: Experiment, source: Source, system: System, warnings: list[str]) -> list[Run]:
+def _runs(
+    experiment: Experiment, source: Source, system: System, windows: bool, warnings: list[str]
+) -> list[Run]:
     """The experiment's exact columns, cut to `time_range`, and for windows also wherever its time breaks."""
     series = experiment.series
-    whole = _exact(experiment, source)
-    measured = _measured([q.name for q in series if q.role == "derivative"], source, system)
-    windows = source.by_state and not measured
-    if (
-        source.by_state
-        and measured
-        and (absent := [x for x in system.states if Quantity("state", x) not in series])
-    ):
+    absent = [x for x in system.states if Quantity("state", x) not in series]
+    if absent and not windows:
         raise InputError(f"no column named {absent[0]}; to do without it, give [data] a window")
     if not (windows or source.time_range or source.derivatives == "estimate"):
-        return [whole]
-    if source.dt:
-        whole.columns[TIME] = Column(range(len(whole.origin.rows))).scaled(source.dt)
-    elif TIME not in series:
+        exact = _exact(_without_time(experiment), source, warnings)
+        return [Run(exact.columns, exact.origin)]
+    if not source.dt and TIME not in series:
         raise InputError(NO_TIME)
+    exact = _exact(_without_time(experiment) if source.dt else experiment, source, warnings)
+    if source.dt:
+        time, rule, breaks = (
+            Column(exact.indices).scaled(source.dt),
+            timing.FOR_ROWS_WITHOUT_TIME,
+            exact.breaks,
+        )
+        timing.warn_of_blank_rows(exact, warnings)
     else:
-        unit = seconds_per_unit(series[TIME], source.time_unit, source.by_state, warnings)
-        whole.columns[TIME] = whole.columns[TIME].scaled(unit)
-        require_increasing(whole.columns[TIME], series[TIME], may_restart=windows)
-    runs = cut(whole, source.time_range, timing.FOR_WINDOWS if windows else timing.FOR_DERIVATIVES, warnings)
+        time = in_seconds(exact, series[TIME], source.time_unit, source.by_state, warnings)
+        rule, breaks = timing.FOR_WINDOWS if windows else timing.FOR_DERIVATIVES, frozenset()
+        require_increasing(exact, series[TIME], may_restart=windows)
+    runs = cut(Run(exact.columns | {TIME: time}, exact.origin), source.time_range, rule, warnings, breaks)
+    if source.derivatives == "estimate" and (long := [run for run in runs if len(run.origin.rows) >= 3]):
+        if len(long) < len(runs):
+            warnings.append("Parts of the log with under three rows have no derivatives, and are left out.")
+        runs = long
     for run in runs if source.derivatives == "estimate" else ():
         for state in system.states:
             if (rate := Quantity("derivative", state)) not in run.columns:

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import NamedTuple
 
 from polycert.control.logs.decoding import UNDECODED
@@ -29,12 +29,13 @@ class Wanted:
     """The quantities to read from each experiment, and the column names that stand for them.
 
     Those that are `needed` must be there, as must any that `columns` names. The `optional` ones may be.
+    `numbered` has the position of each column that `columns` gives by its number.
     """
 
     def __init__(
         self,
         system: System,
-        columns: Mapping[str, str],
+        columns: Mapping[str, str | int],
         needed: Collection[Quantity],
         optional: Collection[Quantity] = (),
     ) -> None:
@@ -53,10 +54,11 @@ class Wanted:
             for quantity in self._spellings
             if quantity in needed or quantity in optional or (quantity in self._mapped and quantity != TIME)
         ]
+        self.numbered = {q: n - 1 for q in self.quantities if isinstance(n := self._mapped.get(q), int)}
 
-    def _read_mapping(self, columns: Mapping[str, str]) -> dict[Quantity, str]:
+    def _read_mapping(self, columns: Mapping[str, str | int]) -> dict[Quantity, str | int]:
         owners = {name: quantity for quantity, names in self._spellings.items() for name in names}
-        mapped: dict[Quantity, str] = {}
+        mapped: dict[Quantity, str | int] = {}
         for key, column in columns.items():
             if key not in owners:
                 hint = f"; write {column} = {key!r}" if column in owners else suggestion(key, owners)
@@ -71,21 +73,44 @@ class Wanted:
         """How many of the quantities this row names."""
         return sum(map(bool, self._candidates(header).values()))
 
-    def locate(self, header: Sequence[str]) -> dict[Quantity, int]:
-        """The position of each quantity's column."""
-        found = {
-            q: places for q, places in self._candidates(header).items() if places or q not in self._optional
-        }
+    def is_mapped(self, name: str) -> bool:
+        return name.casefold() in _folded([_tidy(str(column)) for column in self._mapped.values()])
+
+    def missing_time(self, header: Sequence[str]) -> str | None:
+        """A name for the time, if it is wanted and no column has one. A map's rows are steps without it."""
+        if self.is_map or TIME in self._mapped or self._candidates(header).get(TIME) != []:
+            return None
+        return next(reversed(self._spellings[TIME]), None)
+
+    def locate(
+        self, header: Sequence[str], alike: Callable[[int, int], bool] | None = None, time: int | None = None
+    ) -> dict[Quantity, int]:
+        """The position of each quantity's column.
+
+        Columns of one name count as one if their values are `alike`. The column at `time` stands in for a
+        missing time.
+        """
+        found = self._candidates(header)
+        if time is not None and time < len(header) and self.missing_time(header):
+            found[TIME] = [time]
+        found = {q: places for q, places in found.items() if places or q not in self._optional}
+        for quantity, position in self.numbered.items():
+            if not found[quantity]:
+                raise InputError(
+                    f"[data] columns gives {quantity.name} the column {position + 1}, "
+                    f"but the last is column {len(header)}"
+                )
         if missing := [quantity for quantity in found if not found[quantity]]:
             taken = {position for positions in found.values() for position in positions}
             spare = [name for position, name in enumerate(header) if position not in taken]
             raise InputError(self._missing_message(missing, header, spare))
         for quantity, positions in found.items():
-            if len(positions) > 1:
+            first = positions[0]
+            if not all(alike and header[p] == header[first] and alike(first, p) for p in positions[1:]):
                 listing = " and ".join(f"{shown(header[p])} (column {p + 1})" for p in positions)
                 raise InputError(
                     f"more than one column could be {self._label(quantity)}: {listing}; "
-                    "rename one, or choose in [data] columns"
+                    "rename one, or choose by name or number in [data] columns"
                 )
         return {quantity: positions[0] for quantity, positions in found.items()}
 
@@ -94,6 +119,9 @@ class Wanted:
         bare = [UNIT.sub("", name).lstrip("#% ") for name in whole]
         found: dict[Quantity, list[int]] = {}
         for quantity, column in self._mapped.items():
+            if isinstance(column, int):
+                found[quantity] = [column - 1] if column <= len(header) else []
+                continue
             name = _tidy(column)
             found[quantity] = (
                 _positions(whole, [name])
@@ -131,12 +159,15 @@ class Wanted:
         return [name for p in DERIVATIVE_SPELLINGS if (name := p.format(quantity.name)) in self._declared]
 
     def _label(self, quantity: Quantity) -> str:
-        return self._mapped.get(quantity) or next(iter(self._spellings[quantity]), "the time")
+        return str(self._mapped.get(quantity) or next(iter(self._spellings[quantity]), "the time"))
 
     def _missing_message(self, missing: list[Quantity], header: Sequence[str], spare: list[str]) -> str:
         listing = ", ".join(label + suggestion(label, spare) for label in map(self._label, missing))
         names = ", ".join(name for name in map(_tidy, header) if name)
-        parts = [f"no column named {listing}", f"the columns are {names[:300]!r}"]
+        parts = [
+            f"no column named {listing}",
+            f"the columns are {names[:300]!r}" if names else "there is no header",
+        ]
         for quantity in missing:
             for name in self._namesakes(quantity):
                 parts.append(f"the column {name} cannot be both {name} and the derivative of {quantity.name}")
@@ -149,7 +180,7 @@ class Wanted:
             parts.append(f"{states[0]} is not the derivative of another state, so it needs a column")
         if TIME in missing:
             parts.append("[data] dt gives the time between rows in place of a column")
-        parts.append("[data] columns maps other names")
+        parts.append("[data] columns maps other names, or numbers from 1")
         return "; ".join(parts)
 
 

@@ -1,17 +1,22 @@
 """CSV, TSV and their relatives."""
 
 import csv
-from collections.abc import Iterable, Iterator
+import re
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 
 from polycert.control.logs.decoding import require_within
-from polycert.control.logs.reading.cells import Series
-from polycert.control.logs.reading.grid import HEADER_WITHIN, Row, find_header, read_grid
+from polycert.control.logs.reading.cells import Series, Unfinished
+from polycert.control.logs.reading.grid import find_header, read_grid
 from polycert.control.logs.reading.headers import Quantity, Wanted
+from polycert.control.logs.reading.layout import HEADER_WITHIN, Row, is_value
+from polycert.control.logs.reading.unnamed import model_sample
 from polycert.errors import InputError
 from polycert.runtime.clock import polled
 
 SEPARATORS = ",;\t| "
+FIXED_POINT = re.compile(r"[-+]?\d+[.,]\d+")
+ALIKE = 10  # So many numbers with the same decimals show a fixed format.
 
 
 def read_separated(text: str, wanted: Wanted) -> tuple[dict[Quantity, Series], str]:
@@ -29,10 +34,35 @@ def read_separated(text: str, wanted: Wanted) -> tuple[dict[Quantity, Series], s
         if scores[separator] == len(wanted.quantities):
             break
     separator = max(scores, key=scores.__getitem__)
+    if wanted.numbered and scores[separator] <= len(wanted.numbered):
+        # Of equals the first wins, and a comma or a space may also stand inside a cell.
+        separator = max("\t;|, ", key=lambda one: _share_of_values(lines, one, wanted))
     rows = list(_rows(lines, separator))
     if not rows:
         raise InputError("the file is empty")
+    if lines[-1] and _ends_unfinished(rows):
+        number, cells = rows[-1]
+        rows[-1] = number, [*cells[:-1], Unfinished(cells[-1])]
     return read_grid(rows, wanted, "line", separator), separator
+
+
+def _share_of_values(lines: Sequence[str], separator: str, wanted: Wanted) -> float:
+    """How well the separator splits a sample, where no header shows it."""
+    try:
+        rows = list(_rows(lines[: 2 * HEADER_WITHIN], separator))
+    except InputError:
+        return 0
+    cells = [cell for cell in model_sample(rows, wanted.numbered.values()) or model_sample(rows, [0]) if cell]
+    return sum(map(is_value, cells)) / len(cells) if len(cells) > 1 else 0
+
+
+def _ends_unfinished(rows: Sequence[Row]) -> bool:
+    """Whether the last number has fewer decimals than the fixed format of those above it."""
+    *above, last = (cells[-1].strip() for _, cells in rows[-ALIKE - 1 :])
+    if len(above) < ALIKE or not all(map(FIXED_POINT.fullmatch, above)):
+        return False
+    *usual, own = (len(text.replace(",", ".").partition(".")[2]) for text in (*above, last))
+    return min(usual) == max(usual) > own
 
 
 def _rows(lines: Iterable[str], separator: str) -> Iterator[Row]:
