@@ -19,6 +19,7 @@ from polycert.errors import InputError
 LAST_WORD = re.compile("[A-Z]?[a-zµμ]+$|[A-Z]+$")  # of time_ms, timeMs, TIME_MS or millis
 ROS_TIME = re.compile(r"%time|field\.(.*\.)?stamp")  # as `rostopic echo -p` names them
 UNIX_TIMES = (10**9, 4 * 10**9)  # the seconds from 1970 to 2001, and to 2096
+SPREADSHEET_DAYS = (36_526, 73_051)  # the serial numbers of the years 2000 and 2100
 
 
 class Breaks(NamedTuple):
@@ -72,7 +73,8 @@ def in_seconds(exact: Exact, time: Series, given: str | None, convert: bool, war
         return column
     stated = _stated_unit(time)
     unit = time_unit(stated)
-    if ROS_TIME.fullmatch(time.name) and not time.unit:
+    likely = _unit_of_calendar(column)
+    if ROS_TIME.fullmatch(time.name.lower() if likely == "ns" else time.name) and not time.unit:
         # ROS writes whole numbers. With others, % may just mark the header as a remark.
         unit = "ns" if column.denominator == 1 else None
         if not unit and not given:
@@ -88,8 +90,8 @@ def in_seconds(exact: Exact, time: Series, given: str | None, convert: bool, war
         raise InputError(
             f"column {time.name}: {shown(stated)} is no known unit of time; set time_unit in [data]"
         )
-    if (own := unit or _unit_since_1970(column[0])) not in (None, "s") and not (unit and convert):
-        state = f"is in {own}" if unit else f"seems to count {own} since 1970"
+    if (own := unit or likely) not in (None, "s") and not (unit and convert):
+        state = f"is in {own}" if unit else f"seems to hold dates as a count of {own}"
         warning = (
             f"The column {time.name} {state}, but its numbers are taken as they are, so the model's unit of "
             f"time is 1 {own}: the noise bound, the estimates and the verdict are about rates per {own}. "
@@ -104,10 +106,14 @@ def _stated_unit(time: Series) -> str:
     return (time.unit.strip("-") or (marked[0] if marked else "")).strip(" []{}()")
 
 
-def _unit_since_1970(start: Fraction) -> str | None:
-    return next(
-        (u for u in ("ms", "us", "ns") if UNIX_TIMES[0] < start * TIME_UNITS[u] < UNIX_TIMES[1]), None
-    )
+def _unit_of_calendar(time: Column) -> str | None:
+    """The unit in which the first time would be a date, as Unix and spreadsheets count them."""
+    for unit in ("ms", "us", "ns"):
+        if UNIX_TIMES[0] < time[0] * TIME_UNITS[unit] < UNIX_TIMES[1]:
+            return unit
+    # Seconds since midnight have the same size, but seldom so many decimals and such short steps.
+    is_serial = SPREADSHEET_DAYS[0] < time[0] < SPREADSHEET_DAYS[1] and time.denominator >= 10**6
+    return "d" if is_serial and 1000 * usual_step(time) < time.denominator else None
 
 
 def require_increasing(exact: Exact, time: Series, may_restart: bool) -> None:

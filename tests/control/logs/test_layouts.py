@@ -73,6 +73,10 @@ def test_layouts(read_log, text, keys):
     assert found.digest == read_log(PLAIN).digest and not found.warnings
 
 
+def test_thousands_between_no_break_spaces(read_log):
+    assert list(read_log("t;x;u\n0;1\u00a0234,5;0\n1;2\u202f000;0\n2;0;0").states["x"]) == [1234.5, 2000, 0]
+
+
 def test_a_sheet_with_no_header(read_log, tmp_path):
     book = openpyxl.Workbook()
     for row in [["Rig 2"], *([float(cell) for cell in sample] for sample in SAMPLES)]:
@@ -91,6 +95,7 @@ def test_a_sheet_with_no_header(read_log, tmp_path):
         (rows(), {"columns": {"t": True}}, "a number from 1, found True"),
         ("0,1,2\n" + rows(), NUMBERS, "line 1: this may be a sample, or the header"),
         ("-0.1,ERR,1\n" + rows(), NUMBERS, "line 1, column 2: 'ERR'"),
+        ("ready-0.1,0.5,1\n" + rows(), NUMBERS, "line 1, column 1: 'ready-0.1'.*skip_bad_rows"),
         ("-0.1,,\n" + rows(), NUMBERS, "line 1, column 2: the cell is empty"),
         (rows() + "0.4,1,5,2\n", NUMBERS, "line 5: expected 3 cells, as in the other rows, found 4"),
         ("t,x,t,u\n" + rows("{t},{x},{ms},{u}"), {}, "more than one column could be t.*number"),

@@ -138,6 +138,14 @@ def test_fractions_under_the_name_of_ros_are_not_nanoseconds(read_log):
     assert list(read_log(log(HALVES, "%time"), time_unit="s").times[0]) == HALVES
 
 
+@pytest.mark.parametrize(("unit", "start", "step"), [("d", 45000, 1 / 172800), ("ms", 17 * 10**11, 500)])
+def test_dates_as_plain_numbers_warn(read_log, unit, start, step):
+    samples = log([start + k * step for k in range(3)])
+    assert f'set time_unit = "{unit}"' in read_log(samples).warnings[0]
+    time = read_log(samples, time_unit=unit).times[0]
+    assert float(time[2] - time[0]) == pytest.approx(1, abs=1e-5)
+
+
 def test_a_unit_that_is_overruled_warns(read_log):
     assert "is in ms, but time_unit says s" in read_log(log(HALVES, "t [ms]"), time_unit="s").warnings[0]
 

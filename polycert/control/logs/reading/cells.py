@@ -27,6 +27,10 @@ GROUPED = {
     ".": re.compile(r"[-+]?[1-9][0-9]{0,2}(?:,[0-9]{3})+(?:\.[0-9]*)?"),
     ",": re.compile(r"[-+]?[1-9][0-9]{0,2}(?:\.[0-9]{3})+(?:,[0-9]*)?"),
 }
+MISSING = re.compile(r"[-+]?(?:n[/.]?a\.?|nan|nat|inf(?:inity)?|null|none)|#[A-Z/0]+[!?]?", re.IGNORECASE)
+GROUPING_SPACE = re.compile(
+    r"(?<=\d)[\u00a0\u202f](?=\d{3}(?!\d))"
+)  # A no-break space can mean nothing else.
 # The minus sign, the en dash and full-width forms. NFKC would go too far: it turns 10² into 102.
 TYPOGRAPHY = {0x2212: "-", 0x2013: "-"} | {
     c: unicodedata.normalize("NFKC", chr(c)) for c in range(0xFF01, 0xFF5F)
@@ -149,7 +153,7 @@ def _unusual_ratio(cell: object, mark: str, first: bool) -> tuple[int, int] | Ba
         return BadCell(f"{cause}; {ENCODING_ADVICE}")
     if read_stamp(cell):
         return BadCell(f"{cause}; only the time may be a date or a duration, and only in every row")
-    may_be_unit = first and not re.search(r"\d\d|^\W*\d", text)
+    may_be_unit = first and not MISSING.fullmatch(text) and not re.search(r"\d[.,]?\d|^\W*\d", text)
     return BadCell(cause + ("; if this row holds units, put them in brackets" if may_be_unit else ""))
 
 
@@ -162,4 +166,4 @@ def _advice(cell: str, mark: str) -> str:
 
 
 def _plain(cell: str) -> str:
-    return cell.strip() if cell.isascii() else cell.strip().translate(TYPOGRAPHY)
+    return cell.strip() if cell.isascii() else GROUPING_SPACE.sub("", cell.strip().translate(TYPOGRAPHY))

@@ -6,9 +6,16 @@ from itertools import groupby, pairwise
 from typing import Any, NamedTuple
 
 from polycert.control.logs.measurements import Column, Origin
-from polycert.control.logs.reading.cells import BadCell, BadRow, Series, Unfinished, exact_ratios, is_number
+from polycert.control.logs.reading.cells import (
+    MISSING,
+    BadCell,
+    BadRow,
+    Series,
+    Unfinished,
+    exact_ratios,
+    is_number,
+)
 from polycert.control.logs.reading.headers import TIME, UNIT, Quantity
-from polycert.control.logs.reading.layout import MISSING
 from polycert.control.logs.reading.stamps import Stamp, elapsed, read_stamp
 from polycert.control.logs.reading.units import is_unit, time_unit
 from polycert.control.plant.validation import located, shown

@@ -111,15 +111,12 @@ def _require_no_sample(
 
 
 def _counter(header: Sequence[str], body: Sequence[Row]) -> tuple[int | None, Fraction]:
-    """An oscilloscope may count its samples, and give the seconds between them in the row of units."""
-    names, units = (
-        [name.lower() for name in header],
-        [t.lower() for t in texts_of(body[0][1])] if body else [],
-    )
-    if "increment" in names and "sequence" in units[: len(names)]:
-        increment = text_of(cell_at(units, names.index("increment"))).replace(",", ".")
+    """An oscilloscope may count its samples in a first column X, and give their step among the units."""
+    names = [name.lower() for name in header]
+    if body and names[:1] == ["x"] and "increment" in names and not any(map(is_value, body[0][1][:2])):
+        increment = text_of(cell_at(body[0][1], names.index("increment"))).replace(",", ".")
         if ORDINARY_NUMBER.fullmatch(increment):
-            return units.index("sequence"), Fraction(increment)
+            return 0, Fraction(increment)
     return None, Fraction(1)
 
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
-from polycert.control.logs.reading.cells import is_number
+from polycert.control.logs.reading.cells import MISSING, is_number
 from polycert.control.logs.reading.stamps import read_stamp
 from polycert.control.logs.reading.units import is_unit, time_unit
 
@@ -12,7 +12,6 @@ from polycert.control.logs.reading.units import is_unit, time_unit
 Row = tuple[int, Sequence[Any]]
 
 HEADER_WITHIN = 200
-MISSING = re.compile(r"[-+]?(?:n[/.]?a\.?|nan|nat|inf(?:inity)?|null|none)|#[A-Z/0]+[!?]?", re.IGNORECASE)
 
 
 def text_of(cell: Any) -> str:

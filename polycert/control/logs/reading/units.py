@@ -4,7 +4,7 @@ import re
 from fractions import Fraction
 
 TIME_UNITS = {f"{prefix}s": Fraction(1, 1000**k) for prefix, k in (("n", 3), ("u", 2), ("m", 1), ("", 0))}
-TIME_UNITS |= {"min": Fraction(60), "h": Fraction(3600)}
+TIME_UNITS |= {"min": Fraction(60), "h": Fraction(3600), "d": Fraction(86400)}
 SPELLINGS = {
     "ns": "ns(ec)?s?|nanos(econds?)?",
     "us": "[uµμ]s(ec)?s?|micros(econds?)?",

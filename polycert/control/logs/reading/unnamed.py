@@ -59,4 +59,11 @@ def _first_sample(rows: Sequence[Row], read: Collection[int]) -> int:
         # Numbers behind a label are settings if a header follows, and otherwise samples with a remark.
         elif not is_word(cells[0]) or is_word(model[0]):
             break
+    while start and _is_garbled([cell_at(rows[start - 1][1], p) for p in read]):
+        start -= 1
     return start
+
+
+def _is_garbled(cells: Sequence[Any]) -> bool:
+    """Words beside numbers are a bad sample, which must be reported. One digit may name a channel."""
+    return any(map(is_word, cells)) and any(is_value(cell) and len(text_of(cell)) > 1 for cell in cells)
