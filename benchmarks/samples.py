@@ -4,17 +4,23 @@ Prints a Markdown table. Exits with 1 if a log is not proved or a goal is missed
 """
 
 import argparse
+import statistics
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 import numpy as np
+import openpyxl
 
 from benchmarks.measure import EXAMPLES, machine, markdown_table, measure
+from polycert.control.problem.problem_file import as_problem
+from polycert.runtime.isolation import end_idle
 
 COUNTS = (1_000, 10_000, 100_000)
 NOISE_NORM = 0.02  # as in the example's problem file
 MOST_SECONDS, MOST_MEGABYTES, MOST_CERTIFICATE_BYTES = 30, 1000, 5e6
+MOST_SECONDS_TO_READ = 3  # the longest log
 LINEAR_WITHIN = 1.5  # the factor by which the time for each sample may grow from one log to the next
 
 
@@ -30,6 +36,27 @@ def write_problem(count: int, folder: Path) -> Path:
     text = (EXAMPLES / "example3.toml").read_text(encoding="utf-8")
     (problem := folder / "problem.toml").write_text(text.partition("\n[template]")[0], encoding="utf-8")
     return problem
+
+
+def as_workbook(problem: Path) -> Path:
+    """A copy of the problem, with its log in xlsx."""
+    header, *lines = problem.with_name("example3.csv").read_text(encoding="utf-8").split()
+    book = openpyxl.Workbook(write_only=True)
+    sheet = book.create_sheet()
+    sheet.append(header.split(","))
+    for line in lines:
+        sheet.append([float(cell) for cell in line.split(",")])
+    book.save(problem.with_name("example3.xlsx"))
+    text = problem.read_text(encoding="utf-8").replace("example3.csv", "example3.xlsx")
+    (copy := problem.with_name("workbook.toml")).write_text(text, encoding="utf-8")
+    return copy
+
+
+def seconds_to_read(problem: Path) -> float:
+    end_idle()  # so that each run starts the reader's process
+    start = time.perf_counter()
+    as_problem(problem)
+    return time.perf_counter() - start
 
 
 def main() -> int:
@@ -58,8 +85,25 @@ def main() -> int:
         pace = seconds / count
         costs = [f"{run.seconds:.2f} s, {run.megabytes:.0f} MB" for run in (design, check)]
         rows.append([f"{count:,}", *costs, f"{size / 1e3:.0f} kB"])
+    with tempfile.TemporaryDirectory() as name:
+        problem = write_problem(COUNTS[-1], Path(name))
+        reading = {
+            kind: statistics.median(seconds_to_read(path) for _ in range(runs))
+            for kind, path in (("CSV", problem), ("xlsx", as_workbook(problem)))
+        }
+    missed += [
+        f"{kind}: read in {MOST_SECONDS_TO_READ} s"
+        for kind in reading
+        if reading[kind] > MOST_SECONDS_TO_READ
+    ]
     print(f"{machine()}; median of {runs}\n")
     print(markdown_table(["samples", "stabilize", "check --problem", "certificate"], rows))
+    print()
+    print(
+        markdown_table(
+            ["format", f"reading {COUNTS[-1]:,} rows"], ([k, f"{s:.2f} s"] for k, s in reading.items())
+        )
+    )
     for goal in missed:
         print(f"missed: {goal}", file=sys.stderr)
     return int(bool(missed))

@@ -17,7 +17,9 @@ EXAMPLES = PACKAGE / "examples" if (PACKAGE / "examples").is_dir() else PACKAGE.
 EXTRAS = {
     "cluster": ("distributed", "a cluster needs Dask"),
     "control": ("control", "this needs python-control"),
-    "excel": ("openpyxl", "reading xlsx needs openpyxl"),
+    "excel": ("python_calamine", "reading xlsx, xls and ods needs python-calamine"),
+    "hdf5": ("h5py", "reading MATLAB v7.3 files needs h5py"),
+    "parquet": ("pyarrow", "reading Parquet needs PyArrow"),
     "plot": ("matplotlib", "plots need Matplotlib"),
 }
 

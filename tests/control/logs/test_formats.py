@@ -151,9 +151,9 @@ def test_a_workbook_loses_no_row(workbook, row, message):
         read(file=workbook(run=[list(ARRAYS), ROWS[0], [], row]))
 
 
-def test_without_openpyxl_the_message_says_how_to_install_it(workbook, monkeypatch):
+def test_without_calamine_the_message_says_how_to_install_it(workbook, monkeypatch):
     path = workbook()
-    monkeypatch.setitem(sys.modules, "openpyxl", None)
+    monkeypatch.setitem(sys.modules, "python_calamine", None)
     with pytest.raises(InputError, match=r"pip install .*\[excel\]"):
         read(file=path)
 
@@ -212,11 +212,11 @@ def test_pickles_are_not_loaded(tmp_path):
 @pytest.mark.parametrize(
     ("name", "content", "message"),
     [
-        ("log.mat", "MATLAB 7.3 MAT-file, Platform: GLNXA64", r"v7\.3.*'-v7'"),
+        ("log.mat", "MATLAB 7.3 MAT-file, Platform: GLNXA64", "cannot read this as a MATLAB file.*'-v7'"),
         ("log.mat", "# Created by Octave", "cannot read this as a MATLAB file.*'-v7'"),
-        ("log.xls", "\xd0\xcf\x11\xe0", "save it as plain xlsx"),
+        ("log.xls", "\xd0\xcf\x11\xe0", "damaged, has a password"),
         ("log.xlsx", "PK\x03\x04", "damaged"),
-        ("log.npy", "\x93NUMPY", "savez"),
+        ("log.npy", "\x93NUMPY", r"cannot read this as an \.npy file"),
     ],
 )
 def test_formats_that_cannot_be_read(text, name, content, message):

@@ -1,7 +1,5 @@
 """One set of measurements from the experiments that `[data]` names."""
 
-import io
-import zipfile
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -9,22 +7,18 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from polycert.control.logs import timing
-from polycert.control.logs.decoding import decode, read_bytes
+from polycert.control.logs.decoding import read_bytes
 from polycert.control.logs.derivatives import estimate_derivative
 from polycert.control.logs.measurements import Column, Measurements, Origin
-from polycert.control.logs.reading.arrays import npz_arrays, python_arrays, read_arrays
+from polycert.control.logs.reading.arrays import python_arrays, read_arrays
 from polycert.control.logs.reading.cells import Series, decimal_mark, exact_column
+from polycert.control.logs.reading.formats import read_file
 from polycert.control.logs.reading.headers import TIME, Quantity, Wanted
-from polycert.control.logs.reading.matlab import mat_arrays
-from polycert.control.logs.reading.packing import require_small_archive
-from polycert.control.logs.reading.text_file import read_separated
-from polycert.control.logs.reading.workbook import read_workbook
 from polycert.control.logs.timing import Run, cut, require_increasing, seconds_per_unit, usual_step
 from polycert.control.plant.system import System
 from polycert.control.plant.validation import located
 from polycert.errors import InputError
 
-OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 NO_TIME = "no column named t or time; name it in [data] columns, or give dt, the time between rows"
 
 
@@ -121,41 +115,7 @@ def _experiments(source: Source, wanted: Wanted) -> Iterator[Experiment]:
         with located(str(path)):
             if any(path.samefile(other) for other in source.file[:position]):
                 raise InputError("this file is listed twice")
-            yield from _read_file(path, content, source, wanted)
-
-
-def _read_file(path: Path, content: bytes, source: Source, wanted: Wanted) -> Iterator[Experiment]:
-    kind = _kind(path, content)
-    if kind in ("xlsx", "npz"):
-        require_small_archive(content)
-    if kind == "xlsx":
-        for name, series in read_workbook(content, wanted, source.sheet).items():
-            yield Experiment(f"{path}: sheet {name!r}", series)
-    elif kind == "text":
-        yield Experiment(str(path), *read_separated(decode(content, source.encoding), wanted))
-    else:
-        arrays = mat_arrays(content) if kind == "mat" else npz_arrays(content)
-        yield Experiment(str(path), read_arrays(arrays, wanted))
-
-
-def _kind(path: Path, content: bytes) -> str:
-    """By content, since exporters put any ending on a file. Only MATLAB's oldest format has no mark."""
-    if content.startswith(b"PK\x03\x04"):
-        try:
-            members = zipfile.ZipFile(io.BytesIO(content)).namelist()
-        except (zipfile.BadZipFile, ValueError, NotImplementedError) as error:
-            raise InputError(f"the file is damaged or cut short: {error}") from None
-        if any(name.startswith("xl/") for name in members):
-            return "xlsx"
-        if any(name.endswith(".npy") for name in members):
-            return "npz"
-        raise InputError("this archive is neither xlsx nor .npz; save the samples as one of these, or as CSV")
-    if content.startswith(OLD_EXCEL):
-        raise InputError("this is an .xls workbook, or one with a password; save it as plain xlsx or as CSV")
-    if content.startswith(b"\x93NUMPY"):
-        raise InputError("an .npy file has no column names; use numpy.savez('log.npz', x1=..., u=...)")
-    marked = content.startswith((b"MATLAB 5.0 MAT-file", b"MATLAB 7.3 MAT-file"))
-    return "mat" if marked or path.suffix.lower() == ".mat" else "text"
+            yield from (Experiment(*found) for found in read_file(path, content, source, wanted))
 
 
 def _exact(experiment: Experiment, source: Source) -> Run:

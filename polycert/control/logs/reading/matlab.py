@@ -1,78 +1,58 @@
-"""MATLAB files. SciPy's reader trusts them: a damaged one can crash it, or make it ask for gigabytes."""
+"""The variables of a MATLAB file: arrays, a dict for a struct, and a list of dicts for an array of them.
+
+Any other value is `Unread`.
+"""
 
 import io
-import sys
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from polycert.control.logs.reading.arrays import Named
+from polycert.control.logs.reading.guard import Reader, read_guarded
 from polycert.control.logs.reading.packing import unpacked_mat_size
-from polycert.control.plant.validation import shown
-from polycert.errors import InputError
-from polycert.runtime.isolation import Crashed, call_in_time
 
 ADVICE = "save plain arrays, or a struct of them, with save('log.mat', '-v7')"
-# An empty cell takes 8 bytes in the file and under 200 in memory, and nothing grows more.
-MEMORY_PER_BYTE, SPARE_MEMORY = 40, 100_000_000
+REFUSAL = f"cannot read this as a MATLAB file ({{}}); {ADVICE}"
 
 
-def mat_arrays(content: bytes) -> Named:
-    if content.startswith((b"MATLAB 7.3", b"\x89HDF")):
-        raise InputError(f"this is a MATLAB v7.3 (HDF5) file, which polycert cannot read; {ADVICE}")
-    memory = SPARE_MEMORY + MEMORY_PER_BYTE * (len(content) + unpacked_mat_size(content))
-    try:
-        return call_in_time(_load, content, memory)
-    except (Crashed, RecursionError):
-        raise InputError(f"cannot read this as a MATLAB file (it is damaged); {ADVICE}") from None
+class Unread(NamedTuple):
+    kind: str
 
 
-def _load(content: bytes, memory: int) -> list[tuple[str, Any]]:
-    from scipy.io import loadmat
-
-    try:
-        with _at_most(memory), warnings.catch_warnings():
-            warnings.simplefilter("error")  # SciPy only warns of a variable that it loses.
-            variables = loadmat(io.BytesIO(content))
-    except Exception as error:  # A damaged file raises errors of many kinds.
-        cause = (
-            "an array is larger than the file could hold" if isinstance(error, MemoryError) else shown(error)
-        )
-        raise InputError(f"cannot read this as a MATLAB file ({cause}); {ADVICE}") from None
-    arrays = list(_without_structs((name, v) for name, v in variables.items() if not name.startswith("__")))
-    if all(type(value).__name__ == "MatlabOpaque" for _, value in arrays):
-        raise InputError(f"it holds no arrays, and tables and timeseries cannot be read; {ADVICE}")
-    return arrays
+def mat_variables(content: bytes) -> Named:
+    return read_guarded(Reader(_load, "scipy.io", REFUSAL), content, unpacked=unpacked_mat_size(content))
 
 
-@contextmanager
-def _at_most(memory: int) -> Iterator[None]:
-    """Asking for more bytes than this raises MemoryError. Only Linux enforces such a limit."""
-    if sys.platform != "linux":
-        yield
-        return
-    import resource
+def _load(content: bytes) -> Named:
+    from scipy.io.matlab import loadmat, matfile_version, varmats_from_mat
 
-    import psutil
-
-    before = resource.getrlimit(resource.RLIMIT_AS)
-    bounds = [
-        psutil.Process().memory_info().vms + memory,
-        *(b for b in before if b != resource.RLIM_INFINITY),
+    warnings.filterwarnings("error", ".*may be corrupt")  # numbers in the formats of VAX and Cray
+    whole = io.BytesIO(content)
+    # One at a time, since SciPy lets a variable replace another of its name, and may name every object None.
+    parts = varmats_from_mat(whole) if matfile_version(whole)[0] == 1 else [("all", whole)]
+    return [
+        (_object_name(value) or name, _plain(value))
+        for label, part in parts
+        if label  # The one with no name holds the insides of the objects.
+        for name, value in loadmat(part).items()
+        if not name.startswith("__")
     ]
-    resource.setrlimit(resource.RLIMIT_AS, (min(bounds), before[1]))
-    try:
-        yield
-    finally:
-        resource.setrlimit(resource.RLIMIT_AS, before)
 
 
-def _without_structs(variables: Named) -> Iterator[tuple[str, Any]]:
-    for name, value in variables:
-        if type(value) is np.ndarray and value.dtype.names and value.size == 1:
-            yield from _without_structs(zip(value.dtype.names, value.item(), strict=True))
-        else:
-            yield name, value
+def _object_name(value: Any) -> str:
+    """Before 1.18, SciPy leaves it in the first of four fields."""
+    hidden = type(value).__name__ == "MatlabOpaque" and "s0" in value.dtype.names
+    return value["s0"].item().decode("latin-1") if hidden else ""
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, str):  # SciPy's report on a variable that it could not read
+        raise ValueError(value)
+    if type(value) is not np.ndarray:
+        return Unread("sparse" if hasattr(value, "nnz") else "an object")
+    if not (fields := value.dtype.names):
+        return Unread("a cell array") if value.dtype == object else value
+    structs = [{name: _plain(item[name]) for name in fields} for item in value.ravel(order="F")]
+    return structs[0] if len(structs) == 1 else structs

@@ -12,12 +12,14 @@ from polycert.control.logs.decoding import require_within
 from polycert.errors import InputError
 
 PIECE = 1 << 20
+ZIP = b"PK\x03\x04"
+UNPACKED = "its size in bytes, when unpacked,"
 MAT_HEADER, MAT_COMPRESSED = 128, 15
 
 
-def require_small_archive(content: bytes) -> None:
-    """For xlsx and .npz. Damage is left for the reader to report, if it needs that member."""
-    _require_small(_archive_pieces(content))
+def unpacked_archive_size(content: bytes) -> int:
+    """For xlsx, ods and .npz. Damage is left for the reader to report, if it needs that member."""
+    return _require_small(_archive_pieces(content))
 
 
 def unpacked_mat_size(content: bytes) -> int:
@@ -29,7 +31,7 @@ def _require_small(pieces: Iterable[bytes]) -> int:
     size = 0
     for piece in pieces:
         size += len(piece)
-        require_within("file", size, "its size in bytes, when unpacked,")
+        require_within("file", size, UNPACKED)
     return size
 
 

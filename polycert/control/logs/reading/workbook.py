@@ -1,87 +1,97 @@
-"""Excel workbooks."""
+"""Workbooks: xlsx, xls and ods."""
 
 import io
-import warnings
+import re
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from datetime import timedelta
 from typing import Any
 
 from polycert.checker.core.limits import limit
 from polycert.control.logs.decoding import require_within
 from polycert.control.logs.reading.cells import Series
 from polycert.control.logs.reading.grid import Row, find_header, is_blank, read_grid
+from polycert.control.logs.reading.guard import Reader, read_guarded
 from polycert.control.logs.reading.headers import Quantity, Wanted
+from polycert.control.logs.reading.packing import ZIP, unpacked_archive_size
+from polycert.control.logs.reading.sheet_faults import with_faults_as_text
 from polycert.control.plant.validation import located, require_known
 from polycert.errors import InputError
-from polycert.runtime.clock import OutOfTime, polled
+from polycert.runtime.clock import polled
 from polycert.runtime.installation import require_extra
 
+REFUSAL = "cannot read the workbook: {}"
+CAUSES = "it is damaged, has a password, or has a sheet past the limit on cells (POLYCERT_MAX_CELLS)"
+# Calamine holds the whole rectangle of a sheet, and a cell there weighs as much as so many bytes of a file.
+BYTES_PER_CELL = 2
+# It leaves a duration of a day or more in ods as text.
+DURATION = re.compile(r"PT([0-9]{1,9})H([0-9]{2})M([0-9]{2}(?:\.[0-9]+)?)S")
 
-def read_workbook(content: bytes, wanted: Wanted, names: Sequence[str]) -> dict[str, dict[Quantity, Series]]:
+
+def read_workbook(
+    content: bytes, wanted: Wanted, names: Sequence[str], by_number: bool
+) -> dict[str, dict[Quantity, Series]]:
     """The columns of each named sheet, or else of the only sheet that has them."""
-    with _opened(content, formulas=True) as sheets:
-        require_known(names, sheets, "sheets")
-        grids = {name: list(_rows(sheets[name])) for name in names or [_only_sheet(sheets, wanted)]}
-    for name, rows in grids.items():
-        if any(isinstance(cell, str) and cell.startswith("=") for _, cells in rows for cell in cells):
-            grids[name] = _with_saved_values(rows, content, name)
+    require_extra("excel")
+    unpacked = unpacked_archive_size(content) if content.startswith(ZIP) else 0
+    reader = Reader(_load, "python_calamine", REFUSAL, CAUSES)
+    sheets = read_guarded(reader, content, names, unpacked=unpacked + BYTES_PER_CELL * limit("cells"))
     found = {}
-    for name, rows in grids.items():
+    for name in names or [_only_sheet(sheets, wanted, by_number)]:
         with located(f"sheet {name!r}"):
-            if not rows:
+            if not sheets[name]:
                 raise InputError("the sheet is empty")
-            found[name] = read_grid(rows, wanted, "row")
+            found[name] = read_grid(list(polled(sheets[name])), wanted, "row")
     return found
 
 
-@contextmanager
-def _opened(content: bytes, formulas: bool) -> Iterator[dict[str, Any]]:
-    require_extra("excel")
-    import openpyxl
-
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # They are about styles and extensions that would not be saved.
-            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=not formulas)
-            yield {sheet.title: sheet for sheet in book.worksheets}
-    except (InputError, OutOfTime):
-        raise
-    except Exception as error:  # openpyxl passes on whatever its zip and XML readers raise.
-        raise InputError(f"cannot read the workbook: {error}") from None
-
-
-def _rows(sheet: Any) -> Iterator[Row]:
-    sheet.reset_dimensions()  # Some programs record too small a size, and openpyxl would stop there.
-    count, most_rows, most_cells = 0, limit("samples"), limit("cells")
-    # One far cell makes openpyxl fill in all the empty rows and cells before it.
-    for number, cells in enumerate(polled(sheet.iter_rows(values_only=True)), 1):
-        count += len(cells)
-        if number > most_rows or count > most_cells:
-            require_within("samples", number - 1, "the number of rows below the first")
-            require_within("cells", count, "the number of cells")
-        if cells and cells.count(None) < len(cells) and not is_blank(reversed(cells)):
-            yield number, cells
-
-
-def _only_sheet(sheets: dict[str, Any], wanted: Wanted) -> str:
-    scores = {name: find_header(_rows(sheet), wanted)[0] for name, sheet in sheets.items()}
-    complete = [name for name, score in scores.items() if score == len(wanted.quantities)]
+def _only_sheet(sheets: dict[str, list[Row]], wanted: Wanted, by_number: bool) -> str:
+    scores = {name: find_header(rows, wanted)[0] for name, rows in sheets.items() if rows}
+    complete = [name for name, score in scores.items() if by_number or score == len(wanted.quantities)]
     if len(complete) > 1:
         raise InputError(
             f"several sheets hold samples; in [data], choose one with sheet = {complete[0]!r}, "
             f"or take each as an experiment with sheet = {complete!r}"
         )
+    if not scores:
+        raise InputError("every sheet is empty")
     return max(scores, key=scores.__getitem__)
 
 
-def _with_saved_values(rows: Sequence[Row], content: bytes, name: str) -> list[Row]:
-    """A formula with no saved value stays as text, so that its row does not pass for a blank one."""
-    with _opened(content, formulas=False) as sheets:
-        saved = dict(_rows(sheets[name]))
-    return [
-        (
-            number,
-            [old if new is None else new for old, new in zip(cells, saved.get(number, cells), strict=True)],
+def _load(content: bytes, names: Sequence[str]) -> dict[str, list[Row]]:
+    from python_calamine import CalamineError, CalamineWorkbook, PasswordError, SheetTypeEnum
+
+    sheets = {}
+    try:
+        book = CalamineWorkbook.from_filelike(
+            io.BytesIO(with_faults_as_text(content) if content.startswith(ZIP) else content)
         )
-        for number, cells in rows
-    ]
+        known = [sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+        require_known(names, known, "sheets")
+        for name in names or known:
+            with located(f"sheet {name!r}"):
+                sheets[name] = list(_rows(book.get_sheet_by_name(name)))
+    except CalamineError as error:
+        if cells := re.search(r"([0-9]+) cells requested", str(error)):  # It has a limit of its own.
+            require_within("cells", int(cells[1]), "the number of cells")
+        if isinstance(error, PasswordError) or "detect" in str(error):  # It says no more if opening fails.
+            raise InputError(REFUSAL.format(CAUSES)) from None
+        raise
+    return sheets
+
+
+def _rows(sheet: Any) -> Iterator[Row]:
+    last_row, last_column = sheet.end or (0, 0)
+    require_within("samples", last_row, "the number of rows below the first")
+    require_within("cells", (last_row + 1) * (last_column + 1), "the number of cells")
+    for number, cells in enumerate(sheet.to_python(skip_empty_area=False), 1):
+        if cells.count("") < len(cells) and not is_blank(cells):
+            yield number, list(map(_cell, cells))
+
+
+def _cell(cell: Any) -> Any:
+    if type(cell) is float:  # A column may be named 1, and is then not 1.0.
+        return int(cell) if cell.is_integer() and abs(cell) < 1e15 else cell
+    if type(cell) is str and (duration := DURATION.fullmatch(cell)):
+        hours, minutes, seconds = map(float, duration.groups())
+        return timedelta(hours=hours, minutes=minutes, seconds=seconds)
+    return None if cell == "" else cell
