@@ -8,7 +8,8 @@ import io
 import re
 import zipfile
 
-XLSX_SUSPECT = re.compile(rb"""t=["']e["']|[<:]f[\s/>]|v>-?[0-9]{16,}<""")
+# Most sheets need no change. Patterns that begin with plain text show that many times sooner than one union.
+XLSX_SUSPECT = [re.compile(p) for p in (b'"e"', b"'e'", rb"f(?<=[<:]f)[\s/>]", rb"v>-?[0-9]{16}")]
 XLSX_CELL = re.compile(
     rb"<(?P<prefix>(?:\w+:)?)c(?P<attributes>\s[^<>]*)?>\s*"
     rb"(?P<computed><(?P=prefix)f\b[^<>]*(?:/>|>(?P<formula>[^<]*)</(?P=prefix)f>)\s*)?"
@@ -38,7 +39,7 @@ def with_faults_as_text(content: bytes) -> bytes:
         for name, xml in members.items():
             if name == "content.xml":
                 xml = ODS_CELL.sub(_ods_cell, xml)
-            elif name.endswith(".xml") and b"sheetData" in xml and XLSX_SUSPECT.search(xml):
+            elif name.endswith(".xml") and b"sheetData" in xml and any(p.search(xml) for p in XLSX_SUSPECT):
                 xml = _xlsx_sheet(xml, uncomputed)
             copy.writestr(name, xml)
     return stream.getvalue()
