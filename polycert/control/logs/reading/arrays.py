@@ -11,7 +11,6 @@ import numpy as np
 
 from polycert.control.logs.decoding import require_within
 from polycert.control.logs.reading.cells import Series
-from polycert.control.logs.reading.grid import read_grid
 from polycert.control.logs.reading.headers import Quantity, Wanted
 from polycert.control.logs.reading.packing import unpacked_archive_size
 from polycert.control.plant.validation import located, shown
@@ -89,7 +88,7 @@ def only_matrix(arrays: Sequence[Array]) -> np.ndarray:
 
 
 def read_matrix(matrix: np.ndarray, wanted: Wanted) -> dict[Quantity, Series]:
-    """Columns that have only their numbers."""
+    """Columns that have only their numbers. Unlike in a sheet, no row can be a title or a header."""
     if matrix.ndim not in (1, 2) or not matrix.size:
         raise InputError(f"expected a matrix of samples, found the shape {matrix.shape}")
     require_within("samples", max(matrix.shape), "the number of samples")
@@ -98,8 +97,8 @@ def read_matrix(matrix: np.ndarray, wanted: Wanted) -> dict[Quantity, Series]:
     height, width = matrix.shape
     if height == width:
         raise InputError("the matrix is square, so its samples may be rows or columns")
-    rows = polled(matrix if height > width else matrix.T)
-    return read_grid(list(enumerate(map(_listed, rows), 1)), wanted, "sample")
+    columns = polled(matrix.T if height > width else matrix)
+    return read_arrays([(str(number), column) for number, column in enumerate(columns, 1)], wanted)
 
 
 def read_arrays(named: Iterable[tuple[str, Any] | Array], wanted: Wanted) -> dict[Quantity, Series]:
@@ -175,9 +174,6 @@ def _cells(value: Any) -> Sequence[object]:
         found = f"the shape {array.shape}" if array.ndim else shown(value)
         raise InputError(f"expected one value for each sample, found {found}")
     require_within("samples", array.size, "the number of samples")
-    return _listed(np.ravel(array))
-
-
-def _listed(array: np.ndarray) -> list[Any]:
+    array = np.ravel(array)
     # A float32 keeps its type, and with it its own shortest decimal.
     return array.tolist() if array.dtype == float or array.dtype.kind in "iu" else list(array)
