@@ -88,6 +88,9 @@ def _may_be_grouped(text: str, mark: str) -> bool:
 def exact_column(series: Series, mark: str) -> Column:
     ratios = []
     for index, cell in enumerate(polled(series.cells)):
+        if type(cell) is float and isfinite(cell):  # the usual cell of a binary file, which needs no test
+            ratios.append(Decimal(repr(cell)).as_integer_ratio())
+            continue
         if isinstance(cell, str):
             text = cell.strip() if mark == "." else cell.strip().replace(".", "?").replace(",", ".")
         elif type(cell) is int or (isinstance(cell, float | np.floating) and isfinite(cell)):

@@ -3,6 +3,7 @@
 So they run in a child process, with a bound on its memory.
 """
 
+import gc
 import sys
 import warnings
 from collections.abc import Callable, Iterator
@@ -38,7 +39,7 @@ def read_guarded(reader: Reader, content: bytes, *arguments: Any, unpacked: int)
 def _load(reader: Reader, memory: int, *arguments: Any) -> Any:
     import_module(reader.library)
     try:
-        with _at_most(memory), warnings.catch_warnings():
+        with _at_most(memory), _uncollected(), warnings.catch_warnings():
             warnings.simplefilter("ignore")  # Most are about the library's future, and not about the file.
             return reader.load(*arguments)
     except (InputError, OutOfTime, KeyboardInterrupt):
@@ -47,6 +48,18 @@ def _load(reader: Reader, memory: int, *arguments: Any) -> Any:
         raise InputError(reader.refusal.format("an array is larger than the file could hold")) from None
     except BaseException as error:  # Damage raises errors of many kinds, and Rust's panics are no Exception.
         raise InputError(reader.refusal.format(shown(error))) from None
+
+
+@contextmanager
+def _uncollected() -> Iterator[None]:
+    """A sheet's rows are no garbage, and searching them for it takes a third of the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 @contextmanager
