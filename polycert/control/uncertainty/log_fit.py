@@ -28,6 +28,7 @@ NEAR_THE_LEAST = Fraction(11, 10)
 DIGITS = 12  # The significant digits that are kept of a value computed in floating point.
 # Below this share of the largest value, an error is that of our own rounding.
 ROUNDING = Fraction(1, 10**8)
+SPLINE_ERROR = 1e-5  # Below this share, it may be that of integrating between the rows.
 WINDOW_SAMPLES = (2, 3, 5, 10, 20, 50, 100, 200, 500)
 FEWEST_SPANS = 10  # A log must be so many times as long as a window that is chosen for it.
 TRIAL_ROWS = 1_000  # Windows are compared on this many rows at most.
@@ -94,13 +95,25 @@ class LogFit:
 
     def _input_was_held(self, window: Fraction) -> bool:
         """Whether steps between the samples explain the log better than a smooth input does."""
+        return not self.system.inputs or self._misfit(window, True) <= self._misfit(window, False)
 
-        def misfit(held: bool) -> float:
-            rows = self._averaged(window, held).values()
-            errors = (r.target - r.terms @ np.linalg.lstsq(r.terms, r.target, rcond=None)[0] for r in rows)
-            return sum(log(error @ error + 1e-300) for error in errors)
+    def _misfit(self, window: Fraction, held: bool) -> float:
+        rows = self._averaged(window, held).values()
+        errors = (r.target - r.terms @ np.linalg.lstsq(r.terms, r.target, rcond=None)[0] for r in rows)
+        return sum(log(error @ error + 1e-300) for error in errors)
 
-        return not self.system.inputs or misfit(True) <= misfit(False)
+    def rival(self) -> Floats | None:
+        """The estimate under the other view of the inputs between rows, if that meets the bounds too."""
+        if not (self.bounds and self.window and self.data.measurements.times and self.system.inputs):
+            return None
+        rows = self._averaged(self.window, not self.held)
+        room = {
+            x: max(float(self.bounds[x]), SPLINE_ERROR * abs(own.target).max()) for x, own in rows.items()
+        }
+        terms = np.vstack([own.terms / room[x] for x, own in rows.items()])
+        target = np.concatenate([own.target / room[x] for x, own in rows.items()])
+        estimate = np.linalg.lstsq(terms, target, rcond=None)[0]
+        return estimate if abs(target - terms @ estimate).max() <= 1 else None
 
     def _looseness(self, window: Fraction) -> tuple[bool, float]:
         """Short windows see the sensors' noise, and long ones too little of the motion. The input gains'

@@ -27,6 +27,7 @@ def data_warnings(fit: LogFit) -> list[str]:
     ]
     with suppress(InputError):  # Exact data may be beyond the range of floating point.
         found += _outweighs_the_inputs(fit)
+        found += _held_or_smooth(fit)
     return found + _halves_disagree(fit)
 
 
@@ -82,6 +83,24 @@ def _outside_the_set(fit: LogFit) -> list[str]:
         f"The least-squares estimate lies outside the claimed set: {cause}. The model may lack a term, or "
         "the log may hold outliers."
     ]
+
+
+def _held_or_smooth(fit: LogFit) -> list[str]:
+    """At one frequency, holding an input only delays it, and other unknowns can make up for that."""
+    if (rival := fit.rival()) is None:
+        return []
+    spans = (fit.fitting.span(k) for k in range(len(rival)))
+    outside = [
+        f"{name} = {value:.4g}"
+        for name, value, (low, high) in zip(fit.system.unknowns, rival, spans, strict=True)
+        if not low <= value <= high
+    ]
+    taken, other = ("held", "smooth") if fit.held else ("smooth", "held")
+    warning = (
+        f"The inputs were taken as {taken} between rows. As {other} they fit the log too, with "
+        f"{', '.join(outside)}, outside the claimed set. Log at a higher rate, or excite more frequencies."
+    )
+    return [warning] if outside else []
 
 
 def input_contributions(fit: LogFit) -> dict[str, float]:

@@ -124,6 +124,13 @@ def test_experiments_are_joined_and_their_paths_kept(text, workbook, clean):
         read(file=[first, first])
 
 
+def test_two_sheets_are_ambiguous_also_without_the_optional_columns(workbook):
+    rows = [["t", "x", "u"], *([k, k * k, 1] for k in range(9))]
+    system = System({"x": "a*x + b*u"}, ["u"], ["a", "b"])
+    with pytest.raises(InputError, match="several sheets"):
+        as_problem(system, data={"file": workbook(a=rows, b=rows), "noise": "fit"})
+
+
 def test_workbooks(workbook, clean):
     header = list(ARRAYS)
     as_text = ["0,1", "-2", "1,25", 4, 0.005]

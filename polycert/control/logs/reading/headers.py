@@ -54,6 +54,7 @@ class Wanted:
             for quantity in self._spellings
             if quantity in needed or quantity in optional or (quantity in self._mapped and quantity != TIME)
         ]
+        self.fewest = sum(quantity not in self._optional for quantity in self.quantities)
         self.numbered = {q: n - 1 for q in self.quantities if isinstance(n := self._mapped.get(q), int)}
 
     def _read_mapping(self, columns: Mapping[str, str | int]) -> dict[Quantity, str | int]:

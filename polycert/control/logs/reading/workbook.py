@@ -46,7 +46,8 @@ def read_workbook(
 
 def _only_sheet(sheets: dict[str, list[Row]], wanted: Wanted, by_number: bool) -> str:
     scores = {name: find_header(rows, wanted)[0] for name, rows in sheets.items() if rows}
-    complete = [name for name, score in scores.items() if by_number or score == len(wanted.quantities)]
+    enough = max([wanted.fewest, *scores.values()])
+    complete = [name for name, score in scores.items() if by_number or score == enough]
     if len(complete) > 1:
         raise InputError(
             f"several sheets hold samples; in [data], choose one with sheet = {complete[0]!r}, "
