@@ -1,4 +1,3 @@
-import math
 import os
 import signal
 import subprocess
@@ -37,8 +36,8 @@ def ends_soon(process_id):
 def test_the_child_is_kept_and_passes_on_results_and_errors():
     assert child_id() == child_id() != os.getpid()
     assert isolation.call(np.cumsum, np.ones(10**6), seconds=30)[-1] == 10**6
-    with pytest.raises(ValueError, match="domain"):
-        isolation.call(math.sqrt, -1, seconds=30)
+    with pytest.raises(ValueError, match="eleven"):
+        isolation.call(int, "eleven", seconds=30)
 
 
 def test_a_call_that_overruns_is_killed():

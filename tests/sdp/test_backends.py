@@ -29,7 +29,8 @@ def symmetric(size):
 
 def least_eigenvalues(*matrices):
     """Maximise Σ tₖ with each matrix − tₖ I semidefinite."""
-    A = sparse.block_diag([pack(np.eye(len(matrix)))[:, None] for matrix in matrices], format="csc")
+    columns = [sparse.coo_matrix(pack(np.eye(len(matrix)))[:, None]) for matrix in matrices]
+    A = sparse.block_diag(columns, format="csc")
     b = np.concatenate([pack(matrix) for matrix in matrices])
     return ConicProblem(-np.ones(len(matrices)), A, b, 0, 0, tuple(map(len, matrices)))
 
