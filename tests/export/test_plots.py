@@ -37,7 +37,8 @@ def test_one_state_is_drawn_over_time():
         np.testing.assert_allclose(values, size * np.exp(-rate * t), rtol=1e-3)
 
 
-@pytest.mark.filterwarnings("error::UserWarning")
+# Beside an old Matplotlib, the deprecations of pyparsing count as user warnings too.
+@pytest.mark.filterwarnings("error::UserWarning", "ignore::DeprecationWarning")
 def test_every_state_and_input_has_a_panel_whatever_its_name(tmp_path):
     figure = polycert.plot(certificate("awkward"), tmp_path / "a.png")
     labels = [panel.get_ylabel() for panel in figure.axes]

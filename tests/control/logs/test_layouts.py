@@ -208,3 +208,16 @@ def test_a_pattern_names_files_in_order(tmp_path):
     assert states("run_*.csv") == [1, 2] and states("run[a].csv") == [3]
     with pytest.raises(InputError, match="no file has this name, or matches it"):
         states("*.txt")
+
+
+def test_an_oscilloscopes_count_may_be_in_any_column(read_log):
+    reversed_text = "\n".join(
+        ",".join((line.split(",") + [""] * 6)[:6][::-1]) for line in COUNTED.splitlines()
+    )
+    keys = {"columns": {"x": "CH1", "u": "CH2"}}
+    assert read_log(reversed_text, **keys).digest == read_log(COUNTED, **keys).digest
+
+
+def test_a_column_that_a_number_has_taken_is_not_said_to_be_missing_without_cause(read_log):
+    with pytest.raises(InputError, match="gives u, which is column 1, to t"):
+        read_log("u,x,\n" + rows("{u},{x},{t}"), columns={"t": 1})

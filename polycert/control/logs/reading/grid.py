@@ -111,12 +111,14 @@ def _require_no_sample(
 
 
 def _counter(header: Sequence[str], body: Sequence[Row]) -> tuple[int | None, Fraction]:
-    """An oscilloscope may count its samples in a first column X, and give their step among the units."""
+    """An oscilloscope may count its samples in a column X, and give their step among the units."""
     names = [name.lower() for name in header]
-    if body and names[:1] == ["x"] and "increment" in names and not any(map(is_value, body[0][1][:2])):
-        increment = text_of(cell_at(body[0][1], names.index("increment"))).replace(",", ".")
-        if ORDINARY_NUMBER.fullmatch(increment):
-            return 0, Fraction(increment)
+    if body and {"x", "increment"}.issubset(names):
+        units, counter = body[0][1], names.index("x")
+        channels = (p for p, name in enumerate(names) if name not in ("start", "increment"))
+        increment = text_of(cell_at(units, names.index("increment"))).replace(",", ".")
+        if ORDINARY_NUMBER.fullmatch(increment) and not any(is_value(cell_at(units, p)) for p in channels):
+            return counter, Fraction(increment)
     return None, Fraction(1)
 
 

@@ -172,6 +172,11 @@ class Wanted:
         for quantity in missing:
             for name in self._namesakes(quantity):
                 parts.append(f"the column {name} cannot be both {name} and the derivative of {quantity.name}")
+        for quantity, position in self.numbered.items():
+            if (name := _tidy(header[position])) in map(self._label, missing):
+                parts.append(
+                    f"[data] columns gives {name}, which is column {position + 1}, to {quantity.name}"
+                )
         if UNDECODED in names:
             parts.append(ENCODING_ADVICE)
         if all(quantity.role == "derivative" and quantity not in self._mapped for quantity in missing):
