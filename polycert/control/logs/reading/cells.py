@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
 from math import isfinite
@@ -107,6 +108,8 @@ def _may_be_grouped(text: str, mark: str) -> bool:
 
 def exact_ratios(series: Series, mark: str) -> list[tuple[int, int] | BadCell]:
     ratios: list[tuple[int, int] | BadCell] = []
+    if set(map(type, series.cells)) <= {float, int} and (short := _short_decimals(series.cells)):
+        return [*short]
     for index, cell in enumerate(polled(series.cells)):
         if type(cell) is float and isfinite(cell):  # the usual cell of a binary file, which needs no test
             ratios.append(Decimal(repr(cell)).as_integer_ratio())
@@ -123,6 +126,19 @@ def exact_ratios(series: Series, mark: str) -> list[tuple[int, int] | BadCell]:
             with located(series.place(index)):
                 ratios.append(_unusual_ratio(cell, mark, first=index == 0))
     return ratios
+
+
+def _short_decimals(cells: Sequence[object]) -> list[tuple[int, int]] | None:
+    """All at once. A decimal of up to 15 digits that rounds to a float is that float's shortest."""
+    with suppress(OverflowError), np.errstate(all="ignore"):
+        values = np.array(cells, dtype=float)
+        for scale in (10**places for places in range(16)):
+            if not (abs(steps := np.rint(values * scale)) < 1e15).all():
+                break
+            if (steps / scale == values).all():
+                common = np.gcd(tops := steps.astype(np.int64), scale)
+                return list(zip((tops // common).tolist(), (scale // common).tolist(), strict=True))
+    return None
 
 
 def _unusual_ratio(cell: object, mark: str, first: bool) -> tuple[int, int] | BadCell:

@@ -110,7 +110,7 @@ def _bad_rows(
     faults: dict[int, str] = {}
     count = len(next(iter(values.values())))
     for quantity, own in series.items():
-        for index, value in enumerate(values[quantity]):
+        for index, value in enumerate(values[quantity] if set(map(type, values[quantity])) - {tuple} else ()):
             if isinstance(value, BadCell):
                 place = f"{own.row_word} {own.rows[index]}" if isinstance(value, BadRow) else own.place(index)
                 faults.setdefault(index, f"{place}: {value.cause}")

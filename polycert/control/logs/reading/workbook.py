@@ -85,7 +85,7 @@ def _rows(sheet: Any) -> Iterator[Row]:
     require_within("samples", last_row, "the number of rows below the first")
     require_within("cells", (last_row + 1) * (last_column + 1), "the number of cells")
     for number, cells in enumerate(sheet.to_python(skip_empty_area=False), 1):
-        if cells.count("") < len(cells) and not is_blank(cells):
+        if (cells and type(cells[0]) is float) or (cells.count("") < len(cells) and not is_blank(cells)):
             yield number, [c if type(c) is float and c % 1 else _cell(c) for c in cells]
 
 
