@@ -159,7 +159,10 @@ isolation.call(sum, range(10**11), seconds=600)  # It never lets go of the inter
     assert ended
 
 
-@pytest.mark.parametrize("work", ["isolation.call(time.sleep, 600, seconds=600)", "time.sleep(600)"])
+# One long sleep would miss a signal that came just before it began.
+@pytest.mark.parametrize(
+    "work", ["isolation.call(time.sleep, 600, seconds=600)", "while True: time.sleep(0.05)"]
+)
 def test_ctrl_c_ends_the_command_and_its_child_and_keeps_the_earlier_file(work, tmp_path):
     script = f"""
 import time
