@@ -66,8 +66,16 @@ def quartic_rows() -> Iterator[list[str]]:
         for size in (8, 10, 14):
             quartics = [quartic(size, seed) for seed in SEEDS]
             jobs = list(map(plain_program, quartics))
-            own = mean(ours.time({"objective": str(p)}, QUARTIC_LIMIT) for p in quartics)
-            others = {name: mean(loosest(theirs, job | {"solver": name}) for job in jobs) for name in solvers}
+            # These two take turns, so that a change in the machine's speed meets them both.
+            turns = [
+                (ours.time({"objective": str(p)}, QUARTIC_LIMIT), loosest(theirs, job | {"solver": "SCS"}))
+                for p, job in zip(quartics, jobs, strict=True)
+            ]
+            own, scs = map(mean, zip(*turns, strict=True))
+            slower = {
+                name: mean(loosest(theirs, job | {"solver": name}) for job in jobs) for name in solvers[1:]
+            }
+            others = {"SCS": scs} | slower
             ratio = own.seconds / min(timing.seconds for timing in others.values() if timing.answered)
             times = [str(others.get(name, "not installed")) for name in SOLVERS]
             yield [str(size), str(own), *times, f"{ratio:.2f}", verdict(own.answered and ratio <= 1.5)]

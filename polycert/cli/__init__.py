@@ -16,7 +16,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         words = list(sys.argv[1:] if arguments is None else arguments)
         if arguments is None:
-            _tune_this_process()
+            _tune_this_process(is_brief=words[:1] in (["prove"], ["coq-tactic"], ["check"]))
         if arguments is None and words[:1] in (["prove"], ["coq-tactic"]) and "--sos" not in words:
             isolation.stay_cold()
         elif words[:1] in (["stabilize"], ["analyze"], ["prove"], ["minimize"], ["smt"]):
@@ -33,9 +33,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         exec("")
 
 
-def _tune_this_process() -> None:
+def _tune_this_process(is_brief: bool) -> None:
     # Our matrices are small: more threads only wait for each other.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Loading makes many objects and little garbage. Nor is a search for garbage of any use at the exit.
-    gc.set_threshold(OBJECTS_PER_COLLECTION)
-    atexit.register(gc.freeze)
+    # Loading makes many objects and little garbage. But a log's fits leave garbage with large arrays.
+    if is_brief and "--problem" not in sys.argv:
+        gc.set_threshold(OBJECTS_PER_COLLECTION)
+    atexit.register(gc.freeze)  # A search for garbage is of no use at the exit.

@@ -72,8 +72,10 @@ def _onto_face(embedding: Embedding, kernel: Floats) -> Callable[[Floats], Float
     effect = (np.eye(size) + np.outer(kernel, kernel)) / 2 - (sums.T @ sums).toarray()
     inverse = np.linalg.pinv(effect, 1e-9, hermitian=True)
 
+    targets = (embedding.targets @ np.ones(1))[embedding.first_row[1] :]
+
     def onto_equations(block: Floats) -> Floats:
-        return embedding.projected(np.ones(1), np.r_[1, pack(block)])[1, 0]
+        return block + ((targets - np.bincount(rows, block.ravel())) / counts)[labels]
 
     def project(block: Floats) -> Floats:
         block = onto_equations(block)

@@ -144,6 +144,9 @@ class LocalSearch:
         return np.where(self._equal, values, np.minimum(values, 0)) * self._constraint
 
     def _loss(self, x: Floats, penalty: float, margins: Floats | None = None) -> tuple[float, Floats]:
+        if not self._constraint.any():
+            self._evaluate(x)
+            return -self._terms @ self._goal_terms, self._gradient(-1.0 * self._goal_terms)
         shortfall = self._shortfall(x, ~self._equal / (penalty or 1) if margins is None else margins)
         weights = penalty * shortfall[self._table.owners] - self._goal_terms
         return penalty * shortfall @ shortfall / 2 - self._terms @ self._goal_terms, self._gradient(weights)

@@ -93,7 +93,7 @@ def decimal_mark(columns: Collection[Series], commas_expected: bool) -> str:
 def _find(columns: Collection[Series], mark: str, beyond_doubt: bool = False) -> str | None:
     """The place and text of the first number that holds `mark`."""
     for series in columns:
-        for index, cell in enumerate(series.cells):
+        for index, cell in enumerate(series.cells if set(map(type, series.cells)) - {float, int} else ()):
             if isinstance(cell, str) and mark in cell:
                 text = _plain(cell)
                 numeric = is_number(text) or any(pattern.fullmatch(text) for pattern in GROUPED.values())

@@ -14,6 +14,7 @@ from polycert.control.logs.reading.arrays import python_arrays, read_arrays
 from polycert.control.logs.reading.cells import Series, decimal_mark
 from polycert.control.logs.reading.exact import Exact, Options, exact_columns
 from polycert.control.logs.reading.formats import read_file
+from polycert.control.logs.reading.guard import uncollected
 from polycert.control.logs.reading.headers import TIME, Quantity, Wanted
 from polycert.control.logs.timing import Run, cut, in_seconds, require_increasing, usual_step
 from polycert.control.plant.system import System
@@ -56,7 +57,7 @@ def read_measurements(source: Source, system: System) -> Measurements:
         wanted = _wanted(source, system)
     runs: list[Run] = []
     warnings: list[str] = []
-    with located("[data] file" if source.file else "[data] samples"), with_warnings(warnings):
+    with located("[data] file" if source.file else "[data] samples"), with_warnings(warnings), uncollected():
         experiments = list(_experiments(source, wanted))
         # If one experiment needs windows then all get them, so the time of each must be read.
         windows = (

@@ -39,7 +39,7 @@ def read_guarded(reader: Reader, content: bytes, *arguments: Any, unpacked: int)
 def _load(reader: Reader, memory: int, *arguments: Any) -> Any:
     import_module(reader.library)
     try:
-        with _at_most(memory), _uncollected(), warnings.catch_warnings():
+        with _at_most(memory), uncollected(), warnings.catch_warnings():
             warnings.simplefilter("ignore")  # Most are about the library's future, and not about the file.
             return reader.load(*arguments)
     except (InputError, OutOfTime, KeyboardInterrupt):
@@ -51,8 +51,8 @@ def _load(reader: Reader, memory: int, *arguments: Any) -> Any:
 
 
 @contextmanager
-def _uncollected() -> Iterator[None]:
-    """A sheet's rows are no garbage, and searching them for it takes a third of the time."""
+def uncollected() -> Iterator[None]:
+    """A log's rows are no garbage, and searching them for it takes a third of the time."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:
