@@ -1,10 +1,11 @@
-"""An interior point by alternating projections, for a system whose only decision is τ.
+"""An interior point by Douglas-Rachford steps, for a system whose only decision is τ.
 
 No Gram entry is in two equations, so the projection onto them costs nothing, and a step is one
 eigendecomposition. A polynomial well inside the cone needs a few, which are quicker than a solver's set-up.
 """
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,11 +15,19 @@ from polycert.runtime.clock import poll
 from polycert.sdp.conic import Floats, pack
 from polycert.sdp.sparse import Sparse
 
-MOST_STEPS, MOST_STEPS_TO_A_FACE = 12, 24
+Blocks = list[Floats]
+
+
+class Course(NamedTuple):
+    """As shares of the mean eigenvalue: the `aim` for the lowest ones, and what is `enough` for rounding."""
+
+    aim: float
+    enough: float
+    most_steps: int
+
+
+INSIDE, ON_A_FACE = Course(0.2, 0.01, 12), Course(0.03, 1e-4, 30)
 LARGEST_BLOCK = 1_000  # A step cannot be interrupted.
-# As shares of the mean eigenvalue: what the lowest ones are raised to, and what is enough for rounding.
-AIM, LEAST_MARGIN = 0.2, 0.01
-AIM_ON_A_FACE, LEAST_MARGIN_ON_A_FACE, MOMENTUM = 0.1, 1e-4, 0.5
 OVERSHOOT = 1.9  # Steps converge if it is below 2.
 
 
@@ -26,19 +35,12 @@ def by_alternation(embedding: Embedding) -> FloatPoint | None:
     """None says nothing about the system."""
     if len(embedding.variables) > 1 or max(embedding.sizes) > LARGEST_BLOCK:
         return None
-    tau = np.ones(1)
-    blocks = embedding.projected(tau, np.zeros(len(embedding.identity)))
-    for _ in range(MOST_STEPS):
-        spectra = [_decomposed(block) for block in blocks.values()]
-        every = np.concatenate([values for values, _ in spectra])
-        if every.min() > LEAST_MARGIN * every.mean() > 0:
-            return FloatPoint(tau, blocks, every.min())
-        raised = (
-            block + _shortfall(*spectrum, AIM * every.mean())
-            for block, spectrum in zip(blocks.values(), spectra, strict=True)
-        )
-        blocks = embedding.projected(tau, np.concatenate([pack(block) for block in raised]))
-    return None
+
+    def project(blocks: Blocks) -> Blocks:
+        return list(embedding.projected(np.ones(1), np.concatenate(list(map(pack, blocks)))).values())
+
+    blocks = _positive_definite(project, embedding.sizes, INSIDE)
+    return embedding.point(np.r_[1, *map(pack, blocks)]) if blocks else None
 
 
 def around_a_zero(embedding: Embedding, at_zero: Floats) -> FloatPoint | None:
@@ -51,13 +53,26 @@ def around_a_zero(embedding: Embedding, at_zero: Floats) -> FloatPoint | None:
         return None
     kernel = at_zero / length
     project, along = _onto_face(embedding, kernel), np.outer(kernel, kernel)
-    block = previous = project(np.zeros(along.shape))
-    for _ in range(MOST_STEPS_TO_A_FACE):
-        values, vectors = _decomposed(block + along * block.trace() / len(block))
-        if values[0] > LEAST_MARGIN_ON_A_FACE * values.mean() > 0:
-            return embedding.point(np.r_[1, 1, pack(block)])
-        step = _shortfall(values, vectors, AIM_ON_A_FACE * values.mean()) + MOMENTUM * (block - previous)
-        block, previous = project(block + step), block
+    # During the search the kernel has an ordinary eigenvalue, so that no step tries to raise it.
+    lift = along * project(np.zeros(along.shape)).trace() / len(kernel)
+    blocks = _positive_definite(lambda own: [project(own[0]) + lift], [len(kernel)], ON_A_FACE)
+    return embedding.point(np.r_[1, 1, pack(blocks[0] - lift)]) if blocks else None
+
+
+def _positive_definite(
+    project: Callable[[Blocks], Blocks], sizes: list[int], course: Course
+) -> Blocks | None:
+    """A point of the affine set that `project` maps onto."""
+    blocks = guides = project([np.zeros((size, size)) for size in sizes])
+    for _ in range(course.most_steps):
+        mean = sum(block.trace() for block in blocks) / sum(sizes)
+        if mean > 0 and all(_is_above(block, course.enough * mean) for block in blocks):
+            return blocks
+        guides = [
+            guide + OVERSHOOT * (_raised(2 * block - guide, course.aim * mean) - block)
+            for block, guide in zip(blocks, guides, strict=True)
+        ]
+        blocks = project(guides)
     return None
 
 
@@ -85,11 +100,16 @@ def _onto_face(embedding: Embedding, kernel: Floats) -> Callable[[Floats], Float
     return project
 
 
-def _decomposed(block: Floats) -> tuple[Floats, Floats]:
+def _is_above(block: Floats, least: float) -> bool:
+    try:
+        return bool(np.isfinite(np.linalg.cholesky(block - least * np.eye(len(block)))).all())
+    except np.linalg.LinAlgError:
+        return False
+
+
+def _raised(block: Floats, least: float) -> Floats:
+    """The nearest matrix with no eigenvalue below `least`."""
     poll(DECOMPOSED_BLOCK + DECOMPOSED_CUBE * len(block) ** 3)
-    return np.linalg.eigh(block)
-
-
-def _shortfall(values: Floats, vectors: Floats, aim: float) -> Floats:
-    low = values < aim
-    return (vectors[:, low] * (OVERSHOOT * (aim - values[low]))) @ vectors[:, low].T
+    values, vectors = np.linalg.eigh(block)
+    low = values < least
+    return block + (vectors[:, low] * (least - values[low])) @ vectors[:, low].T

@@ -16,7 +16,7 @@ from polycert.rounding.gram_system import GramSystem, NoSolution, Unbounded
 from polycert.rounding.linear import UNIT, LinearForm
 from polycert.rounding.optimum import Optimum, estimate_optimum, find_optimum
 from polycert.rounding.search import find_around_a_zero, find_exact_point
-from polycert.runtime.clock import polled
+from polycert.runtime.clock import Clock, polled
 from polycert.sdp.backend import Solvers
 from polycert.sdp.conic import ConicProblem
 from polycert.sos.decisions import decision_name, is_known, split_decision
@@ -158,12 +158,8 @@ class SosProgram:
         _, identity = program.identities
         if len(identity.bases) != 1 or identity.squares or program.averaged:
             return None
-        with settings.clock.stage("reduce"):
-            system = program.to_system()
-        settings.clock.note_equations(sum(len(part.targets) for part in system))
-        settings.clock.note_blocks(program.sizes)
         at_zero = [float(value_at(m, zero) / value_at(m, program.units)) for m in identity.bases[0]]
-        point = find_around_a_zero(system, at_zero, settings.clock)
+        point = find_around_a_zero(_noted_system(program, settings.clock), at_zero, settings.clock)
         return Solution(program, point) if point else None
 
     def estimate(self, objective: Polynomial, settings: Settings, tolerance: float = 1e-4) -> Values:
@@ -218,9 +214,7 @@ class SosProgram:
             try:
                 with settings.clock.stage("reduce"):
                     settings.reductions.apply(program, used, dropped, least_size)
-                    system, sizes = program.to_system(), program.sizes
-                settings.clock.note_equations(sum(len(part.targets) for part in system))
-                settings.clock.note_blocks(sizes)
+                system, sizes = _noted_system(program, settings.clock), program.sizes
                 # A lossy reduction may have left no solution, so it gets few steps. An optimum needs many.
                 own = settings.with_step_limit(LOSSY_STEPS) if used and not observed else settings
                 return attempt(program, system, own.solvers)
@@ -229,3 +223,12 @@ class SosProgram:
                     failure.sizes = sizes
                     raise
                 dropped.add(used[-1])
+
+
+def _noted_system(program: GramProgram, clock: Clock) -> GramSystem:
+    """The program's equations, whose size goes into the run's totals."""
+    with clock.stage("reduce"):
+        system = program.to_system()
+    clock.note_equations(sum(len(part.targets) for part in system))
+    clock.note_blocks(program.sizes)
+    return system
