@@ -16,7 +16,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         words = list(sys.argv[1:] if arguments is None else arguments)
         if arguments is None:
-            _tune_this_process(is_brief=words[:1] in (["prove"], ["coq-tactic"], ["check"]))
+            _tune_this_process(words)
         if arguments is None and words[:1] in (["prove"], ["coq-tactic"]) and "--sos" not in words:
             isolation.stay_cold()
         elif words[:1] in (["stabilize"], ["analyze"], ["prove"], ["minimize"], ["smt"]):
@@ -33,10 +33,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         exec("")
 
 
-def _tune_this_process(is_brief: bool) -> None:
+def _tune_this_process(words: list[str]) -> None:
     # Our matrices are small: more threads only wait for each other.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Loading makes many objects and little garbage. But a log's fits leave garbage with large arrays.
-    if is_brief and "--problem" not in sys.argv:
+    if words[:1] in (["prove"], ["coq-tactic"], ["check"]) and "--problem" not in words:
         gc.set_threshold(OBJECTS_PER_COLLECTION)
     atexit.register(gc.freeze)  # A search for garbage is of no use at the exit.
