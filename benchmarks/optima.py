@@ -18,7 +18,7 @@ from polycert.algebra import Polynomial, monomials_up_to
 from polycert.algebra.monomials import multiply
 
 SOLVERS, ACCURACIES = ("SCS", "Clarabel", "CSDP"), (1e-6, 1e-7, 1e-8)
-SEEDS, QUARTIC_LIMIT, SOLVER_LIMIT, ROSENBROCK_LIMIT = range(10), 60, 5, 600
+SEEDS, QUARTIC_LIMIT, SOLVER_LIMIT, ROSENBROCK_LIMIT = range(20), 60, 5, 600
 
 
 def quartic(size: int, seed: int) -> Polynomial:

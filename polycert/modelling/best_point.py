@@ -22,6 +22,7 @@ FAR, RADII, VIOLATION = 1e6, (1, 0.3, 3, 10), 1e-9
 NOISE, VALUE_ERROR = 1e-14, Fraction(1, 10**9)
 SHORT_DENOMINATORS, DIGITS = (1, 10, 100), (4, 6, 8, 10, 12)
 MOST_CORRELATED = 300  # variables
+ROUGH_STARTS, MOST_ROUGH_TERMS = 32, 5_000
 
 
 class Lowest(NamedTuple):
@@ -50,11 +51,20 @@ class BestPoint:
         facts = [Fact(g / max(map(abs, g.terms.values())), relation) for g, relation in facts]
         self._search = LocalSearch(facts, Budget(np.inf, clock), FAR)
 
+    def search_quickly(self, clock: Clock, steps: int) -> None:
+        """Where rough descents are cheap, many are made, and only the best is finished."""
+        search = self._search
+        if search and search.is_on_a_box and search.dense and len(self._p.terms) <= MOST_ROUGH_TERMS:
+            with np.errstate(all="ignore"), suppress(OutOfTime):
+                search.budget = Budget(np.inf, clock)
+                start = search.most_promising(np.array(_starts(search, ROUGH_STARTS)))
+                self._search_from(search, [start], clock, steps)
+        else:
+            self.search_at_random(1, clock, steps)
+
     def search_at_random(self, count: int, clock: Clock, steps: int) -> None:
         if search := self._search:
-            self._search_from(
-                search, [np.zeros(len(search.names)), *search.starts(count, RADII)], clock, steps
-            )
+            self._search_from(search, _starts(search, count), clock, steps)
 
     def search_near(self, moments: Mapping[Monomial, float], count: int, clock: Clock, steps: int) -> None:
         """Where a relaxation is exact, its moments are those of a measure on the minimisers. If there is one,
@@ -113,6 +123,10 @@ def violation(given: Facts, point: Point) -> Fraction:
     """The most by which the two sides of a fact are the wrong way round, or differ."""
     values = ((g.evaluate(point), relation) for g, relation in given)
     return max([Fraction(0), *(abs(value) if relation == "=" else -value for value, relation in values)])
+
+
+def _starts(search: LocalSearch, count: int) -> list[Floats]:
+    return [np.zeros(len(search.names)), *search.starts(count, RADII)]
 
 
 def _draws(names: list[str], moments: Mapping[Monomial, float], count: int) -> Iterator[Floats]:

@@ -35,8 +35,9 @@ LARGEST_BASIS = 400  # beyond the first level
 CENTRE_DIGITS, NEGLIGIBLE = 4, 1e-3
 # A relaxation whose optimum is this far below the best point is not worth making accurate.
 LOOSE = Fraction(1, 1000)
-# Starts and steps of the local search: before any relaxation, from the moments of each, and if they fail.
-FIRST_SEARCH, MOMENT_SEARCH, WIDE_SEARCH = (1, 100), (6, 3000), (24, 1000)
+FIRST_STEPS = 100  # of the local search before any relaxation
+# Starts and steps of the local search: from the moments of each relaxation, and if they fail.
+MOMENT_SEARCH, WIDE_SEARCH = (6, 3000), (24, 1000)
 
 
 class Candidate(NamedTuple):
@@ -82,9 +83,7 @@ class Hierarchy(Generic[Checked]):
     def run(self, degree: int | None) -> str:
         """Search, at the `degree` alone if there is one, and say why the search ended."""
         settings, self._is_only_degree = self.settings.part(budget.BOUND_SEARCH), degree is not None
-        self.points.search_at_random(
-            FIRST_SEARCH[0], settings.clock.part(budget.LOCAL_SEARCH), FIRST_SEARCH[1]
-        )
+        self.points.search_quickly(settings.clock.part(budget.LOCAL_SEARCH), FIRST_STEPS)
         if degree is not None:
             return self._solve_level(degree, limit("gram"), settings) or "no other degree was asked for"
         reason = self._climb(settings)

@@ -5,6 +5,7 @@ import pytest
 import polycert
 from polycert.algebra import Polynomial, monomials_up_to
 from polycert.bench.families import members
+from polycert.modelling import best_point
 from polycert.sdp import backend
 
 DENSE = members("dense-quartic:6", seed=1)[0].content.goal.fact.polynomial
@@ -40,11 +41,21 @@ def quartic(seed):
     return str(Polynomial(lower | {((x, 4),): 100 for x in names}))
 
 
-@pytest.mark.parametrize("seed, is_found_first", [(1, True), (2, True), (0, False)])
-def test_a_minimiser_spares_the_solver_and_a_local_minimum_misleads_nothing(
-    solvers_run, seed, is_found_first
-):
-    result = polycert.lower_bound(quartic(seed))
-    assert bool(solvers_run) != is_found_first and result.blocks == [45]
-    by_solver = polycert.lower_bound(quartic(seed), solver="schur")
+def assert_is_least(result, polynomial):
+    by_solver = polycert.lower_bound(polynomial, solver="schur")
     assert abs(result.bound - by_solver.bound) <= 1e-6 * abs(result.bound) >= result.gap
+
+
+# With seeds 0 and 9 a descent from the origin ends too high, and with 20 the face has little room.
+@pytest.mark.parametrize("seed", [0, 1, 9, 20])
+def test_a_minimiser_spares_the_solver(solvers_run, seed):
+    result = polycert.lower_bound(quartic(seed))
+    assert not solvers_run and result.blocks == [45]
+    assert_is_least(result, quartic(seed))
+
+
+def test_a_local_minimum_misleads_nothing(solvers_run, monkeypatch):
+    monkeypatch.setattr(best_point, "ROUGH_STARTS", 0)
+    result = polycert.lower_bound(quartic(9))
+    assert solvers_run
+    assert_is_least(result, quartic(9))

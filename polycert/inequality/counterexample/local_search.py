@@ -19,6 +19,7 @@ MOST_DENSE_VARIABLES = 60
 MOST_DENSE_FACTS = 300
 PENALTIES = (1e1, 1e3, 1e5)
 MULTIPLIER_UPDATES, FEASIBLE = 25, 1e-12
+ROUGH_STEPS, FIRST_STEP, ALL_BUT_ZERO = 20, 0.3, 1e-30
 
 
 class LocalSearch:
@@ -35,6 +36,7 @@ class LocalSearch:
         self._equal = np.array([fact.relation == "=" for fact in facts])
         self._constraint = np.array([len(p.variables) > 1 or p.degree() > 1 for p, _ in facts])
         self._constraint[-1] = self._equal[-1]
+        self.is_on_a_box = not self._constraint.any()
         ends = box_of(facts[:-1])
         self._low, self._high = (
             np.array([_within_horizon(ends.get(x, (None, None))[side], far) for x in self.names])
@@ -71,7 +73,7 @@ class LocalSearch:
                 options = {"maxiter": 60 + 2 * len(x), "ftol": 1e-15}
                 x = descend(x, (0,), "SLSQP", constraints=constraints, options=options).x
             else:
-                for penalty in PENALTIES if self._constraint.any() else (0,):
+                for penalty in (0,) if self.is_on_a_box else PENALTIES:
                     options = {"maxfun": 100, "ftol": 1e-15, "gtol": 1e-10}
                     x = descend(x, (penalty,), "L-BFGS-B", options=options).x
         return np.clip(np.nan_to_num(x), self._low, self._high)
@@ -80,7 +82,7 @@ class LocalSearch:
         """As `maximise`, but accurate at any size: by the augmented Lagrangian, in rounds of `steps`."""
         from scipy.optimize import Bounds, minimize
 
-        if self.dense and self._constraint.any():
+        if self.dense and not self.is_on_a_box:
             return self.maximise(start)
         x, bounds = np.clip(start, self._low, self._high), Bounds(self._low, self._high)
         options = {"maxiter": steps, "maxfun": 2 * steps, "ftol": 1e-15, "gtol": 1e-12}
@@ -98,6 +100,36 @@ class LocalSearch:
             if worst > last / 4:
                 penalty, margins = 10 * penalty, margins / 10
         return np.clip(np.nan_to_num(x), self._low, self._high)
+
+    def most_promising(self, starts: Floats) -> Floats:
+        """The best point after a few gradient steps from each row at once. Only if the search `is_on_a_box`.
+
+        The lengths are Barzilai and Borwein's. A step that gains nothing is taken back, and shortened.
+        """
+        table = self._table
+        exponents = np.zeros((len(table.powers), len(self.names)))  # of each variable in the goal's terms
+        np.add.at(
+            exponents, (np.c_[: len(exponents)], table.columns), table.powers * self._goal_terms[:, None]
+        )
+
+        def goals_and_slopes(points: Floats) -> tuple[Floats, Floats]:
+            self.budget.spend(120 + len(points) * table.entries / 100)
+            # A term's derivative is the term, times the exponent, over the variable. So none may be 0.
+            points = np.where(points == 0, ALL_BUT_ZERO, points)
+            terms = table.terms(points)
+            return terms @ self._goal_terms, terms @ exponents / points
+
+        x = np.clip(starts, self._low, self._high)
+        goal, slope = goals_and_slopes(x)
+        length = FIRST_STEP / abs(slope).max(axis=1, initial=ALL_BUT_ZERO)
+        for _ in range(ROUGH_STEPS):
+            moved = np.clip(x + length[:, None] * slope, self._low, self._high)
+            new_goal, new_slope = goals_and_slopes(moved)
+            step, gains = moved - x, new_goal > goal
+            by_curvature = (step * step).sum(axis=1) / (step * (slope - new_slope)).sum(axis=1)
+            length = np.where(gains, np.fmin(abs(by_curvature), 4 * length), length / 4)
+            x[gains], goal[gains], slope[gains] = moved[gains], new_goal[gains], new_slope[gains]
+        return x[np.nan_to_num(goal, nan=-np.inf).argmax()]
 
     def values(self, x: Floats) -> Floats:
         self._evaluate(x)
@@ -144,7 +176,7 @@ class LocalSearch:
         return np.where(self._equal, values, np.minimum(values, 0)) * self._constraint
 
     def _loss(self, x: Floats, penalty: float, margins: Floats | None = None) -> tuple[float, Floats]:
-        if not self._constraint.any():
+        if self.is_on_a_box:
             self._evaluate(x)
             return -self._terms @ self._goal_terms, self._gradient(-1.0 * self._goal_terms)
         shortfall = self._shortfall(x, ~self._equal / (penalty or 1) if margins is None else margins)

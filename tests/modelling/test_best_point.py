@@ -1,0 +1,32 @@
+import pytest
+
+from polycert.inequality.statement import Statement
+from polycert.modelling.best_point import BestPoint
+from polycert.runtime.clock import Clock
+
+
+def after_a_quick_search(p, given=()):
+    statement = Statement.read(f"{p} >= 0", given)
+    points = BestPoint(statement.goal.fact.polynomial, [own.fact for own in statement.given], Clock())
+    points.search_quickly(Clock(), 100)
+    return points.lowest
+
+
+@pytest.mark.parametrize(
+    "p, given, point",
+    [
+        ("x^2*(x - 2)^2 + (x - 2)^2/100 + (y + 1)^2", [], {"x": 2, "y": -1}),  # a shallow well near 0
+        ("(x^2 - 1)^2 + (y^2 - 1)^2 + (x - 1)^2/50 + (y + 1)^2/50", [], {"x": 1, "y": -1}),
+        ("x*y - x^2 + y/2", ["x >= 0", "x <= 1", "y >= -2", "y <= 0"], {"x": 1, "y": -2}),
+        ("x^40 + x*y + (y - 1)^2", ["x >= 0"], {"x": 0, "y": 1}),
+        ("x + y", ["x^2 + y^2 <= 2"], {"x": -1, "y": -1}),
+    ],
+)
+def test_a_quick_search_finds_the_deepest_well(p, given, point):
+    lowest = after_a_quick_search(p, given)
+    assert lowest.point == point and lowest.is_exact
+
+
+@pytest.mark.parametrize("p", ["x", "x^3 + y^2", "x^2 - x^4/1000", "x^9*y"])
+def test_a_quick_search_sees_values_that_keep_falling(p):
+    assert after_a_quick_search(p).runs_away
