@@ -10,14 +10,23 @@ from polycert.algebra import as_number, as_polynomial
 from polycert.errors import InputError
 from polycert.inequality.statement import Statement, polynomial_text
 from polycert.modelling.affine import renamed
-from polycert.modelling.lower_bound import lower_bound
+from polycert.modelling.lower_bound import TOLERANCE, Bound, search_for_bound
 from polycert.modelling.on_set import read_degree
 from polycert.modelling.optimum import read_tolerance
 from polycert.modelling.program import Program
 from polycert.parallel.packing import require_portable
-from polycert.result import Result
+from polycert.result import Result, entry_point
+from polycert.sos.settings import Settings
 
 Claim = Mapping[str, Any]
+
+
+@entry_point(Bound)
+def _lower_bound(
+    statement: Statement, degree: int | None = None, tolerance: Any = TOLERANCE, **options: Any
+) -> Bound:
+    """Squares that the user wrote are not used: that would hide what the reductions and the solver do."""
+    return search_for_bound(statement, Settings.start(**options), read_tolerance(tolerance), degree)
 
 
 class Optimisation(ABC):
@@ -68,8 +77,7 @@ class Objective(Optimisation):
         return self.statement.claim("objective"), self.options
 
     def solve(self, **options: Any) -> Result:
-        given = [relation.text for relation in self.statement.given]
-        return lower_bound(self.statement.goal.written["left"], given, **self.options, **options)
+        return _lower_bound(self.statement, **self.options, **options)
 
     def is_subject_of(self, claim: Claim) -> bool:
         if claim["kind"] != "inequality" or not as_polynomial(claim["goal"]["right"]).is_constant:

@@ -19,7 +19,9 @@ from polycert.inequality.counterexample.facts import Point
 from polycert.inequality.formulas import Formulas
 from polycert.inequality.plain import PlainSearch, decide, proved_by_steps, refuted_at, what_was_tried
 from polycert.inequality.proof import Proof
+from polycert.inequality.statement import Statement
 from polycert.inequality.undefined import fails_at, undefined_at
+from polycert.inequality.written_squares import WrittenSquares
 from polycert.runtime import budget, isolation
 from polycert.runtime.clock import OutOfTime
 from polycert.sdp.backend import BACKENDS
@@ -46,6 +48,8 @@ def in_rounds(formulas: Formulas, settings: Settings) -> Proof:
 
 
 def _decide(formulas: Formulas, settings: Settings) -> Proof:
+    if formulas.plain and settings.are_default and (proof := _as_written(formulas.plain, settings)):
+        return proof
     if isolation.is_cold() and (proof := _without_a_child(formulas, settings)) is not None:
         return proof
     isolation.warm_up()
@@ -54,6 +58,13 @@ def _decide(formulas: Formulas, settings: Settings) -> Proof:
     search = _Search(formulas, settings)
     proof = search.rounds(zip(EFFORTS, budget.PROOF_ROUNDS, strict=True))
     return search.unknown() if proof is None else proof
+
+
+def _as_written(statement: Statement, settings: Settings) -> Proof | None:
+    with suppress(NotACertificate):
+        if (squares := WrittenSquares.of(statement)) and (certificate := squares.certificate(statement)):
+            return Proof.certified(certificate, settings.clock)
+    return None
 
 
 def _without_a_child(formulas: Formulas, settings: Settings) -> Proof | None:

@@ -14,6 +14,7 @@ from polycert.checker import NotACertificate
 from polycert.checker.core.limits import limit
 from polycert.inequality.plain import decide
 from polycert.inequality.statement import Statement
+from polycert.inequality.written_squares import WrittenSquares
 from polycert.modelling.best_point import VALUE_ERROR, BestPoint, Lowest
 from polycert.modelling.on_set import least_degree
 from polycert.modelling.optimum import Minimum, backed_off, short_values, work_for_exactness
@@ -80,13 +81,15 @@ class Hierarchy(Generic[Checked]):
             return False
         return self.lowest.value - bound <= allowance(bound, self.tolerance)
 
-    def run(self, degree: int | None) -> str:
+    def run(self, degree: int | None, written: WrittenSquares | None = None) -> str:
         """Search, at the `degree` alone if there is one, and say why the search ended."""
         settings, self._is_only_degree = self.settings.part(budget.BOUND_SEARCH), degree is not None
         self.points.search_quickly(settings.clock.part(budget.LOCAL_SEARCH), FIRST_STEPS)
         if degree is not None:
             return self._solve_level(degree, limit("gram"), settings) or "no other degree was asked for"
-        reason = self._climb(settings)
+        if written:
+            self._keep_written(written)
+        reason = "" if self.is_tight else self._climb(settings)
         if self.lowest and not self.is_tight:
             self._prove_lowest(self.lowest.value)
         return reason
@@ -98,7 +101,7 @@ class Hierarchy(Generic[Checked]):
             reason = self._solve_level(self.least_degree + 2 * level, largest, settings)
             if reason or self.is_empty or self.is_tight:
                 return reason
-            is_hopeful = self.bound is None and not self.runs_away
+            is_hopeful = self.shape is None and not self.runs_away
             idle = 0 if is_hopeful or self.bound != before else idle + 1
             if idle == IDLE_LEVELS:
                 break
@@ -277,6 +280,12 @@ class Hierarchy(Generic[Checked]):
                 settings = self.settings.part(budget.BOUND_STEP, budget.SIDE_QUESTION)
                 if (proof := decide(self.statement.with_right_side(value), settings)) and proof.certificate:
                     return self._keep(value, proof.certificate, proof.blocks, None)
+
+    def _keep_written(self, written: WrittenSquares) -> None:
+        bound = written.constant
+        with suppress(NotACertificate):
+            if certificate := written.certificate(self.statement.with_right_side(bound), bound):
+                self._keep(bound, certificate, [], None)
 
     def _keep(self, value: Fraction, certificate: Certificate, sizes: list[int], shape: Shape | None) -> None:
         is_better = self.bound is None or value > self.bound

@@ -11,6 +11,7 @@ from polycert.inequality.assumptions import misfit, signs, with_remarks
 from polycert.inequality.plain import bounding
 from polycert.inequality.proof import Proof
 from polycert.inequality.statement import Statement, as_listed, polynomial_text
+from polycert.inequality.written_squares import WrittenSquares
 from polycert.modelling.best_point import violation
 from polycert.modelling.hierarchy import Hierarchy
 from polycert.modelling.on_set import read_degree
@@ -21,7 +22,7 @@ from polycert.runtime.clock import OutOfTime, without_deadline
 from polycert.runtime.symbols import Symbols, one_problem
 from polycert.sos.settings import Settings
 
-SHOWN_VARIABLES = 12
+SHOWN_VARIABLES, TOLERANCE = 12, 1e-6
 
 
 class Bound(Proof):
@@ -79,7 +80,7 @@ def lower_bound(
     given: Iterable[Expression] = (),
     *,
     degree: int | None = None,
-    tolerance: float = 1e-6,
+    tolerance: float = TOLERANCE,
     time_limit: float = 60,
     solver: str = "auto",
     reductions: str | Sequence[str] = "all",
@@ -121,15 +122,26 @@ def lower_bound(
             statement = Statement.read(goal, [*given, *assumed])
     if degree is not None:
         degree = read_degree(degree, [part.fact.polynomial for part in (statement.goal, *statement.given)])
-        degree += degree % 2
-    hierarchy, reason = Hierarchy(statement, allowed, settings, Bound), "the time limit passed"
-    with suppress(OutOfTime):  # The best bound so far stands.
-        reason = hierarchy.run(degree)
-    with without_deadline():
-        result = _result(hierarchy, reason)
+    written = WrittenSquares.of(statement) if degree is None and settings.are_default else None
+    result = search_for_bound(statement, settings, allowed, degree, written)
     if symbols and (cause := misfit(result.point or {}, symbols)):
         result.warnings.append(f"The point has {cause}. The search was over real values.")
     return with_remarks(result, symbols, assumed)
+
+
+def search_for_bound(
+    statement: Statement,
+    settings: Settings,
+    tolerance: Fraction,
+    degree: int | None,
+    written: WrittenSquares | None = None,
+) -> Bound:
+    """The statement's goal is that the polynomial is at least 0."""
+    hierarchy, reason = Hierarchy(statement, tolerance, settings, Bound), "the time limit passed"
+    with suppress(OutOfTime):  # The best bound so far stands.
+        reason = hierarchy.run(None if degree is None else degree + degree % 2, written)
+    with without_deadline():
+        return _result(hierarchy, reason)
 
 
 def _result(hierarchy: Hierarchy[Bound], reason: str) -> Bound:

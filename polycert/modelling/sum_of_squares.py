@@ -21,6 +21,7 @@ from polycert.inequality.assumptions import with_remarks
 from polycert.inequality.plain import decide
 from polycert.inequality.proof import LONGEST_IDENTITY, Proof
 from polycert.inequality.statement import Statement, polynomial_text
+from polycert.inequality.written_squares import WrittenSquares
 from polycert.result import entry_point
 from polycert.rounding.gram_system import NoSolution
 from polycert.runtime import budget
@@ -123,6 +124,10 @@ class Searches:
         self.scaled = self.change.apply(self.p)
 
     def by_squares(self, settings: Settings) -> Squares:
+        if settings.are_default and (written := WrittenSquares.of(self.statement)) and written.constant >= 0:
+            squares = written.squares(written.constant)
+            proof = [{"times": [], "squares": squares}] if squares else []
+            return self._result("sum_of_squares", {"proofs": {"squares": proof}}, [])
         program = SosProgram()
         constraint = program.sos(self.scaled)
         solution = program.solve(settings, short=True)

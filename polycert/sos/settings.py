@@ -28,6 +28,11 @@ class Settings:
         isolation.prepare()
         return cls(start_clock(time_limit), Solvers.named(solver), Selection.of(reductions))
 
+    @property
+    def are_default(self) -> bool:
+        """A user who names a solver or reductions wants to see them at work."""
+        return self.solvers.is_auto and self.reductions == Selection.of("all")
+
     def with_step_limit(self, max_steps: int) -> "Settings":
         """For a program whose solution would be welcome, but is not worth a long wait."""
         return replace(self, solvers=replace(self.solvers, max_steps=min(max_steps, self.solvers.max_steps)))

@@ -41,7 +41,7 @@ HARD = {
 
 
 @pytest.mark.parametrize("goal, given", (TRUE | HARD).values(), ids=TRUE | HARD)
-def test_true_goals_are_proved(goal, given):
+def test_true_goals_are_proved(goal, given, as_if_expanded):
     assert polycert.prove(goal, given).verdict == "proved"
 
 
@@ -64,7 +64,7 @@ DISGUISES = {
 
 @pytest.mark.parametrize("disguise", DISGUISES)
 @pytest.mark.parametrize("name", TRUE)
-def test_a_disguise_does_not_change_the_verdict(name, disguise):
+def test_a_disguise_does_not_change_the_verdict(name, disguise, as_if_expanded):
     goal, *given = DISGUISES[disguise](*TRUE[name])
     assert polycert.prove(goal, given).verdict == "proved"
 

@@ -30,7 +30,7 @@ from polycert import lower_bound
         ("1e9*(x + y)", ["x^2 + y^2 = 1e-6"], "-sqrt(2)*10**6"),
     ],
 )
-def test_the_bound_meets_the_minimum(p, given, minimum, tmp_path):
+def test_the_bound_meets_the_minimum(p, given, minimum, tmp_path, as_if_expanded):
     result, minimum = lower_bound(p, iter(given)), sympy.sympify(minimum)
     assert 0 <= minimum - result.bound <= 1e-6 * max(1, abs(minimum))
     assert result.bound == minimum or not minimum.is_rational

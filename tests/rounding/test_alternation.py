@@ -26,7 +26,7 @@ def test_a_named_solver_is_used(solvers_run):
     assert polycert.prove(f"{DENSE} >= 0", solver="scs") and set(solvers_run) == {"scs"}
 
 
-def test_a_thin_margin_is_left_to_a_solver(solvers_run):
+def test_a_thin_margin_is_left_to_a_solver(solvers_run, as_if_expanded):
     thin = "(a^2 + b^2 + c^2 + d^2 - a*b - c - 1)^2 + (a*c - b + d - 2)^2 + (1 + a^4 + b^4 + c^4 + d^4)/1000"
     assert polycert.prove(f"{thin} >= 0") and solvers_run
 
