@@ -64,6 +64,7 @@ class Hierarchy(Generic[Checked]):
         self.degree = self.least_degree = least_degree(PolyMatrix([[self.p]]), self.given)
         self.is_empty = self._has_searched_widely = self._is_only_degree = False
         self._candidate: Candidate | None = None
+        self._tried_by_prove: Fraction | None = None
 
     @property
     def lowest(self) -> Lowest | None:
@@ -90,8 +91,7 @@ class Hierarchy(Generic[Checked]):
         if written:
             self._keep_written(written)
         reason = "" if self.is_tight else self._climb(settings)
-        if self.lowest and not self.is_tight:
-            self._prove_lowest(self.lowest.value)
+        self._prove_lowest()
         return reason
 
     def _climb(self, settings: Settings) -> str:
@@ -103,7 +103,9 @@ class Hierarchy(Generic[Checked]):
                 return reason
             is_hopeful = self.shape is None and not self.runs_away
             idle = 0 if is_hopeful or self.bound != before else idle + 1
-            if idle == IDLE_LEVELS:
+            if idle:  # The next level costs much more, and is no likelier to help.
+                self._prove_lowest()
+            if idle == IDLE_LEVELS or self.is_tight:
                 break
         return "a higher degree brought nothing" if idle else "no higher degree is tried"
 
@@ -272,8 +274,11 @@ class Hierarchy(Generic[Checked]):
             certificate = Certificate(self.statement.with_right_side(short).claim("inequality"), witness)
             self._keep(short, certificate, solution.sizes, relaxation.shape)
 
-    def _prove_lowest(self, lowest: Fraction) -> None:
+    def _prove_lowest(self) -> None:
         """Try `prove` near the lowest value. With a fixed bound, p − bound may have an unknown multiplier."""
+        if self.lowest is None or self.is_tight or self.lowest.value == self._tried_by_prove:
+            return
+        lowest = self._tried_by_prove = self.lowest.value
         guesses = short_values(lowest, allowance(lowest, self.tolerance / 2))
         for value in (*guesses, -backed_off(-lowest, self.tolerance)):
             with suppress(OutOfTime, NotACertificate):
