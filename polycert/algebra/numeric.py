@@ -1,6 +1,7 @@
 """Polynomials in floating point, for searches and simulations. Nothing here is part of a proof."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +10,14 @@ from polycert.algebra.monomials import Monomial
 from polycert.algebra.polynomial import Polynomial
 
 Floats = NDArray[np.float64]
+
+
+def as_float(value: Any) -> float:
+    """An exact number beyond the range of floats becomes infinite."""
+    try:
+        return float(value)
+    except OverflowError:
+        return np.inf if value > 0 else -np.inf
 
 
 def exponent_matrix(monomials: Sequence[Monomial], variables: Sequence[str]) -> NDArray[np.intp]:

@@ -9,13 +9,13 @@ from os import PathLike
 import numpy as np
 
 from polycert.algebra import Quotient
+from polycert.algebra.numeric import as_float
 from polycert.control.conditions.family import Family
 from polycert.control.conditions.polynomial_design import ClosedLoop, Laws, laws_in
 from polycert.control.conditions.proposal import Proposal
 from polycert.control.conditions.targets import Targets
 from polycert.control.course import Task, conclude
 from polycert.control.design.design import Design
-from polycert.control.plant.evaluation import as_float
 from polycert.control.plant.linearised import eigenvalues, slowest_rate
 from polycert.control.plant.motion import Motion
 from polycert.control.plant.system import System

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from polycert.algebra import Expression, Monomial, Polynomial
+from polycert.algebra.numeric import as_float
 from polycert.errors import InputError
 from polycert.modelling.affine import Unknowns
 from polycert.modelling.duals import Duals
@@ -34,24 +35,24 @@ class NumericalAnswer:
     def __init__(self, unknowns: Unknowns, posed: Posed, minimum: Minimum) -> None:
         estimate = minimum.numerical.estimate
         self._unknowns, self._posed, self._values = unknowns, posed, minimum.numerical
-        self._declared, self._moments = list(unknowns.owners), dict[int, dict[Monomial, Floats]]()
+        self._declared, self._duals = list(unknowns.owners), Duals(posed, minimum.numerical)
         self.converged, self.detail = minimum.has_converged, estimate.detail
-        self.objective = _float(estimate.value * posed.model.sign) if self.converged else None
+        self.objective = as_float(estimate.value * posed.model.sign) if self.converged else None
 
     def __getitem__(self, expression: Any) -> Any:
         """A float, a NumPy array or, if variables are left, a SymPy expression or matrix with floats."""
         matrix = self._unknowns.at(expression, self._decisions)
         if matrix.variables:
             return self._unknowns.to_sympy(matrix).evalf()
-        return _unwrapped(np.array([[_float(entry.constant_term) for entry in row] for row in matrix.rows]))
+        return _unwrapped(np.array([[as_float(entry.constant_term) for entry in row] for row in matrix.rows]))
 
     __iter__ = None  # Otherwise indexing would allow an endless iteration.
 
     def moments(self, constraint: int) -> dict[Any, Any]:
         """The dual of the constraint with this number, on each monomial: a dict with SymPy keys.
 
-        The values are floats, or NumPy arrays for a matrix. A monomial that the reductions removed from the
-        constraint is missing, and such an entry of a matrix is NaN.
+        The values are floats, or NumPy arrays for a matrix. A monomial whose dual the reductions left open
+        is missing, and such an entry of a matrix is NaN.
         """
         sympy_of, own = self._unknowns.monomial_to_sympy, self._dual(constraint)
         return {sympy_of(monomial): _unwrapped(value.copy()) for monomial, value in own.items()}
@@ -66,10 +67,10 @@ class NumericalAnswer:
         if missing := [monomial for monomial in terms if monomial not in own]:
             raise InputError(
                 f"constraint {constraint} has no moment of {Polynomial({missing[0]: 1})}: "
-                "that monomial is not in it, or the reductions removed it"
+                "that monomial is not in it, or the reductions left its dual open"
             )
         zero = np.zeros(self._posed.model.constraints[constraint].matrix.shape)
-        return _unwrapped(sum((float(value) * own[monomial] for monomial, value in terms.items()), zero))
+        return _unwrapped(sum((as_float(value) * own[monomial] for monomial, value in terms.items()), zero))
 
     def __repr__(self) -> str:
         outcome = f"optimum {self.objective:.9g}" if self.objective is not None else "not converged"
@@ -83,17 +84,8 @@ class NumericalAnswer:
         count = len(self._posed.parts)
         if isinstance(number, bool) or not isinstance(number, Integral) or not 0 <= int(number) < count:
             raise InputError(f"expected the number of a constraint, from 0 to {count - 1}, found {number!r}")
-        if (k := int(number)) not in self._moments:
-            self._moments[k] = Duals(self._posed, self._values).moments(k)
-        return self._moments[k]
+        return self._duals.moments(int(number))
 
 
 def _unwrapped(matrix: Floats) -> Any:
     return matrix.item() if matrix.shape == (1, 1) else matrix
-
-
-def _float(value: Fraction) -> float:
-    try:
-        return float(value)
-    except OverflowError:
-        return np.inf if value > 0 else -np.inf

@@ -44,7 +44,7 @@ class NoSolution(Exception):
 
 
 class Infeasible(NoSolution):
-    """The solver's evidence says that there is no point at all. Nothing proves that."""
+    """The equations or the solver's evidence say that there is no point at all. No certificate shows it."""
 
 
 class Unbounded(NoSolution):

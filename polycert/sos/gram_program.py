@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from polycert.algebra.flint_bridge import to_fmpq
 from polycert.algebra.monomials import Monomial, degree, monomials_up_to, multiply, value_at
 from polycert.checker.core.limits import excess
-from polycert.rounding.gram_system import GramEquations, GramSystem, NoSolution
+from polycert.rounding.gram_system import GramEquations, GramSystem, Infeasible, NoSolution
 from polycert.rounding.linear import UNIT, Elimination, LinearForm
 from polycert.rounding.witness import Positivity
 from polycert.runtime.clock import Clock
@@ -99,7 +99,7 @@ class Identity:
         self.chosen_bases = [list(basis) for basis in bases if basis]
         require_gram_size(max(map(len, self.chosen_bases), default=0))
         if self.strict and not self.chosen_bases:
-            raise NoSolution("the coefficient equations leave no solution with a positive margin")
+            raise Infeasible("the coefficient equations leave no solution with a positive margin")
 
     def bases_from(self, basis_of: Callable[[frozenset[Monomial]], Basis]) -> list[Basis]:
         return [
@@ -150,6 +150,9 @@ class GramProgram:
     stated: list[dict[Monomial, LinearForm]] = field(default_factory=list)
     equations: Sequence[LinearForm] = ()
     averaged: Averaged | None = None
+    narrowed_by: list[str] = field(
+        default_factory=list
+    )  # reductions that may lose solutions, and were not named
 
     def state(self, equations: Sequence[LinearForm]) -> None:
         """Impose the program's own equations."""
@@ -175,7 +178,7 @@ class GramProgram:
         if not sum(self.elimination.add(equation) for equation in sorted(equations, key=len)):
             return
         if UNIT in self.elimination.formulas:
-            raise NoSolution("the coefficient equations have no solution")
+            raise Infeasible("the coefficient equations have no solution")
         for identity in self.identities:
             reduced = ((m, self.elimination.reduce(form)) for m, form in identity.coefficients.items())
             identity.coefficients = {monomial: form for monomial, form in reduced if form}

@@ -74,6 +74,10 @@ class SosProgram:
         }
         return PolyMatrix([upper[min(i, j), max(i, j)] for j in range(size)] for i in range(size))
 
+    def weigh(self, hypotheses: Iterable[Polynomial]) -> None:
+        """Give these a say in the variables' units. Times a multiplier, they are in no constant part."""
+        self._constant_parts += hypotheses
+
     def zero(self, polynomial: Polynomial) -> None:
         """Require every coefficient to vanish."""
         self._equations += self._coefficients(polynomial).values()
@@ -210,7 +214,8 @@ class SosProgram:
         """Try with the optional reductions that pay, and after each failure without the last of them."""
         dropped: set[str] = set()
         while True:
-            program, used, sizes = self._unreduced(settings, observed), list[str](), list[int]()
+            program, sizes = self._unreduced(settings, observed), list[int]()
+            used = program.narrowed_by
             try:
                 with settings.clock.stage("reduce"):
                     settings.reductions.apply(program, used, dropped, least_size)

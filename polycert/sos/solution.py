@@ -9,6 +9,7 @@ from typing import Any
 from polycert.algebra import Monomial, PolyMatrix, Polynomial, dot, format_number
 from polycert.algebra.flint_bridge import to_fmpq, to_fraction
 from polycert.algebra.monomials import degree, multiply, value_at
+from polycert.algebra.numeric import as_float
 from polycert.algebra.printing import format_integer
 from polycert.algebra.short_numbers import to_digits
 from polycert.rounding.gram_system import ExactPoint, GramSystem
@@ -67,7 +68,7 @@ class Numerical(Values):
 
     def __init__(self, program: GramProgram, system: GramSystem, estimate: Estimate) -> None:
         super().__init__(program, estimate.decisions)
-        self._system, self.estimate = system, estimate
+        self._system, self.estimate, self.narrowed_by = system, estimate, program.narrowed_by
 
     def moments(self, constraint: int, highest: float = inf) -> dict[Monomial, float]:
         """The dual's value on each monomial of a constraint's squares, up to this degree."""
@@ -85,7 +86,7 @@ class Numerical(Values):
         if not program.units:
             return found
         return {
-            monomial: value * float(value_at(monomial, program.units)) for monomial, value in found.items()
+            monomial: value * as_float(value_at(monomial, program.units)) for monomial, value in found.items()
         }
 
     def between_blocks(self, constraint: int) -> set[Monomial]:

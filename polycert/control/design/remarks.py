@@ -4,8 +4,9 @@ from collections.abc import Mapping
 from fractions import Fraction
 
 from polycert.algebra import as_number
+from polycert.algebra.numeric import as_float
 from polycert.control.design.design import Design
-from polycert.control.plant.evaluation import as_float, evaluate
+from polycert.control.plant.evaluation import evaluate
 from polycert.control.plant.linearised import eigenvalues, slowest_rate
 from polycert.control.problem.problem import Problem
 from polycert.result import Verdict

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from polycert.algebra.numeric import Floats
+from polycert.algebra.numeric import Floats, as_float
 from polycert.checker.core.expressions import Node
 
 FUNCTIONS: dict[str, Callable[..., Any]] = {
@@ -40,13 +40,6 @@ def evaluate(nodes: Sequence[Node], point: Mapping[str, Any]) -> Floats:
         for k, node in enumerate(nodes):
             values[..., k] = value(node)
     return values
-
-
-def as_float(value: Any) -> float:
-    try:
-        return float(value)
-    except OverflowError:
-        return np.inf if value > 0 else -np.inf
 
 
 def to_sympy(node: Node) -> Any:

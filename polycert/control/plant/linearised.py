@@ -5,10 +5,10 @@ from fractions import Fraction
 
 import numpy as np
 
-from polycert.algebra.numeric import Floats
+from polycert.algebra.numeric import Floats, as_float
 from polycert.checker import NotACertificate, Rejected
 from polycert.checker.core.expressions import Node, derivative
-from polycert.control.plant.evaluation import as_float, evaluate
+from polycert.control.plant.evaluation import evaluate
 from polycert.control.plant.system import System
 
 ROUNDING = 1e-9  # An eigenvalue within this share of the largest from the edge of stability may lie on it.

@@ -6,13 +6,13 @@ from fractions import Fraction
 import numpy as np
 
 from polycert.algebra import format_number
-from polycert.algebra.numeric import Floats
+from polycert.algebra.numeric import Floats, as_float
 from polycert.algebra.short_numbers import to_digits
 from polycert.checker.core.enclosures import Encloser
 from polycert.checker.core.expressions import Node
 from polycert.checker.core.intervals import Interval
 from polycert.control.plant.equations import as_input_errors
-from polycert.control.plant.evaluation import as_float, evaluate
+from polycert.control.plant.evaluation import evaluate
 from polycert.control.problem.problem import Goals, Problem
 from polycert.control.problem.tables import POINT_DIGITS
 from polycert.errors import InputError

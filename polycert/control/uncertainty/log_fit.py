@@ -9,11 +9,10 @@ from math import inf, log
 import numpy as np
 
 from polycert.algebra import Polynomial, format_number
-from polycert.algebra.numeric import Floats
+from polycert.algebra.numeric import Floats, as_float
 from polycert.algebra.short_numbers import to_digits
 from polycert.control.logs.measurements import Column, with_warnings
 from polycert.control.logs.windows import Log, Rows
-from polycert.control.plant.evaluation import as_float
 from polycert.control.plant.validation import located
 from polycert.control.problem.problem import Problem
 from polycert.control.uncertainty.best_fit import least_noise

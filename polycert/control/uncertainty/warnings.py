@@ -5,8 +5,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from polycert.algebra.numeric import Floats
-from polycert.control.plant.evaluation import as_float, evaluate
+from polycert.algebra.numeric import Floats, as_float
+from polycert.control.plant.evaluation import evaluate
 from polycert.control.uncertainty.best_fit import clip, least_noise
 from polycert.control.uncertainty.fitting_set import FittingSet
 from polycert.control.uncertainty.log_fit import FIT_FACTOR, NEAR_THE_LEAST, TRIAL_ROWS, LogFit
