@@ -9,6 +9,8 @@ from itertools import pairwise
 from numbers import Integral, Number
 from typing import Any, NoReturn
 
+import numpy as np
+
 from polycert.algebra import Expression, Monomial, PolyMatrix, Polynomial, as_polynomial
 from polycert.algebra.monomials import graded_order
 from polycert.checker.core.limits import excess
@@ -171,6 +173,11 @@ class Affine:
 
     def __init__(self, unknowns: Unknowns, matrix: PolyMatrix) -> None:
         self._unknowns, self._matrix = unknowns, matrix
+
+    def __array_function__(self, function: Any, types: Any, arguments: Any, options: Any) -> Any:
+        """NumPy's functions get the entries. Otherwise they would take a matrix for one number."""
+        options = {name: _as_arrays(value) for name, value in options.items()}
+        return np.empty(0).__array_function__(function, (np.ndarray,), _as_arrays(arguments), options)
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -389,3 +396,11 @@ def _listed(value: Any) -> Any:
     if hasattr(value, "ndim"):  # `tolist` would widen a float32, and so change its shortest decimal.
         return [_listed(part) for part in value.__array__()] if value.ndim else value[()]
     return value.tolist() if hasattr(value, "tolist") else value
+
+
+def _as_arrays(value: Any) -> Any:
+    if isinstance(value, list | tuple):
+        return (list if isinstance(value, list) else tuple)(map(_as_arrays, value))
+    if not isinstance(value, Affine) or value.shape == (1, 1):
+        return value
+    return np.array([[value[i, j] for j in range(value.shape[1])] for i in range(value.shape[0])])

@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 import sympy
 
@@ -99,3 +100,26 @@ def test_an_indexed_symbol_never_stands_for_an_unknown():
 def test_an_index_must_be_a_whole_number(index):
     with pytest.raises(InputError, match="whole numbers from 0"):
         Program().sos(z[index] ** 2)
+
+
+@pytest.mark.parametrize(
+    "function",
+    [
+        lambda M: np.dot([1, -1], M),
+        lambda M: np.dot(M, b=[[1], [0], [2]]),
+        lambda M: np.kron(M, np.eye(2, dtype=int)),
+        lambda M: np.kron([[1, 2]], M),
+        lambda M: np.block([[M, M], [M, 2 * M]]),
+        lambda M: np.hstack((M, M)),
+        lambda M: np.hstack([M[0, 0], M[1, 2]]),
+        lambda M: np.reshape(M, (3, 2)),
+        np.transpose,
+        np.trace,
+        np.diag,
+        np.sum,
+    ],
+)
+def test_numpys_functions_see_the_entries(solved, function):
+    result, _, M = solved
+    expected = np.array(function(np.array([[1, 2, 3], [4, 5, 6]])))
+    assert np.array(result[function(M)]).ravel().tolist() == expected.ravel().tolist()
