@@ -34,7 +34,7 @@ RELATIONS = {">=": ">=", "<=": "<=", ">": ">", "<": "<", "=": "=", "==": "="}
 SPELLINGS = {"−": "-", "–": "-", "×": "*", "·": "*", "≥": ">=", "≤": "<=", "]": ")"}
 # What to say of a character that is not of the language.
 HINTS = {typed: f" (write {meant!r})" for typed, meant in SPELLINGS.items()} | {
-    "[": " (a name has no index: x[1] is written x1. Terms are grouped with '(')",
+    "[": " (a name has no index: x[1] is written x_1. Terms are grouped with '(')",
     ",": " (write '.' in a decimal. A list's items are given one by one)",
 }
 

@@ -30,7 +30,7 @@ Reductions = Annotated[
     Option(
         "--reductions",
         metavar="LIST",
-        help="all, none, or some of newton,diagonal,facial,sign,correlative,term,sdsos,dsos.",
+        help="all, none, or some of newton,diagonal,facial,sign,correlative,term,sdsos,dsos,permutation.",
     ),
 ]
 Json = Annotated[bool, Option("--json", help="Print one JSON object, for errors too.")]

@@ -37,7 +37,7 @@ def test_no_hypotheses_are_spoken_of_where_there_are_none():
     ],
 )
 def test_an_index_is_not_taken_for_a_bracket(read):
-    with pytest.raises(polycert.InputError, match=r"x\[1\] is written x1"):
+    with pytest.raises(polycert.InputError, match=r"x\[1\] is written x_1"):
         read("x[1]^2")
 
 
