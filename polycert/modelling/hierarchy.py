@@ -17,7 +17,7 @@ from polycert.inequality.statement import Statement
 from polycert.inequality.written_squares import WrittenSquares
 from polycert.modelling.best_point import VALUE_ERROR, BestPoint, Lowest
 from polycert.modelling.on_set import least_degree
-from polycert.modelling.optimum import Minimum, backed_off, short_values, work_for_exactness
+from polycert.modelling.optimum import Minimum, backed_off, precise_minimum, short_values, work_for_exactness
 from polycert.modelling.relaxation import Frame, Relaxation, Shape
 from polycert.modelling.sparsity import patterns
 from polycert.result import Result
@@ -175,7 +175,17 @@ class Hierarchy(Generic[Checked]):
             minimum.improve(settings, near=-self.lowest.value)
         else:
             minimum.improve(settings)
+        if minimum.solution is None:
+            minimum = self._precisely(relaxation, minimum.numerical.sizes, settings) or minimum
         self._offer(relaxation, minimum.solution)
+
+    def _precisely(self, relaxation: Relaxation, sizes: list[int], settings: Settings) -> Minimum | None:
+        """High precision is slow, so it is only for a first bound."""
+        if self.shape or self._candidate:
+            return None
+        side = settings.part(most=budget.SIDE_QUESTION)
+        minimum = precise_minimum(relaxation.program, -relaxation.bound, side, self.tolerance, sizes)
+        return minimum if minimum and minimum.solution else None
 
     def _confirms_lowest(self, shape: Shape, settings: Settings) -> bool:
         """If the lowest point is the one minimiser, it gives the kernel that a solver would search for."""
@@ -198,8 +208,11 @@ class Hierarchy(Generic[Checked]):
                     self.plain, relaxation.shape, Fraction(0), settings
                 )
             return None
-        except NoSolution:
-            return None
+        except NoSolution as failure:  # In floating point, a far minimum looks like none.
+            precise = self._precisely(relaxation, failure.sizes, settings)
+            if precise is None:
+                return None
+            minimum = precise
         except OutOfTime:  # A rough interior point may still be in reach.
             if self.lowest is None or not self._attains(
                 relaxation.frame, relaxation.shape, -backed_off(-self.lowest.value, LOOSE), settings

@@ -27,6 +27,7 @@ class OnSet:
     def require(cls, program: SosProgram, target: PolyMatrix, given: Sequence[Fact], degree: int) -> "OnSet":
         """No multiplier times its facts has a higher degree than `degree`."""
         polynomials = [fact.polynomial for fact in given]
+        program.weigh(polynomials)
         variables = variables_of([*target.entries(), *polynomials])
         multipliers = {
             i: program.symmetric(
@@ -46,6 +47,7 @@ class OnSet:
     def in_pattern(
         cls, program: SosProgram, target: Polynomial, given: Sequence[Fact], pattern: Pattern
     ) -> "OnSet":
+        program.weigh(fact.polynomial for fact in given)
         multipliers = {i: program.polynomial(monomials) for i, monomials in sorted(pattern.multiples.items())}
         parts, terms = [-multiplier * given[i].polynomial for i, multiplier in multipliers.items()], []
         for times, bases in pattern.squares.items():

@@ -48,6 +48,7 @@ class Minimum:
     numerical: Numerical
     solution: Solution | None
     _tried: set[tuple[Fraction, bool]] = field(default_factory=set)
+    _refused: list[Fraction] = field(default_factory=list)  # values at which there seems to be no solution
 
     @classmethod
     def of(
@@ -62,10 +63,16 @@ class Minimum:
 
     @property
     def has_converged(self) -> bool:
-        """Whether the solver's optimum is good to the tolerance. An exact solution below it refutes that."""
+        """Whether the solver's optimum is good to the tolerance. An exact solution below it refutes that.
+
+        So does a hole far above it, and below an exact solution: the values of a convex program have none.
+        """
         estimate, value = self.numerical.estimate, self.value
         slack = allowance(estimate.value, self.tolerance)
-        return estimate.error <= slack and (value is None or value >= estimate.value - slack)
+        if value is None or estimate.error > slack:
+            return estimate.error <= slack
+        far = estimate.value + allowance(estimate.value, max(self.tolerance, FAR_OFF))
+        return value >= estimate.value - slack and not any(far < own < value for own in self._refused)
 
     @property
     def is_within_tolerance(self) -> bool:
@@ -143,13 +150,16 @@ class Minimum:
         if (self.value is not None and self.value <= value) or (value, exactly) in self._tried:
             return False
         self._tried.add((value, exactly))
-        with suppress(NoSolution, OutOfTime):
+        try:
             settings.clock.require_time()
             fixed = self.program.copy()
             (fixed.zero if exactly else fixed.sos)(value - self.objective)
             self.solution = fixed.solve(settings, short=True)
-            return True
-        return False
+        except (NoSolution, OutOfTime) as failure:
+            if isinstance(failure, NoSolution) and not failure.cut_short:
+                self._refused.append(value)
+            return False
+        return True
 
 
 def precise_minimum(

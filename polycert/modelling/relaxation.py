@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from math import ceil
+from math import ceil, isqrt
 from typing import Any
 
 from polycert.algebra import Polynomial, format_number
@@ -20,7 +20,7 @@ from polycert.sos.solution import Solution
 
 
 class Frame:
-    """The polynomial and its set around a centre, in units that suit their box or their coefficients."""
+    """The polynomial and its set around a centre, in units that suit their box, ball or coefficients."""
 
     def __init__(self, p: Polynomial, given: Sequence[Fact], centre: Mapping[str, Fraction]) -> None:
         shift = AffineChange(centre).apply
@@ -33,10 +33,21 @@ class Frame:
         }
         # A bound will be subtracted, so the constant term says nothing about the variables' scale.
         units = balancing_units([p - p.constant_term, *(g for g, _ in given)], least_gain=1)
-        units |= {x: to_digits(end, 1, ceil) for x, end in ends.items()}
+        units |= {x: to_digits(end, 1, ceil) for x, end in (_half_axes(given) | ends).items()}
         scale = AffineChange(units=units).apply
         self.change = AffineChange(centre, units)
         self.p, self.given = scale(p), [Fact(scale(g), relation) for g, relation in given]
+
+
+def _half_axes(given: Sequence[Fact]) -> dict[str, Fraction]:
+    """About the least, for each variable, among the facts of the form  c ≥ Σ aᵢ xᵢ²  or  c = Σ aᵢ xᵢ²."""
+    squares: dict[str, Fraction] = {}
+    for g, relation in given:
+        c, terms = g.constant_term, [(monomial, a) for monomial, a in g.terms.items() if monomial]
+        if (c > 0 or relation == "=") and all(m == ((m[0][0], 2),) and a * c < 0 for m, a in terms):
+            for ((x, _),), a in terms:
+                squares[x] = min(-c / a, squares.get(x, -c / a))
+    return {x: Fraction(isqrt(v.numerator * v.denominator), v.denominator) for x, v in squares.items()}
 
 
 @dataclass(frozen=True)

@@ -71,14 +71,13 @@ def _minimum(
         return Minimum.of(program, objective, settings.part(budget.FIRST_OPTIMUM), tolerance)
     except OutOfTime:
         settings.clock.require_time()
-    except Infeasible:
-        raise
     except NoSolution as failure:
-        # In floating point, a huge optimum looks like none.
-        again = precise_minimum(program, objective, settings, tolerance, failure.sizes)
+        # In floating point, a huge optimum looks like none, or like no solution. The latter is mostly true.
+        own = settings.part(most=budget.SECOND_OPINION) if isinstance(failure, Infeasible) else settings
+        again = precise_minimum(program, objective, own, tolerance, failure.sizes)
         if again and again.has_converged:
             return again
-        if isinstance(failure, Unbounded):
+        if isinstance(failure, Infeasible | Unbounded):
             raise
     return None
 
@@ -115,6 +114,8 @@ def _optimised(posed: Posed, unknowns: Unknowns, minimum: Minimum, clock: Clock)
     if result and not result.within_tolerance:
         outcome = "miss the tolerance" if numerical.converged else "may be far from optimal"
         _warn(result, f"These are the best values that could be certified, but they {outcome}.")
+    if names := " and ".join(minimum.numerical.narrowed_by):
+        _warn(result, f"The program is large, so it was reduced by {names}. Without that it may do better.")
     return result
 
 

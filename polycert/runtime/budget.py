@@ -73,6 +73,7 @@ PROOF_FIRST_PASS, FIRST_PASS_ATTEMPT, SECOND_PASS_ATTEMPT = 0.8, 0.6, 0.8
 LOCAL_SEARCH, BOUND_SEARCH, BOUND_STEP = 0.25, 0.85, 0.8
 FIRST_OPTIMUM, GUESSED_OPTIMUM, BACKED_OFF_OPTIMUM = 0.7, 0.3, 0.5
 PRECISE_OPTIMUM = 0.8  # in high precision, once floating point has fallen short
+SECOND_OPINION = 15  # units of work, not a share: in high precision, for a program that seems infeasible
 ONE_PATTERN = 0.8  # a sparse form of a program, which a denser one may have to follow
 NICER_OPTIMUM = 1  # units of work, not a share: for an exact optimum, once one within the tolerance is known
 SQUARES, MOMENTS = 0.6, 0.8

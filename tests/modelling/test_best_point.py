@@ -5,9 +5,13 @@ from polycert.modelling.best_point import BestPoint
 from polycert.runtime.clock import Clock
 
 
-def after_a_quick_search(p, given=()):
+def best_point(p, given=()):
     statement = Statement.read(f"{p} >= 0", given)
-    points = BestPoint(statement.goal.fact.polynomial, [own.fact for own in statement.given], Clock())
+    return BestPoint(statement.goal.fact.polynomial, [own.fact for own in statement.given], Clock())
+
+
+def after_a_quick_search(p, given=()):
+    points = best_point(p, given)
     points.search_quickly(Clock(), 100)
     return points.lowest
 
@@ -30,3 +34,9 @@ def test_a_quick_search_finds_the_deepest_well(p, given, point):
 @pytest.mark.parametrize("p", ["x", "x^3 + y^2", "x^2 - x^4/1000", "x^9*y"])
 def test_a_quick_search_sees_values_that_keep_falling(p):
     assert after_a_quick_search(p).runs_away
+
+
+def test_a_search_goes_on_down_a_steep_slope():
+    points = best_point("x^7", ["x^2 <= 10000"])
+    points.search_near({(): 1, (("x", 1),): -89}, 1, Clock(), 100)
+    assert points.lowest.point == {"x": -100}

@@ -136,3 +136,15 @@ def test_term_sparsity_keeps_the_variables_of_each_term_together():
     balls = [" + ".join(f"x{i}^2" for i in range(first, first + 12)) + " <= 1" for first in (0, 12)]
     result = lower_bound(rosenbrock(24), balls)
     assert result.gap <= 1e-6 * result.bound and max(result.blocks) <= 14
+
+
+@pytest.mark.parametrize(
+    "p, given",
+    [
+        ("x^6 - 800*x^5 + x^2 + 1", "x^2 <= 10000"),
+        ("x^6 - x^5*y - 30*x*y^2 + x*z^3", "x^2 + y^2 + z^2 <= 1e6"),
+    ],
+)
+def test_a_steep_polynomial_on_a_large_ball(p, given):
+    result = lower_bound(p, [given])
+    assert not result.violation and result.gap <= 1e-6 * abs(result.bound)

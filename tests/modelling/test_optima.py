@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import sympy
 
-from polycert import Backend, ConicSolution, InputError, Program
+from polycert import Backend, ConicSolution, InputError, Program, lower_bound
 from polycert.sdp.backend import BACKENDS
 
 x, y, z = sympy.symbols("x y z")
@@ -196,3 +196,82 @@ def test_the_dual_of_an_identity_between_polynomials():
     answer = program.solve().numerical
     assert answer.moments(k) == pytest.approx({1: 1, x: 3, x**2: 9}, abs=1e-3)
     assert float(answer[s].coeff(x, 0)) == pytest.approx(9, abs=1e-4)
+
+
+TWO_SCALES = "x*(x - 101)*(x - 100)*(x - 1)*(x + 1)^2*(x + 100)^2/10^6"
+
+
+@pytest.mark.parametrize(
+    "p", [TWO_SCALES, "x^8 - 60*x^7 + x^2 + 1", "x^4 - 10^7*x^3 + x^2 + x", "x^4/10^8 + x^3 + x^2 + x + 1"]
+)
+def test_a_minimum_that_floating_point_misses_or_calls_infeasible(p):
+    polynomial = sympy.Poly(sympy.sympify(p))
+    least = min(polynomial.as_expr().subs("x", root.evalf(30)) for root in polynomial.diff().real_roots())
+    result, bound = least_value(p).solve(), lower_bound(p)
+    assert result.solver_status == "optimal" and "unbounded" not in bound.message
+    assert all(0 <= least - own <= 1e-6 * abs(least) for own in (result.objective, bound.bound))
+
+
+def test_an_optimum_that_the_exact_search_contradicts_is_not_reported():
+    result = least_value(TWO_SCALES).solve(solver="clarabel")
+    assert result.numerical.objective in (None, pytest.approx(-1035516.4, rel=1e-5))
+    assert (result.solver_status == "optimal") == result.numerical.converged
+
+
+@pytest.mark.parametrize("has_objective", [False, True])
+@pytest.mark.parametrize(
+    "constrain",
+    [
+        lambda program, t: (program.equal(t, 1), program.equal(t, 2)),
+        lambda program, t: (program.nonnegative(t - 1), program.nonnegative(-t)),
+        lambda program, t: program.sos("x^4*y^2 + x^2*y^4 - 3*x^2*y^2" - t),
+    ],
+)
+def test_what_the_reductions_rule_out_is_infeasible(constrain, has_objective):
+    program = Program()
+    constrain(program, t := program.scalar("t"))
+    if has_objective:
+        program.maximize(t)
+    assert program.solve().solver_status == "infeasible"
+
+
+def test_a_reduction_that_may_cost_optimality_is_named():
+    core = "x^2 - 2*x*y + 3*y^2 - 2*x^2*y + 2*x^2*y^2 - 2*y*w + 6*w^2 + 18*y^2*w - 54*y*w^2 + 142*y^2*w^2"
+    small, large = (
+        least_value(core + "".join(f" + z{i}^4" for i in range(count))).solve() for count in (2, 26)
+    )
+    assert not small.warnings and large.objective < small.objective - 1e-3
+    assert "it was reduced by" in large.warnings[0] and large.warnings[0] in large.message
+
+
+def test_the_dual_of_an_equation_is_not_made_up_where_a_moment_is_missing():
+    program = Program()
+    c, s = program.scalar("c"), program.polynomial("s", ["x"], 6, sos=True)
+    k = program.equal("x^4 - 4*x" - c, s)
+    program.maximize(c)
+    moments = program.solve().numerical.moments(k)
+    assert moments == pytest.approx({sympy.Symbol("x") ** power: 1 for power in range(5)}, abs=1e-2)
+
+
+def test_the_dual_of_an_equation_under_a_smaller_cone():
+    program = Program()
+    t, u = program.scalar("t"), program.scalar("u")
+    program.sos([[t, u], [u, 1]])
+    k = program.equal(u, "1/2")
+    program.minimize(t)
+    assert program.solve().numerical.dual(k) == pytest.approx(1, abs=1e-2)
+    with pytest.raises(InputError, match="left its dual open"):
+        program.solve(reductions="dsos").numerical.dual(k)
+
+
+def test_redundant_equations_share_their_dual():
+    program = Program()
+    t, u = program.scalar("t"), program.scalar("u")
+    program.sos([[t, u], [u, 1]])
+    twice = [program.equal(u, "1/2") for _ in range(2)]
+    program.minimize(t)
+    assert sum(map(program.solve().numerical.dual, twice)) == pytest.approx(1, abs=1e-2)
+
+
+def test_a_moment_beyond_floating_point_is_no_error():
+    assert x**2 in least_value("x^2 - 10^400").solve().numerical.moments(0)

@@ -19,6 +19,7 @@ MOST_DENSE_VARIABLES = 60
 MOST_DENSE_FACTS = 300
 PENALTIES = (1e1, 1e3, 1e5)
 MULTIPLIER_UPDATES, FEASIBLE = 25, 1e-12
+STEEP = 1e3
 ROUGH_STEPS, FIRST_STEP, ALL_BUT_ZERO = 20, 0.3, 1e-30
 
 
@@ -53,10 +54,15 @@ class LocalSearch:
             low = np.maximum(self._low, np.minimum(self._high, radius) - 2 * radius)
             yield random.uniform(low, np.minimum(self._high, low + 2 * radius))
 
-    def maximise(self, start: Floats) -> Floats:
+    def maximise(self, start: Floats, unit: float = 1) -> Floats:
+        """The last fact is counted in this `unit`."""
         from scipy.optimize import Bounds, minimize
 
-        descend = partial(minimize, self._loss, jac=True, bounds=Bounds(self._low, self._high))
+        def loss(x: Floats, penalty: float) -> tuple[float, Floats]:
+            value, gradient = self._loss(x, penalty)
+            return value / unit, gradient / unit
+
+        descend = partial(minimize, loss, jac=True, bounds=Bounds(self._low, self._high))
         x = np.clip(start, self._low, self._high)
         self.budget.spend(500 + 10 * len(x))
         with warnings.catch_warnings(action="ignore"):
@@ -83,7 +89,9 @@ class LocalSearch:
         from scipy.optimize import Bounds, minimize
 
         if self.dense and not self.is_on_a_box:
-            return self.maximise(start)
+            # SLSQP stalls on a steep goal. In a large unit it ends early, so the unit is then chosen again.
+            x = self.maximise(start, unit := self._unit_at(start))
+            return x if unit == 1 else self.maximise(x, self._unit_at(x))
         x, bounds = np.clip(start, self._low, self._high), Bounds(self._low, self._high)
         options = {"maxiter": steps, "maxfun": 2 * steps, "ftol": 1e-15, "gtol": 1e-12}
         penalty, margins, worst = PENALTIES[0], np.zeros(len(self.facts)), np.inf
@@ -100,6 +108,10 @@ class LocalSearch:
             if worst > last / 4:
                 penalty, margins = 10 * penalty, margins / 10
         return np.clip(np.nan_to_num(x), self._low, self._high)
+
+    def _unit_at(self, x: Floats) -> float:
+        steepness = float(abs(self._loss(x, 0)[1]).max())
+        return steepness if STEEP < steepness < np.inf else 1
 
     def most_promising(self, starts: Floats) -> Floats:
         """The best point after a few gradient steps from each row at once. Only if the search `is_on_a_box`.

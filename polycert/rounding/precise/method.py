@@ -17,10 +17,11 @@ from polycert.rounding.linear import Rational
 from polycert.rounding.optimum import Estimate, allowance
 from polycert.rounding.precise.eliminated import Eliminated
 from polycert.runtime import budget
-from polycert.runtime.clock import poll
+from polycert.runtime.clock import OutOfTime, poll
 from polycert.sdp.conic import Floats, Status, triangle
 
-START, RUNAWAY = 1e3, 1e40  # the first eigenvalues, and an objective with no bound, in scaled units
+START, LARGE_START = 1e3, 1e25  # the first eigenvalues, in scaled units
+RUNAWAY = 1e40  # an objective with no bound, in those units
 MOST_STEPS, SHORT_STEPS, SHORT_STEP = 200, 12, 0.02
 GAP_SHARE = Fraction(1, 10)  # of the tolerance
 # With no interior, a residual r moves the optimum by about r^(1/2ᵏ): 2ᵏ times its first-order effect.
@@ -42,16 +43,16 @@ class _Target(NamedTuple):
 class Method:
     """Mehrotra's steps. The point's objective is about `value`, and the optimum within `error` of that."""
 
-    def __init__(self, form: Eliminated, tolerance: Fraction) -> None:
+    def __init__(self, form: Eliminated, tolerance: Fraction, start: float) -> None:
         self.form, self.tolerance, self.sizes = form, tolerance, form.face.sizes
         self.sides = _precise(form.sides[:, None])
         self.cost_unit = flint.arb(max(map(abs, form.cost)) or 1).mid()
         every = np.vstack([form.rows, form.cost / _exact(self.cost_unit)])
         self.data = [_precise(own.reshape(-1, own.shape[2])) for own in form.blocks(every)]
         self.bases = [_precise(np.eye(size)) for size in self.sizes]
-        self.spectra = [np.full(size, START) for size in self.sizes]
+        self.spectra = [np.full(size, start) for size in self.sizes]
         self.y = flint.arb_mat(len(form.sides), 1)
-        self.primal_left = self.dual_left = 1.0  # the shares of the first residuals
+        self.primal_left = self.dual_left = start / START  # the residuals, as shares of the usual first ones
         self.steps, self.status = 0, Status.STOPPED
 
     def run(self) -> None:
@@ -60,8 +61,7 @@ class Method:
         while True:
             poll(step_work(self.y.nrows(), self.sizes))
             self._rescale()
-            is_feasible = max(0 if self.is_inside else self.primal_left, self.dual_left) <= LEAST_RESIDUAL
-            if is_feasible and self.error <= allowance(self.value, self.tolerance) * GAP_SHARE:
+            if self.is_feasible and self.error <= allowance(self.value, self.tolerance) * GAP_SHARE:
                 self.status = Status.SOLVED
                 return
             if short == SHORT_STEPS or self.steps == MOST_STEPS or abs(self.value) > furthest:
@@ -72,6 +72,10 @@ class Method:
             except (ArithmeticError, np.linalg.LinAlgError):
                 return
             self.steps += 1
+
+    @property
+    def is_feasible(self) -> bool:
+        return max(0 if self.is_inside else self.primal_left, self.dual_left) <= LEAST_RESIDUAL
 
     def _rescale(self) -> None:
         """The equations and the cost in the present bases, and how good the point is."""
@@ -176,6 +180,16 @@ class Method:
         if self.status is not Status.SOLVED:  # Its own measure of the error is then not to be trusted.
             error += allowance(self.value, 2 * self.tolerance)
         return Estimate(self.status, detail, self.value, error, decisions, moments)
+
+
+def solved(form: Eliminated, tolerance: Fraction) -> Method:
+    """Steps stall if the start is far smaller than the solution, whose size is not known beforehand."""
+    (first := Method(form, tolerance, START)).run()
+    if not first.is_feasible:
+        with suppress(OutOfTime):
+            (second := Method(form, tolerance, LARGE_START)).run()
+            return second if second.status is Status.SOLVED else first
+    return first
 
 
 def step_work(equations: int, sizes: list[int]) -> float:

@@ -15,7 +15,7 @@ from polycert.rounding.gram_system import GramSystem, NoSolution
 from polycert.rounding.linear import UNIT, Elimination, LinearForm
 from polycert.rounding.optimum import Optimum, allowance
 from polycert.rounding.precise.eliminated import Eliminated
-from polycert.rounding.precise.method import GAP_SHARE, Method, step_work
+from polycert.rounding.precise.method import GAP_SHARE, solved, step_work
 from polycert.rounding.search import find_exact_point
 from polycert.rounding.witness import Squares
 from polycert.runtime import budget
@@ -75,8 +75,7 @@ def _on_face(face: Face, objective: LinearForm, clock: Clock, tolerance: Fractio
         with clock.stage("reduce"):
             form = Eliminated(face, objective)
         with clock.stage("solve"), clock.enforced():
-            method = Method(form, tolerance)
-            method.run()
+            method = solved(form, tolerance)
             entries = method.entries()
             estimate = method.estimate(entries)
         with clock.stage("round"):
