@@ -27,9 +27,11 @@ def quartic(size: int, seed: int) -> Polynomial:
     return Polynomial(lower | {((x, 4),): 100 for x in names})
 
 
-def rosenbrock(size: int) -> Polynomial:
+def rosenbrock(size: int, lag: int) -> Polynomial:
+    """Each link pulls its later variable to 1 or, with a `lag` of 1, its earlier one."""
     x = [Polynomial.variable(f"x{i + 1}") for i in range(size)]
-    return Polynomial.sum([1, *((x[i] - x[i - 1] ** 2) ** 2 * 100 + (x[i] - 1) ** 2 for i in range(1, size))])
+    links = ((x[i] - x[i - 1] ** 2) ** 2 * 100 + (x[i - lag] - 1) ** 2 for i in range(1, size))
+    return Polynomial.sum([1, *links])
 
 
 def plain_program(p: Polynomial) -> Job:
@@ -86,23 +88,26 @@ def quartics() -> str:
     return markdown_table(header, quartic_rows())
 
 
-def rosenbrocks() -> str:
+def rosenbrock_rows(form: str, lag: int) -> Iterator[list[str]]:
     runs = []
     with tempfile.TemporaryDirectory() as folder:
         for size in (1_000, 10_000):
-            (path := Path(folder) / "objective.txt").write_text(str(rosenbrock(size)), encoding="utf-8")
+            (path := Path(folder) / "objective.txt").write_text(str(rosenbrock(size, lag)), encoding="utf-8")
             runs.append(measure("minimize", f"@{path}", "--time-limit", str(ROSENBROCK_LIMIT)))
     short, long = runs
     goals = [
         ("1,000", "20 s and 1 GB", short.seconds <= 20 and short.megabytes <= 1000),
         ("10,000", "15 times that time", long.seconds <= 15 * short.seconds),
     ]
-    rows = []
     for run, (size, goal, met) in zip(runs, goals, strict=True):
         bound = run.answer.get("bound", "none")
         met = met and bound != "none" and 1 - Fraction(bound) <= Fraction(1, 10**6)
-        rows.append([size, bound, f"{run.seconds:.1f} s", f"{run.megabytes:.0f} MB", goal, verdict(met)])
-    return markdown_table(["Rosenbrock's variables", "bound", "time", "memory", "goal", ""], rows)
+        yield [form, size, bound, f"{run.seconds:.1f} s", f"{run.megabytes:.0f} MB", goal, verdict(met)]
+
+
+def rosenbrocks() -> str:
+    rows = [*rosenbrock_rows("(xᵢ₊₁ − 1)²", 0), *rosenbrock_rows("(xᵢ − 1)²", 1)]
+    return markdown_table(["Rosenbrock's, with", "variables", "bound", "time", "memory", "goal", ""], rows)
 
 
 def main() -> int:

@@ -25,8 +25,9 @@ Claim = Mapping[str, Any]
 def _lower_bound(
     statement: Statement, degree: int | None = None, tolerance: Any = TOLERANCE, **options: Any
 ) -> Bound:
-    """Squares that the user wrote are not used: that would hide what the reductions and the solver do."""
-    return search_for_bound(statement, Settings.start(**options), read_tolerance(tolerance), degree)
+    """The polynomial is not recast: that would hide what the reductions and the solver do."""
+    settings = Settings.start(**options)
+    return search_for_bound(statement, settings, read_tolerance(tolerance), degree, may_recast=False)
 
 
 class Optimisation(ABC):

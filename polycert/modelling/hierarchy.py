@@ -19,6 +19,7 @@ from polycert.modelling.best_point import VALUE_ERROR, BestPoint, Lowest
 from polycert.modelling.on_set import least_degree
 from polycert.modelling.optimum import Minimum, backed_off, precise_minimum, short_values, work_for_exactness
 from polycert.modelling.relaxation import Frame, Relaxation, Shape
+from polycert.modelling.shear import Shear
 from polycert.modelling.sparsity import patterns
 from polycert.result import Result
 from polycert.rounding.gram_system import NoSolution, Unbounded
@@ -51,12 +52,24 @@ class Hierarchy(Generic[Checked]):
     """`best` is the checker's result for `bound`, and `shape` the relaxation that gave it, if one did."""
 
     def __init__(
-        self, statement: Statement, tolerance: Fraction, settings: Settings, kind: type[Checked]
+        self,
+        statement: Statement,
+        tolerance: Fraction,
+        settings: Settings,
+        kind: type[Checked],
+        may_recast: bool,
     ) -> None:
-        """The statement's goal is that the polynomial is at least 0."""
+        """The statement's goal is that the polynomial is at least 0.
+
+        Unless it `may_recast` the polynomial, it neither reads the squares in its text nor completes any.
+        """
         self.statement, self.tolerance, self.settings, self._kind = statement, tolerance, settings, kind
         self.p, self.given = statement.goal.fact.polynomial, [relation.fact for relation in statement.given]
-        self.plain = Frame(self.p, self.given, {})
+        self._written = WrittenSquares.of(statement) if may_recast else None
+        constrained = {x for g, _ in self.given for x in g.variables}
+        self.shear = Shear.of(self.p, constrained) if may_recast else Shear({})
+        self._sheared = self.shear.apply(self.p)
+        self.plain = Frame(self._sheared, self.given, {})
         self.points = BestPoint(self.plain.p, self.plain.given, settings.clock)
         self.best: Checked | None = None
         self.bound: Fraction | None = None
@@ -82,14 +95,14 @@ class Hierarchy(Generic[Checked]):
             return False
         return self.lowest.value - bound <= allowance(bound, self.tolerance)
 
-    def run(self, degree: int | None, written: WrittenSquares | None = None) -> str:
+    def run(self, degree: int | None) -> str:
         """Search, at the `degree` alone if there is one, and say why the search ended."""
         settings, self._is_only_degree = self.settings.part(budget.BOUND_SEARCH), degree is not None
         self.points.search_quickly(settings.clock.part(budget.LOCAL_SEARCH), FIRST_STEPS)
         if degree is not None:
             return self._solve_level(degree, limit("gram"), settings) or "no other degree was asked for"
-        if written:
-            self._keep_written(written)
+        if self._written:
+            self._keep_written(self._written)
         reason = "" if self.is_tight else self._climb(settings)
         self._prove_lowest()
         return reason
@@ -252,7 +265,7 @@ class Hierarchy(Generic[Checked]):
                 x: to_digits(value, CENTRE_DIGITS) for x, value in point.items() if abs(value) > NEGLIGIBLE
             }
         return (
-            Frame(self.p, self.given, self.plain.change.old_point(point))
+            Frame(self._sheared, self.given, self.plain.change.old_point(point))
             if any(point.values())
             else self.plain
         )
@@ -282,7 +295,7 @@ class Hierarchy(Generic[Checked]):
             room = min(room, (allowance(value, self.tolerance) - self.lowest.value + value) / 2)
         is_exact = (self.lowest and self.lowest.value == value) or value in short_values(value, Fraction(0))
         short = value if is_exact or not room else shortest_between(value - room, value)
-        witness = relaxation.witness(solution, value - short)
+        witness = relaxation.witness(solution, value - short, self.shear)
         with suppress(NotACertificate):
             certificate = Certificate(self.statement.with_right_side(short).claim("inequality"), witness)
             self._keep(short, certificate, solution.sizes, relaxation.shape)

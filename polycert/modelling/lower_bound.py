@@ -11,7 +11,6 @@ from polycert.inequality.assumptions import misfit, signs, with_remarks
 from polycert.inequality.plain import bounding
 from polycert.inequality.proof import Proof
 from polycert.inequality.statement import Statement, as_listed, polynomial_text
-from polycert.inequality.written_squares import WrittenSquares
 from polycert.modelling.best_point import violation
 from polycert.modelling.hierarchy import Hierarchy
 from polycert.modelling.on_set import read_degree
@@ -122,24 +121,19 @@ def lower_bound(
             statement = Statement.read(goal, [*given, *assumed])
     if degree is not None:
         degree = read_degree(degree, [part.fact.polynomial for part in (statement.goal, *statement.given)])
-    written = WrittenSquares.of(statement) if degree is None and settings.are_default else None
-    result = search_for_bound(statement, settings, allowed, degree, written)
+    result = search_for_bound(statement, settings, allowed, degree, degree is None and settings.are_default)
     if symbols and (cause := misfit(result.point or {}, symbols)):
         result.warnings.append(f"The point has {cause}. The search was over real values.")
     return with_remarks(result, symbols, assumed)
 
 
 def search_for_bound(
-    statement: Statement,
-    settings: Settings,
-    tolerance: Fraction,
-    degree: int | None,
-    written: WrittenSquares | None = None,
+    statement: Statement, settings: Settings, tolerance: Fraction, degree: int | None, may_recast: bool
 ) -> Bound:
     """The statement's goal is that the polynomial is at least 0."""
-    hierarchy, reason = Hierarchy(statement, tolerance, settings, Bound), "the time limit passed"
+    hierarchy, reason = Hierarchy(statement, tolerance, settings, Bound, may_recast), "the time limit passed"
     with suppress(OutOfTime):  # The best bound so far stands.
-        reason = hierarchy.run(None if degree is None else degree + degree % 2, written)
+        reason = hierarchy.run(None if degree is None else degree + degree % 2)
     with without_deadline():
         return _result(hierarchy, reason)
 
@@ -177,7 +171,7 @@ def _best_point(hierarchy: Hierarchy[Bound]) -> tuple[dict[str, Any], str]:
     if bound is not None and hierarchy.is_tight:
         slack = min(slack, allowance(bound, hierarchy.tolerance) - lowest.value + bound)
     found = hierarchy.plain.change.old_point(hierarchy.points.rational(slack))
-    point = {x: found.get(x, Fraction(0)) for x in hierarchy.statement.variables}
+    point = hierarchy.shear.old_point({x: found.get(x, Fraction(0)) for x in hierarchy.statement.variables})
     value, missed = hierarchy.p.evaluate(point), violation(hierarchy.given, point)
     numbers = {"value": value, "violation": missed} | ({} if bound is None else {"gap": value - bound})
     fields: dict[str, Any] = {"point": {x: format_number(own) for x, own in point.items()}}

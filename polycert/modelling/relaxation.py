@@ -14,6 +14,7 @@ from polycert.inequality.identity import written_step
 from polycert.inequality.presolve import ONE
 from polycert.inequality.statement import Fact
 from polycert.modelling.on_set import OnSet
+from polycert.modelling.shear import Shear
 from polycert.modelling.sparsity import Pattern
 from polycert.sos.program import SosProgram
 from polycert.sos.solution import Solution
@@ -67,9 +68,13 @@ class Relaxation:
         target = shape.denominator * (frame.p - self.bound)
         self.part = OnSet.in_pattern(self.program, target, frame.given, shape.pattern)
 
-    def witness(self, solution: Solution, lowered_by: Fraction) -> dict[str, Any]:
+    def witness(self, solution: Solution, lowered_by: Fraction, shear: Shear) -> dict[str, Any]:
         """With s = bound − p > 0, the identity is the contradiction s + (d − 1) s + (its right side) = 0."""
-        failure, undo, denominator = len(self.frame.given), self.frame.change.undo, self.shape.denominator
+
+        def undo(polynomial: Polynomial) -> Polynomial:
+            return shear.undo(self.frame.change.undo(polynomial))
+
+        failure, denominator = len(self.frame.given), self.shape.denominator
         proof = solution.proof(self.part.terms, undo)
         for times, monomial_squares in (([], denominator * lowered_by), ([failure], denominator - 1)):
             squares = [
