@@ -18,6 +18,7 @@ from polycert.runtime.clock import Clock, OutOfTime, Run, require_seconds
 # With more characters, even one step of a check can take seconds. So a child, which can be killed, does it.
 LONG_CERTIFICATE = 600_000
 CHECK_GRACE = 1.5
+WITH_POWERS = ("inequality", "sum_of_squares")  # A short claim of these kinds can take long to expand.
 
 
 class Verdict(StrEnum):
@@ -55,7 +56,8 @@ class Result:
         """The checker's verdict on the certificate. Raises `checker.Rejected` if it does not hold."""
         with clock.stage("check"):
             text = text_to_check(certificate)
-            seconds = math.inf if len(text) < LONG_CERTIFICATE else max(clock.remaining, 0) + CHECK_GRACE
+            may_be_slow = len(text) >= LONG_CERTIFICATE or certificate.claim.get("kind") in WITH_POWERS
+            seconds = max(clock.remaining, 0) + CHECK_GRACE if may_be_slow else math.inf
             try:
                 accepted = _accepted(text, Clock(seconds))
             except (checker.TimedOut, isolation.Crashed):

@@ -88,3 +88,12 @@ def test_a_comparison_of_methods_is_not_cut_short():
         objectives=["(x^2 - 1)^2 + (x - y)^2"], reductions=["all"], solvers=["auto"]
     ).rows
     assert run.degree == 4
+
+
+def test_a_short_certificate_that_expands_far_is_checked_within_the_time_limit(monkeypatch):
+    deadlines, verify = [], polycert.checker.verify
+    monkeypatch.setattr(
+        polycert.checker, "verify", lambda own, *rest: deadlines.append(rest) or verify(own, *rest)
+    )
+    assert polycert.prove(f"{SLANTED} >= 0") and polycert.sum_of_squares(SLANTED)
+    assert len(deadlines) == 2 and all(deadlines)
