@@ -176,6 +176,8 @@ class Affine:
 
     def __array_function__(self, function: Any, types: Any, arguments: Any, options: Any) -> Any:
         """NumPy's functions get the entries. Otherwise they would take a matrix for one number."""
+        if function is np.diag and 1 in self.shape:  # A vector has two axes here, but is meant as one.
+            function = np.diagflat
         options = {name: _as_arrays(value) for name, value in options.items()}
         return np.empty(0).__array_function__(function, (np.ndarray,), _as_arrays(arguments), options)
 

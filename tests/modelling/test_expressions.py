@@ -123,3 +123,8 @@ def test_numpys_functions_see_the_entries(solved, function):
     result, _, M = solved
     expected = np.array(function(np.array([[1, 2, 3], [4, 5, 6]])))
     assert np.array(result[function(M)]).ravel().tolist() == expected.ravel().tolist()
+
+
+def test_the_diagonal_matrix_of_a_vector(solved):
+    result, _, M = solved
+    assert result[np.diag(M[:, 0])] == sympy.diag(1, 4) and result[np.diag(M[0])] == sympy.diag(1, 2, 3)
