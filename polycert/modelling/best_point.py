@@ -57,7 +57,7 @@ class BestPoint:
         if search and search.is_on_a_box and search.dense and len(self._p.terms) <= MOST_ROUGH_TERMS:
             with np.errstate(all="ignore"), suppress(OutOfTime):
                 search.budget = Budget(np.inf, clock)
-                start = search.most_promising(np.array(_starts(search, ROUGH_STARTS)))
+                start = search.most_promising(np.array(_starts(search, ROUGH_STARTS)), NOISE)
                 self._search_from(search, [start], clock, steps)
         else:
             self.search_at_random(1, clock, steps)
@@ -116,7 +116,9 @@ class BestPoint:
         with suppress(Exhausted, OutOfTime), np.errstate(all="ignore"):
             if exact := snap(facts, lowest.point, search.point(search.inward(x)), DIGITS, budget):
                 return exact
-        return {name: round(own, DIGITS[-1]) for name, own in lowest.point.items()}
+        # In large units, the last of these digits can matter.
+        short = {name: round(own, DIGITS[-1]) for name, own in lowest.point.items()}
+        return short if abs(self._p.evaluate(short) - lowest.value) <= slack else lowest.point
 
 
 def violation(given: Facts, point: Point) -> Fraction:

@@ -152,8 +152,10 @@ def _result(hierarchy: Hierarchy[Bound], reason: str) -> Bound:
         remark = f"{found} The bound may not be the best: at degree {hierarchy.degree}, {reason}."
         if hierarchy.is_empty:
             remark = "The hypotheses seem contradictory, and then every bound holds."
-        elif hierarchy.is_tight:
+        elif hierarchy.is_tight and abs(as_number(fields["gap"])) <= allowance(bound, hierarchy.tolerance):
             remark = f"{found} That is within the tolerance."
+        elif hierarchy.is_tight:
+            remark = f"{found} That point is too rough to show that the bound is within the tolerance."
         where = " where the hypotheses hold" if hierarchy.given else ""
         result.message = f"The polynomial is at least {format_number(bound)}{where}. {remark}"
         result.seconds = dict(clock.totals.seconds)

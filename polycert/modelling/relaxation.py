@@ -24,7 +24,7 @@ class Frame:
     """The polynomial and its set around a centre, in units that suit their box, ball or coefficients."""
 
     def __init__(self, p: Polynomial, given: Sequence[Fact], centre: Mapping[str, Fraction]) -> None:
-        shift = AffineChange(centre).apply
+        half_axes, shift = _half_axes(given, centre), AffineChange(centre).apply
         p, given = shift(p), [Fact(shift(g), relation) for g, relation in given]
         box = box_of(given).items()
         ends = {
@@ -34,18 +34,22 @@ class Frame:
         }
         # A bound will be subtracted, so the constant term says nothing about the variables' scale.
         units = balancing_units([p - p.constant_term, *(g for g, _ in given)], least_gain=1)
-        units |= {x: to_digits(end, 1, ceil) for x, end in (_half_axes(given) | ends).items()}
+        units |= {x: to_digits(end, 1, ceil) for x, end in (half_axes | ends).items()}
         scale = AffineChange(units=units).apply
         self.change = AffineChange(centre, units)
         self.p, self.given = scale(p), [Fact(scale(g), relation) for g, relation in given]
 
 
-def _half_axes(given: Sequence[Fact]) -> dict[str, Fraction]:
-    """About the least, for each variable, among the facts of the form  c ≥ Σ aᵢ xᵢ²  or  c = Σ aᵢ xᵢ²."""
+def _half_axes(given: Sequence[Fact], centre: Mapping[str, Fraction]) -> dict[str, Fraction]:
+    """About the least, for each variable, among the facts  c ≥ Σ aᵢ xᵢ²  and  c = Σ aᵢ xᵢ².
+
+    A ball is often far larger than need be. So it counts only if the centre is a tenth of the way out.
+    """
     squares: dict[str, Fraction] = {}
     for g, relation in given:
         c, terms = g.constant_term, [(monomial, a) for monomial, a in g.terms.items() if monomial]
-        if (c > 0 or relation == "=") and all(m == ((m[0][0], 2),) and a * c < 0 for m, a in terms):
+        is_ball = (c > 0 or relation == "=") and all(m == ((m[0][0], 2),) and a * c < 0 for m, a in terms)
+        if c and is_ball and g.evaluate({x: centre.get(x, 0) for x in g.variables}) / c < Fraction(99, 100):
             for ((x, _),), a in terms:
                 squares[x] = min(-c / a, squares.get(x, -c / a))
     return {x: Fraction(isqrt(v.numerator * v.denominator), v.denominator) for x, v in squares.items()}

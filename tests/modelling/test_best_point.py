@@ -40,3 +40,7 @@ def test_a_search_goes_on_down_a_steep_slope():
     points = best_point("x^7", ["x^2 <= 10000"])
     points.search_near({(): 1, (("x", 1),): -89}, 1, Clock(), 100)
     assert points.lowest.point == {"x": -100}
+
+
+def test_rounding_errors_do_not_pick_a_start_that_is_worse_than_the_origin():
+    assert after_a_quick_search("(x + y + 1)^40 + (x - 1)^2").value <= 2

@@ -142,9 +142,18 @@ def test_term_sparsity_keeps_the_variables_of_each_term_together():
     "p, given",
     [
         ("x^6 - 800*x^5 + x^2 + 1", "x^2 <= 10000"),
-        ("x^6 - x^5*y - 30*x*y^2 + x*z^3", "x^2 + y^2 + z^2 <= 1e6"),
+        ("x^8 - 800*x^7 + x^2 + y + 1", "x^2 + y^2 <= 10000"),
+        ("4*x^2 - 2.1*x^4 + x^6/3 + x*y - 4*y^2 + 4*y^4", "x^2 + y^2 <= 1e6"),
+        ("x^4 + y^4 - 3*x*y + x", "x^2 + y^2 <= 1e20"),
     ],
 )
-def test_a_steep_polynomial_on_a_large_ball(p, given):
+def test_a_large_ball_with_the_minimiser_on_its_edge_or_deep_inside(p, given):
     result = lower_bound(p, [given])
     assert not result.violation and result.gap <= 1e-6 * abs(result.bound)
+
+
+def test_only_the_point_that_is_shown_can_be_within_the_tolerance():
+    result = lower_bound(
+        "x*y + y*z - x^3", ["x <= 1e8", "x >= -1e8", "y <= 1e8", "y >= -1e8", "x^4 + y^4 + z^4 <= 3"]
+    )
+    assert ("That is within the tolerance" in result.message) == (abs(result.gap) <= 1e-6 * abs(result.bound))

@@ -113,10 +113,11 @@ class LocalSearch:
         steepness = float(abs(self._loss(x, 0)[1]).max())
         return steepness if STEEP < steepness < np.inf else 1
 
-    def most_promising(self, starts: Floats) -> Floats:
+    def most_promising(self, starts: Floats, noise: float) -> Floats:
         """The best point after a few gradient steps from each row at once. Only if the search `is_on_a_box`.
 
         The lengths are Barzilai and Borwein's. A step that gains nothing is taken back, and shortened.
+        A value counts less the `noise`, which is a share of its terms' sizes.
         """
         table = self._table
         exponents = np.zeros((len(table.powers), len(self.names)))  # of each variable in the goal's terms
@@ -129,7 +130,7 @@ class LocalSearch:
             # A term's derivative is the term, times the exponent, over the variable. So none may be 0.
             points = np.where(points == 0, ALL_BUT_ZERO, points)
             terms = table.terms(points)
-            return terms @ self._goal_terms, terms @ exponents / points
+            return (terms - noise * abs(terms)) @ self._goal_terms, terms @ exponents / points
 
         x = np.clip(starts, self._low, self._high)
         goal, slope = goals_and_slopes(x)

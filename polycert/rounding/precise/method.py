@@ -56,15 +56,14 @@ class Method:
         self.steps, self.status = 0, Status.STOPPED
 
     def run(self) -> None:
-        short, unit = 0, _exact(self.cost_unit)
-        furthest = to_fraction(abs(self.form.constant) + unit * int(RUNAWAY))
+        short = 0
         while True:
             poll(step_work(self.y.nrows(), self.sizes))
             self._rescale()
             if self.is_feasible and self.error <= allowance(self.value, self.tolerance) * GAP_SHARE:
                 self.status = Status.SOLVED
                 return
-            if short == SHORT_STEPS or self.steps == MOST_STEPS or abs(self.value) > furthest:
+            if short == SHORT_STEPS or self.steps == MOST_STEPS or self.has_run_away:
                 return
             try:
                 with np.errstate(all="raise", under="ignore"):
@@ -76,6 +75,10 @@ class Method:
     @property
     def is_feasible(self) -> bool:
         return max(0 if self.is_inside else self.primal_left, self.dual_left) <= LEAST_RESIDUAL
+
+    @property
+    def has_run_away(self) -> bool:
+        return abs(self.value) > to_fraction(abs(self.form.constant) + _exact(self.cost_unit) * int(RUNAWAY))
 
     def _rescale(self) -> None:
         """The equations and the cost in the present bases, and how good the point is."""
@@ -185,7 +188,7 @@ class Method:
 def solved(form: Eliminated, tolerance: Fraction) -> Method:
     """Steps stall if the start is far smaller than the solution, whose size is not known beforehand."""
     (first := Method(form, tolerance, START)).run()
-    if not first.is_feasible:
+    if not (first.is_feasible or first.has_run_away):
         with suppress(OutOfTime):
             (second := Method(form, tolerance, LARGE_START)).run()
             return second if second.status is Status.SOLVED else first
