@@ -11,7 +11,7 @@ from polycert.runtime.clock import polled
 
 
 def to_fmpq(value: Fraction | int) -> Any:
-    return flint.fmpq(value.numerator, value.denominator)
+    return flint.fmpq(*value.as_integer_ratio())
 
 
 def to_fmpq_mat(rows: Iterable[Iterable[Fraction | int]]) -> Any:

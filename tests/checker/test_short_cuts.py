@@ -13,7 +13,7 @@ from polycert.checker.core.limits import nesting
 from polycert.checker.core.outcome import WORK_LEFT, spend
 from polycert.checker.core.parser import parse
 from polycert.checker.core.polynomial import Poly, add_term, total
-from polycert.checker.core.squares import sum_of_squares
+from polycert.checker.core.squares import _divided, sum_of_squares
 
 PLENTY = 10**12
 
@@ -110,3 +110,12 @@ def test_nesting_is_that_of_the_brackets_outside_strings():
             if depth < 0:
                 break
         assert nesting(text) == deepest
+
+
+@pytest.mark.parametrize("denominator", [1, 6, Fraction(3, 2), Fraction(1, 7), 2**499, 10**400])
+def test_dividing_is_multiplying_by_the_inverse(denominator):
+    draw = random.Random(0)
+    for _ in range(200):
+        factor = draw.choice([1, denominator])
+        p = Poly({monomial: factor * value for monomial, value in some_terms(draw).items()})
+        assert with_work(_divided, p, denominator) == with_work(p.__mul__, 1 / Fraction(denominator))

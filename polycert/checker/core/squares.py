@@ -30,7 +30,16 @@ def _block(block: Any, place: str) -> Poly:
     weight = reading.positive(block["factor_weight"], f"the factor's weight in {place}")
     _require_semidefinite(gram, factor, weight, place)
     denominator = reading.positive(block["denominator"], f"the denominator in {place}")
-    return _expand(basis, gram) * (1 / Fraction(denominator))
+    return _divided(_expand(basis, gram), denominator)
+
+
+def _divided(p: Poly, denominator: Number) -> Poly:
+    """Where all quotients are whole they stay integers, which are many times quicker than fractions."""
+    is_short = as_poly(denominator).cost == 1 and p.cost == len(p.terms)
+    if is_short and not any(c % denominator for c in p.terms.values()):
+        spend(1 + p.cost)
+        return Poly({m: c // denominator for m, c in p.terms.items()})
+    return p * (1 / Fraction(denominator))
 
 
 def _square(text: Any, place: str) -> Poly:
@@ -48,7 +57,7 @@ def _lower_triangle(rows: Any, place: str, size: int) -> list[list[int]]:
         require(
             well_formed and row.count(" ") == i, "shape", f"row {i + 1} in {place} needs {i + 1} integers"
         )
-    return [[integer(entry) for entry in row.split(" ")] for row in rows]
+    return [list(map(integer, row.split(" "))) for row in rows]
 
 
 def _require_semidefinite(gram: list[list[int]], factor: list[list[int]], weight: Number, place: str) -> None:

@@ -26,7 +26,9 @@ def _by_clique(identity: Identity, clock: Clock) -> list[Rows]:
     def own(monomial: Monomial) -> tuple[str, ...]:
         return tuple([name for name, _ in monomial if name[:2] not in ("@v", "@y")])
 
-    cliques = list(map(set, variable_cliques(map(own, identity.coefficients), clock)))
+    together = set(map(frozenset, map(dict, identity.coefficients)))
+    shared = {name for name in frozenset().union(*together) if not own(((name, 1),))}
+    cliques = list(map(set, variable_cliques((names - shared for names in together), clock)))
     if len(cliques) <= 1:
         return []
     groups: list[Rows] = [[] for _ in cliques]
