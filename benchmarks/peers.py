@@ -13,7 +13,7 @@ from typing import Any
 import polycert
 from benchmarks.inequalities import read_goals
 from benchmarks.measure import EXAMPLES, machine, markdown_table, measure
-from benchmarks.tool import TIMED_OUT, Timing, Tool
+from benchmarks.tool import TIMED_OUT, Timing, Tool, median
 from benchmarks.worker import Job
 from polycert.algebra import Polynomial, as_polynomial, monomials_up_to
 from polycert.bench.families import members
@@ -24,6 +24,7 @@ VERSIONS = (
     "print(', '.join(f'{n} {v(n)}' for n in ('drake', 'SumOfSquares', 'triples', 'z3-solver')))"
 )
 OUR_LIMIT, DENSE_LIMIT, SHORT_LIMIT, INEQUALITY_LIMIT = 90, 40, 10, 8
+DENSE_TURNS = 11
 NOT_RUN = "not run"
 TOOLS = ["polycert", "Drake, SCS, given the bases", "Drake, SCS", "Drake, CSDP", "SumOfSquares, CVXOPT"]
 SMALL_GOALS = [
@@ -58,8 +59,16 @@ class Comparison:
             polynomial = _member(f"dense-quartic:{size}")
             job, name = {"program": _program_of(polynomial)}, f"dense quartic, {size} variables"
             bases = [monomials_up_to(polynomial.variables, 2)]
-            ours = self.polycert.time({"goal": f"{polynomial} >= 0"}, OUR_LIMIT)
-            helped = self.drake.time(job | {"solver": "SCS", "bases": bases}, DENSE_LIMIT)
+            goal, with_bases = {"goal": f"{polynomial} >= 0"}, job | {"solver": "SCS", "bases": bases}
+            # They take turns, so that a change in the machine's speed meets them both.
+            turns = [
+                (
+                    self.polycert.time(goal, OUR_LIMIT, runs=1),
+                    self.drake.time(with_bases, DENSE_LIMIT, runs=1),
+                )
+                for _ in range(DENSE_TURNS)
+            ]
+            ours, helped = map(median, zip(*turns, strict=True))
             scs = [helped, *([self.drake.time(job | {"solver": "SCS"}, SHORT_LIMIT)] if size <= 16 else [])]
             self._program(name, ours, *scs, *(self._slower_peers(job) if size == 12 else ()))
             scs = [timing for timing in scs if timing.answered] or [helped]

@@ -8,6 +8,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple, Self
 
@@ -35,6 +36,12 @@ class Timing(NamedTuple):
         return seconds if self.answered else f"{self.outcome} after {seconds}"
 
 
+def median(timings: Sequence[Timing]) -> Timing:
+    """Or the first that is no answer."""
+    middle = Timing(timings[0].outcome, statistics.median(timing.seconds for timing in timings))
+    return next((timing for timing in timings if not timing.answered), middle)
+
+
 class Tool:
     """The `warm_up` jobs run first in every new process, and must be answered."""
 
@@ -53,9 +60,7 @@ class Tool:
         timings = [self._ask(job, limit)]
         while len(timings) < runs and timings[-1].answered and timings[0].seconds < REPEATED_BELOW:
             timings.append(self._ask(job, limit))
-        if not timings[-1].answered:
-            return timings[-1]
-        return Timing(timings[0].outcome, statistics.median(timing.seconds for timing in timings))
+        return median(timings)
 
     def stop(self) -> None:
         if self.process:
