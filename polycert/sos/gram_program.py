@@ -150,9 +150,8 @@ class GramProgram:
     stated: list[dict[Monomial, LinearForm]] = field(default_factory=list)
     equations: Sequence[LinearForm] = ()
     averaged: Averaged | None = None
-    narrowed_by: list[str] = field(
-        default_factory=list
-    )  # reductions that may lose solutions, and were not named
+    # The reductions that may have lost solutions, other than those that the user named.
+    narrowed_by: list[str] = field(default_factory=list)
 
     def state(self, equations: Sequence[LinearForm]) -> None:
         """Impose the program's own equations."""

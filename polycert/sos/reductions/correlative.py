@@ -21,13 +21,17 @@ class Correlative(Reduction):
                 identity.groups = _by_clique(identity, program.clock) or identity.groups
 
 
+def _is_shared(name: str) -> bool:
+    """The rows of a matrix, and the vector that it acts on, belong to every group."""
+    return name[:2] in ("@v", "@y")
+
+
 def _by_clique(identity: Identity, clock: Clock) -> list[Rows]:
-    # The rows of a matrix, and the vector that it acts on, belong to every group.
     def own(monomial: Monomial) -> tuple[str, ...]:
-        return tuple([name for name, _ in monomial if name[:2] not in ("@v", "@y")])
+        return tuple([name for name, _ in monomial if not _is_shared(name)])
 
     together = set(map(frozenset, map(dict, identity.coefficients)))
-    shared = {name for name in frozenset().union(*together) if not own(((name, 1),))}
+    shared = set(filter(_is_shared, frozenset().union(*together)))
     cliques = list(map(set, variable_cliques((names - shared for names in together), clock)))
     if len(cliques) <= 1:
         return []
